@@ -1,0 +1,52 @@
+//! Ways in which a driver can misuse the kernel.
+
+use core::fmt;
+
+/// A call that the kernel refused. Its state is unchanged, except where the method says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KernelError {
+    /// The table is empty, or has more rows than there are slots or than the kernel's size allows.
+    TableSize,
+    /// A row of the table has no budget, too many, a zero one or falling ones.
+    BadBudgets,
+    /// The number of processors is zero or above the limit.
+    ProcessorCount,
+    /// The `window` trigger was combined with a policy that leaves stand-ins.
+    WindowWithStandIns,
+    /// An instant was not later than the one before it.
+    TimeNotAdvancing,
+    /// The task is not in the table.
+    UnknownTask,
+    /// The task has no unfinished job.
+    NoJob,
+    /// A successor was given though no job is queued, or the reverse.
+    QueueMismatch,
+    /// The level is not below the mode, or the protocol takes no requests.
+    BadRequest,
+    /// The saved state cannot occur with this table and protocol.
+    BadState,
+}
+
+impl fmt::Display for KernelError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::TableSize => "the task table is empty, or larger than the kernel or its slots",
+            Self::BadBudgets => "a task needs 1 to 8 budgets, all positive and none below the one before",
+            Self::ProcessorCount => "there must be 1 to 256 processors",
+            Self::WindowWithStandIns => {
+                "the window trigger works only with the drop and naive rem-job policies"
+            }
+            Self::TimeNotAdvancing => "each instant must be later than the one before",
+            Self::UnknownTask => "the task is not in the table",
+            Self::NoJob => "the task has no unfinished job",
+            Self::QueueMismatch => "a successor must be given exactly when a job is queued",
+            Self::BadRequest => {
+                "a decrease needs a level below the mode and a protocol that resumes on request"
+            }
+            Self::BadState => "the saved state cannot occur with this table and protocol",
+        })
+    }
+}
+
+impl core::error::Error for KernelError {}

@@ -1,0 +1,218 @@
+//! The kernel's state. The other modules each add one rule to it.
+
+use crate::alarms::AlarmCell;
+use crate::bit_set::BitSet;
+use crate::resume::Resume;
+use crate::{
+    KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks, Time,
+    Trigger,
+};
+
+/// The kernel's memory for one task. The driver provides it, so the kernel never allocates.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    /// Release of the current job, or of the last one.
+    pub(crate) release: Time,
+    /// What that job had executed at `since`.
+    pub(crate) executed: Ticks,
+    /// When the job took its processor, or the stand-in began to lend.
+    pub(crate) since: Time,
+    /// Response time of the last completed job.
+    pub(crate) response: Ticks,
+    /// What the stand-in had left at `since`.
+    pub(crate) stand_in_left: Ticks,
+    pub(crate) window_start: Time,
+    /// Jobs waiting behind a late one.
+    pub(crate) queued: u64,
+    pub(crate) alarm: AlarmCell,
+    pub(crate) next_rem_job: Option<TaskId>,
+    /// Where the task runs, or last ran.
+    pub(crate) processor: ProcessorId,
+    /// The task has a job or a rem-job.
+    pub(crate) has_job: bool,
+    pub(crate) running: bool,
+    /// A resume is under way, and the job has yet to reach the target level's budget.
+    pub(crate) watched: bool,
+}
+
+impl Slot {
+    /// The initial value.
+    pub const EMPTY: Slot = Slot {
+        release: Time::ZERO,
+        executed: Ticks::ZERO,
+        since: Time::ZERO,
+        response: Ticks::ZERO,
+        stand_in_left: Ticks::ZERO,
+        window_start: Time::ZERO,
+        queued: 0,
+        alarm: AlarmCell::EMPTY,
+        next_rem_job: None,
+        processor: ProcessorId(0),
+        has_job: false,
+        running: false,
+        watched: false,
+    };
+}
+
+/// The scheduler, for up to `64 * WORDS` tasks. `WORDS` is at most 64.
+///
+/// Execution time is accounted for when a job starts and stops, so the cost of a call follows the number of
+/// changes in it, and not the number of tasks or processors.
+#[derive(Debug)]
+pub struct Kernel<'a, const WORDS: usize = 1> {
+    pub(crate) table: &'a [TaskEntry],
+    pub(crate) slots: &'a mut [Slot],
+    pub(crate) processors: usize,
+    pub(crate) protocol: Protocol,
+    pub(crate) top: Level,
+    /// The enabled tasks of each mode.
+    pub(crate) enabled_in: [BitSet<WORDS>; MAX_LEVELS],
+    /// Tasks that have a window limit.
+    pub(crate) limited: BitSet<WORDS>,
+    pub(crate) state: State<WORDS>,
+}
+
+/// Everything that changes, apart from the slots.
+///
+/// A job or stand-in is a *claim* on a processor, and is in exactly one of `holders` and `waiting`.
+#[derive(Debug)]
+pub(crate) struct State<const WORDS: usize> {
+    pub(crate) now: Time,
+    /// The earliest time that the next instant may have.
+    pub(crate) not_before: Time,
+    pub(crate) mode: Level,
+    /// Enabled tasks that have a job.
+    pub(crate) pending: BitSet<WORDS>,
+    /// Those of `pending` that have more jobs queued.
+    pub(crate) backlogged: BitSet<WORDS>,
+    pub(crate) stand_ins: BitSet<WORDS>,
+    pub(crate) holders: BitSet<WORDS>,
+    pub(crate) holder_count: usize,
+    /// How many of the holders are stand-ins.
+    pub(crate) lender_count: usize,
+    pub(crate) waiting: BitSet<WORDS>,
+    /// Jobs granted a processor in this dispatch but not yet placed on one.
+    pub(crate) starting: BitSet<WORDS>,
+    /// Enabled tasks whose job completed at this instant.
+    pub(crate) completed: BitSet<WORDS>,
+    /// Those of `limited` that are not clear.
+    pub(crate) open_windows: BitSet<WORDS>,
+    pub(crate) free_processors: BitSet<{ MAX_PROCESSORS / 64 }>,
+    pub(crate) first_rem_job: Option<TaskId>,
+    pub(crate) rem_job_count: usize,
+    pub(crate) alarm_count: usize,
+    pub(crate) resume: Option<Resume>,
+    pub(crate) request: Option<Level>,
+    /// Something happened at this instant that lets the resume cursor advance.
+    pub(crate) may_resume: bool,
+}
+
+impl<const WORDS: usize> State<WORDS> {
+    pub(crate) fn new(processors: usize) -> Self {
+        let mut free_processors = BitSet::EMPTY;
+        (0..processors).for_each(|processor| free_processors.insert(processor));
+        State {
+            now: Time::ZERO,
+            not_before: Time::ZERO,
+            mode: Level::LOWEST,
+            pending: BitSet::EMPTY,
+            backlogged: BitSet::EMPTY,
+            stand_ins: BitSet::EMPTY,
+            holders: BitSet::EMPTY,
+            holder_count: 0,
+            lender_count: 0,
+            waiting: BitSet::EMPTY,
+            starting: BitSet::EMPTY,
+            completed: BitSet::EMPTY,
+            open_windows: BitSet::EMPTY,
+            free_processors,
+            first_rem_job: None,
+            rem_job_count: 0,
+            alarm_count: 0,
+            resume: None,
+            request: None,
+            may_resume: false,
+        }
+    }
+}
+
+impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
+    /// A kernel in mode 1 with no job. `slots` needs one element for each row of `table`.
+    pub fn new(
+        table: &'a [TaskEntry],
+        slots: &'a mut [Slot],
+        processors: usize,
+        protocol: Protocol,
+    ) -> Result<Self, KernelError> {
+        const { assert!(WORDS >= 1 && WORDS <= 64, "a kernel has 1 to 64 words") };
+        protocol.validate()?;
+        if !(1..=MAX_PROCESSORS).contains(&processors) {
+            return Err(KernelError::ProcessorCount);
+        }
+        if table.is_empty() || table.len() > slots.len().min(64 * WORDS) {
+            return Err(KernelError::TableSize);
+        }
+        let mut enabled_in = [BitSet::EMPTY; MAX_LEVELS];
+        let mut limited = BitSet::EMPTY;
+        let mut top = Level::LOWEST;
+        for (task, entry) in table.iter().enumerate() {
+            entry.validate()?;
+            top = top.max(entry.criticality());
+            for level in entry.criticality().and_below() {
+                enabled_in[level.index()].insert(task);
+                if protocol.trigger == Trigger::Window && entry.window_limit(level) != Ticks::FOREVER {
+                    limited.insert(task);
+                }
+            }
+        }
+        let slots = &mut slots[..table.len()];
+        slots.fill(Slot::EMPTY);
+        Ok(Kernel {
+            table,
+            slots,
+            processors,
+            protocol,
+            top,
+            enabled_in,
+            limited,
+            state: State::new(processors),
+        })
+    }
+
+    /// The current mode.
+    #[inline]
+    pub fn mode(&self) -> Level {
+        self.state.mode
+    }
+
+    /// Whether the task's releases are admitted in the current mode.
+    pub fn is_enabled(&self, task: TaskId) -> bool {
+        task.index() < self.table.len() && self.enabled().contains(task.index())
+    }
+
+    /// The processor on which the task's job or rem-job runs.
+    pub fn processor_of(&self, task: TaskId) -> Option<ProcessorId> {
+        self.slots.get(task.index()).filter(|slot| slot.running).map(|slot| slot.processor)
+    }
+
+    /// What the task's unfinished job had executed at the latest instant.
+    #[inline]
+    pub fn executed(&self, task: TaskId) -> Option<Ticks> {
+        self.slots.get(task.index())?.has_job.then(|| self.executed_now(task.index()))
+    }
+
+    #[inline]
+    pub(crate) fn enabled(&self) -> &BitSet<WORDS> {
+        &self.enabled_in[self.state.mode.index()]
+    }
+
+    #[inline]
+    pub(crate) fn executed_now(&self, task: usize) -> Ticks {
+        let slot = &self.slots[task];
+        if slot.running { slot.executed + self.state.now.since(slot.since) } else { slot.executed }
+    }
+
+    pub(crate) fn absolute_deadline(&self, task: usize) -> Time {
+        self.slots[task].release + self.table[task].deadline()
+    }
+}

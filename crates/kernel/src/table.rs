@@ -1,0 +1,126 @@
+//! The numbers that are computed offline, one row a task.
+
+use crate::{KernelError, Level, MAX_LEVELS, Ticks};
+
+type PerLevel = [Ticks; MAX_LEVELS];
+
+/// One row of the kernel's table. Rows are in priority order, highest first, and can be constants in ROM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// What every job needs comes first, so that it shares a cache line.
+#[repr(C)]
+pub struct TaskEntry {
+    /// `None` if the number of budgets was out of range, which `Kernel::new` refuses.
+    criticality: Option<Level>,
+    deadline: Ticks,
+    largest_budget: Ticks,
+    budgets: PerLevel,
+    stand_in_budgets: PerLevel,
+    response_bounds: PerLevel,
+    window_limits: PerLevel,
+}
+
+/// Spreads `values` over all levels; the last one repeats.
+const fn per_level(values: &[Ticks], if_empty: Ticks) -> PerLevel {
+    let mut all = [if_empty; MAX_LEVELS];
+    let mut level = 0;
+    while level < MAX_LEVELS && !values.is_empty() {
+        all[level] = values[if level < values.len() { level } else { values.len() - 1 }];
+        level += 1;
+    }
+    all
+}
+
+impl TaskEntry {
+    /// A task with one budget for each level up to its own criticality.
+    pub const fn new(deadline: Ticks, budgets: &[Ticks]) -> TaskEntry {
+        let all = per_level(budgets, Ticks::ZERO);
+        TaskEntry {
+            criticality: Level::new(budgets.len()),
+            deadline,
+            largest_budget: all[MAX_LEVELS - 1],
+            budgets: all,
+            stand_in_budgets: all,
+            response_bounds: [Ticks::ZERO; MAX_LEVELS],
+            window_limits: [Ticks::FOREVER; MAX_LEVELS],
+        }
+    }
+
+    /// Adds the response bound of each level, which `chain` and `wcrt` need.
+    pub const fn with_response_bounds(mut self, bounds: &[Ticks]) -> TaskEntry {
+        self.response_bounds = per_level(bounds, Ticks::ZERO);
+        self
+    }
+
+    /// Adds the enlarged budget of each level, which `slack` needs.
+    pub const fn with_stand_in_budgets(mut self, budgets: &[Ticks]) -> TaskEntry {
+        self.stand_in_budgets = per_level(budgets, Ticks::ZERO);
+        self
+    }
+
+    /// Adds the window limit of each level below the task's own, which `window` needs.
+    /// [`Ticks::FOREVER`] is no limit.
+    pub const fn with_window_limits(mut self, limits: &[Ticks]) -> TaskEntry {
+        self.window_limits = per_level(limits, Ticks::FOREVER);
+        self
+    }
+
+    /// Lowers every budget by `margin`, to no less than a tick, for a driver that must keep that much in
+    /// hand for its own overhead.
+    pub fn with_budget_margin(mut self, margin: Ticks) -> TaskEntry {
+        for budget in self.budgets.iter_mut().chain(&mut self.stand_in_budgets) {
+            *budget = (*budget - margin).max(Ticks(1));
+        }
+        self.largest_budget = self.budgets[MAX_LEVELS - 1];
+        self
+    }
+
+    /// The highest mode in which the task is enabled.
+    #[inline]
+    pub fn criticality(&self) -> Level {
+        self.criticality.unwrap_or(Level::LOWEST)
+    }
+
+    /// The relative deadline.
+    #[inline]
+    pub fn deadline(&self) -> Ticks {
+        self.deadline
+    }
+
+    /// The budget in mode `level`.
+    #[inline]
+    pub fn budget(&self, level: Level) -> Ticks {
+        self.budgets[level.index()]
+    }
+
+    /// The budget at the task's own criticality, which no job may exceed.
+    #[inline]
+    pub fn largest_budget(&self) -> Ticks {
+        self.largest_budget
+    }
+
+    /// The budget that a job and its stand-in share in mode `level` under `slack`.
+    pub fn stand_in_budget(&self, level: Level) -> Ticks {
+        self.stand_in_budgets[level.index()]
+    }
+
+    /// The response bound of `level`.
+    pub fn response_bound(&self, level: Level) -> Ticks {
+        self.response_bounds[level.index()]
+    }
+
+    /// The window at which the mode rises above `level`; [`Ticks::FOREVER`] if there is no limit.
+    pub fn window_limit(&self, level: Level) -> Ticks {
+        if level < self.criticality() { self.window_limits[level.index()] } else { Ticks::FOREVER }
+    }
+
+    /// Whether a job can use up the budget of `level` and still be unfinished.
+    #[inline]
+    pub(crate) fn can_overrun(&self, level: Level) -> bool {
+        self.budget(level) < self.largest_budget
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), KernelError> {
+        let valid = self.criticality.is_some() && self.budgets[0] > Ticks::ZERO && self.budgets.is_sorted();
+        if valid { Ok(()) } else { Err(KernelError::BadBudgets) }
+    }
+}
