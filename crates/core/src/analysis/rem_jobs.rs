@@ -1,0 +1,111 @@
+//! How long a rem-job can take, from the suspension of its task to its completion.
+//!
+//! A rem-job waits only while all `m` processors run other jobs or rem-jobs, since a stand-in never idles one.
+//! The mode cannot fall while it exists, so a suspended task has one job left at most. An enabled task may
+//! carry a job in, which ends within its response bound or else is the task's last. The usual window argument
+//! then applies, with every other task interfering. `docs/protocols.md` has it in full.
+
+use modeshift_kernel::{Level, Protocol, RemJobPolicy, Ticks, Trigger};
+
+use super::Analysis;
+use super::solver::{NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
+use super::task_set::{TaskSet, Timing};
+use crate::model::{MAX_TICKS, System};
+
+/// The longest time from a task's suspension to the completion of its rem-job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum RemJobBound {
+    /// It completes within this time.
+    Within(Ticks),
+    /// The tasks that stay enabled can fill every processor.
+    Unbounded,
+}
+
+impl RemJobBound {
+    /// The time, unless there is no bound.
+    pub fn ticks(self) -> Option<Ticks> {
+        if let RemJobBound::Within(ticks) = self { Some(ticks) } else { None }
+    }
+
+    fn plus(self, other: RemJobBound) -> RemJobBound {
+        match (self, other) {
+            (RemJobBound::Within(a), RemJobBound::Within(b)) if a + b < Ticks::FOREVER => {
+                RemJobBound::Within(a + b)
+            }
+            _ => RemJobBound::Unbounded,
+        }
+    }
+}
+
+impl Analysis {
+    /// Each task's bound under `protocol`, in the system's order. `system` is the one that was analysed.
+    ///
+    /// There is none for a task of the top level, in a system that is not shown schedulable, under `drop`, or
+    /// under `wcrt`. Under `window` it holds if that trigger accepts the system.
+    pub fn rem_job_bounds(&self, system: &System, protocol: Protocol) -> Vec<Option<RemJobBound>> {
+        let mut bounds = vec![None; system.tasks().len()];
+        let top = system.top_level();
+        let keeps_rem_jobs = protocol.is_safe() && protocol.rem_jobs != RemJobPolicy::Drop;
+        if top == Level::LOWEST || !self.is_schedulable() || !keeps_rem_jobs {
+            return bounds;
+        }
+        let set = TaskSet::of(system);
+        // `slack` and `window` spend the room between bounds and deadlines.
+        let keeps_bounds = protocol.trigger == Trigger::Budget && protocol.rem_jobs != RemJobPolicy::Slack;
+        let response =
+            |task: usize| if keeps_bounds { self.bounds[task].last() } else { set.tasks[task].deadline };
+        let responses: Vec<u64> = (0..set.tasks.len()).map(response).collect();
+        for own in top.and_below().filter(|&level| level < top) {
+            let tasks: Vec<usize> =
+                (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality == own).collect();
+            let windows = |modes: (Level, Level)| windows(&set, &responses, modes, &tasks);
+            let higher = own.through(top).skip(1);
+            let first = higher.clone().next().unwrap_or(top);
+            let mut found = windows((first, top));
+            // Under `budget` a job keeps to the budget of the mode, so the modes can be bounded one by one.
+            if protocol.trigger == Trigger::Budget && first < top {
+                let by_mode: Vec<Vec<RemJobBound>> = higher.map(|mode| windows((mode, mode))).collect();
+                for (index, bound) in found.iter_mut().enumerate() {
+                    let sum = by_mode.iter().map(|mode| mode[index]).reduce(RemJobBound::plus);
+                    *bound = sum.map_or(*bound, |sum| sum.min(*bound));
+                }
+            }
+            tasks.iter().zip(found).for_each(|(&task, bound)| bounds[task] = Some(bound));
+        }
+        bounds
+    }
+}
+
+/// For each of `tasks`, how long its rem-job can stay unfinished while the mode is within `modes`.
+fn windows(set: &TaskSet, responses: &[u64], modes: (Level, Level), tasks: &[usize]) -> Vec<RemJobBound> {
+    let mut found = vec![RemJobBound::Unbounded; tasks.len()];
+    let platform = Platform { carry_ins: set.tasks.len(), top: Level::LOWEST, ..set.platform() };
+    // The narrow solver is the faster, and nearly every bound is within its reach.
+    for longest_time in [NARROW_LIMIT - 1, MAX_TICKS] {
+        if longest_time < platform.longest_time || !found.contains(&RemJobBound::Unbounded) {
+            continue;
+        }
+        let mut solver = solver_for(Platform { longest_time, ..platform });
+        let term = |task: usize| interference(&set.tasks[task], responses[task], modes, longest_time);
+        (0..set.tasks.len()).for_each(|task| solver.put(task, Level::LOWEST, &|_| term(task)));
+        for (&task, bound) in tasks.iter().zip(&mut found) {
+            let budget = set.tasks[task].largest_budget();
+            solver.put(task, Level::LOWEST, &|_| Term::SILENT);
+            let query = Query { budget, from: budget, until: longest_time, offsets: Offsets::ANY };
+            if let Some(window) = solver.least_window(query) {
+                *bound = RemJobBound::Within(Ticks(window));
+            }
+            solver.put(task, Level::LOWEST, &|_| term(task));
+        }
+    }
+    found
+}
+
+fn interference(task: &Timing, response: u64, (lowest, highest): (Level, Level), longest_time: u64) -> Term {
+    let budget = task.budget(highest);
+    if task.criticality < lowest {
+        Term { period: longest_time, budget, response: budget, carried: 0 }
+    } else {
+        Term { period: task.period, budget, response, carried: budget }
+    }
+}

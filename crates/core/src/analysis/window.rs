@@ -1,0 +1,80 @@
+//! Window limits: how long lower tasks may go on interfering with each task before the mode must rise.
+
+use modeshift_kernel::{Level, MAX_LEVELS, Ticks};
+
+use super::Analysis;
+use super::bounds::{Bounds, Interferers};
+use super::solver::PerLevel;
+use super::task_set::{TaskSet, Timing};
+use crate::model::System;
+use crate::search::last_where;
+
+/// What the `window` trigger needs, for one priority order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WindowLimits {
+    tasks: Vec<TaskLimits>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct TaskLimits {
+    limits: Vec<Option<Ticks>>,
+    bounds: Bounds,
+}
+
+impl WindowLimits {
+    /// The limits for the order of `analysis`, if that order passes `rtb` with `deadline` carry-in.
+    pub fn new(system: &System, analysis: &Analysis) -> Option<WindowLimits> {
+        let set = TaskSet::of(system);
+        let mut above = Interferers::new(&set);
+        let mut tasks = vec![TaskLimits { limits: Vec::new(), bounds: Bounds::NONE }; set.tasks.len()];
+        for (position, &task) in analysis.order().iter().enumerate() {
+            tasks[task] = largest_limits(&mut above, &set.tasks[task])?;
+            above.put(position, &set.tasks[task], None);
+        }
+        Some(WindowLimits { tasks })
+    }
+
+    /// The task's limit for each level below its own; `None` where there is no limit.
+    pub fn limits(&self, task: usize) -> &[Option<Ticks>] {
+        &self.tasks[task].limits
+    }
+
+    /// The task's response bound while no job exceeds its budget of `level`, recomputed with the limits.
+    pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
+        self.tasks[task].bounds.get(level)
+    }
+}
+
+/// Maximises the limit of level 1 first, then that of level 2, and so on.
+fn largest_limits(above: &mut Interferers, task: &Timing) -> Option<TaskLimits> {
+    let mut wanted = [0; MAX_LEVELS];
+    let (mut bounds, mut limits) = with_limits(above, task, &wanted)?;
+    let lower_levels = 0..task.criticality.index();
+    for level in lower_levels.clone() {
+        let mut passes = |limit: u64| {
+            wanted[level] = limit;
+            with_limits(above, task, &wanted).is_some()
+        };
+        wanted[level] = if passes(task.deadline) {
+            task.deadline
+        } else {
+            last_where(limits[level], task.deadline, passes)
+        };
+        (bounds, limits) = with_limits(above, task, &wanted)?;
+    }
+    let limits =
+        limits[lower_levels].iter().map(|&limit| (limit < task.deadline).then_some(Ticks(limit))).collect();
+    Some(TaskLimits { limits, bounds })
+}
+
+/// The bounds and limits if each limit is the largest of the one wanted, the level's bound and the limit before.
+fn with_limits(above: &mut Interferers, task: &Timing, wanted: &PerLevel) -> Option<(Bounds, PerLevel)> {
+    let (mut bounds, mut limits, mut limit) = (Bounds::NONE, [0; MAX_LEVELS], 0);
+    for level in task.criticality.and_below() {
+        let query = above.rtb_query(task, level, &limits);
+        bounds.push(above.solver.least_window(query)?);
+        limit = wanted[level.index()].max(bounds.last()).max(limit);
+        limits[level.index()] = limit;
+    }
+    Some((bounds, limits))
+}

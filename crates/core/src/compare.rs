@@ -1,0 +1,132 @@
+//! Runs several protocols on the same jobs, and picks one.
+
+use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
+
+use crate::analysis::{Analysis, AnalysisOptions, analyse};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::interrupt::unless_interrupted;
+use crate::model::System;
+use crate::plan::{Plan, analyse_for};
+use crate::simulate::{Scenario, Statistics, simulate};
+
+/// What to compare.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// How to analyse the system.
+    pub analysis: AnalysisOptions,
+    /// The rem-job order of every protocol.
+    pub rem_order: RemOrder,
+    /// The resume target of every protocol.
+    pub resume_to: ResumeTarget,
+    /// Run every combination of trigger, rem-job policy and resume policy, not only the telling ones.
+    pub all: bool,
+}
+
+/// One protocol's run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The protocol, with the priorities that it ran under.
+    pub plan: Plan,
+    /// What came of it.
+    pub statistics: Statistics,
+}
+
+/// The same scenario under several protocols.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The analysis that the `budget` trigger runs under. `window` may need other priorities.
+    pub analysis: Analysis,
+    /// The classic baseline first: `drop` with `never`, then with `idle`.
+    pub runs: Vec<Run>,
+    /// Protocols that cannot run on this system, and why.
+    pub left_out: Vec<(Protocol, Diagnostic)>,
+}
+
+/// The baseline, the paper's protocols, and ours.
+fn is_telling(protocol: Protocol) -> bool {
+    use {RemJobPolicy::*, ResumePolicy::*};
+    match (protocol.trigger, protocol.rem_jobs, protocol.resume) {
+        (Trigger::Budget, rem_jobs, Never) => rem_jobs == Drop,
+        (Trigger::Budget, rem_jobs, Idle) => matches!(rem_jobs, Drop | Wcet),
+        (Trigger::Budget, rem_jobs, Chain) => matches!(rem_jobs, Naive | Wcet | Wcrt),
+        (_, _, resume) => resume == Drain,
+    }
+}
+
+impl CompareOptions {
+    /// The protocols to run, from the classic to the newest.
+    pub fn protocols(self) -> Vec<Protocol> {
+        use {RemJobPolicy::*, ResumePolicy::*};
+        let mut protocols = Vec::new();
+        for &trigger in Trigger::ALL {
+            for rem_jobs in [Drop, Naive, Wcet, Wcrt, Slack] {
+                for resume in [Never, Idle, Chain, Drain] {
+                    let mut protocol = Protocol::new(trigger, rem_jobs, resume);
+                    (protocol.rem_order, protocol.resume_to) = (self.rem_order, self.resume_to);
+                    protocols.push(protocol);
+                }
+            }
+        }
+        protocols.retain(|&protocol| protocol.validate().is_ok() && (self.all || is_telling(protocol)));
+        protocols
+    }
+}
+
+/// Runs `scenario` under each protocol, exactly as [`simulate`] would.
+pub fn compare(system: &System, options: &CompareOptions, scenario: &Scenario) -> Result<Comparison> {
+    let analysis = analyse(system, options.analysis)?;
+    let for_window = analyse_for(system, options.analysis, Trigger::Window)?;
+    let (mut runs, mut left_out) = (Vec::<Run>::new(), Vec::new());
+    for protocol in options.protocols() {
+        let planned = match runs.last().filter(|run| run.plan.protocol().trigger == protocol.trigger) {
+            Some(run) => run.plan.with_protocol(protocol),
+            None if protocol.trigger == Trigger::Window => {
+                Plan::with_analysis(system, for_window.clone(), protocol)
+            }
+            None => Plan::with_analysis(system, analysis.clone(), protocol),
+        };
+        match unless_interrupted(planned)? {
+            Ok(plan) => runs.push(Run { statistics: simulate(&plan, scenario, &mut ())?, plan }),
+            Err(reason) => left_out.push((protocol, reason)),
+        }
+    }
+    Ok(Comparison { analysis, runs, left_out })
+}
+
+impl Comparison {
+    /// Guaranteed deadlines missed under safe protocols. It is zero if the system is schedulable.
+    pub fn safe_misses(&self) -> u64 {
+        let safe = self.runs.iter().filter(|run| run.plan.protocol().is_safe());
+        safe.map(|run| run.statistics.jobs().misses).sum()
+    }
+
+    /// The run of `drop` with `idle`, the best of the classic approach.
+    pub fn baseline(&self) -> &Run {
+        &self.runs[1]
+    }
+
+    /// The safe protocol that aborts no job and loses the fewest, if the system is schedulable.
+    ///
+    /// Ties go to `budget`, whose guarantee is the stronger, then to `drain`, which is never later, and then to
+    /// the rem-job policy with the shorter mean delay.
+    pub fn recommended(&self) -> Option<&Run> {
+        let is_candidate = |run: &&Run| {
+            let protocol = run.plan.protocol();
+            protocol.is_safe() && protocol.rem_jobs != RemJobPolicy::Drop && run.statistics.jobs().misses == 0
+        };
+        let rank = |run: &&Run| {
+            let (protocol, delay) = (run.plan.protocol(), &run.statistics.rem_job_delay);
+            (
+                run.statistics.lower_jobs().lost(),
+                protocol.trigger != Trigger::Budget,
+                protocol.resume != ResumePolicy::Drain,
+                delay.sum().checked_div(delay.count().into()),
+                protocol.rem_jobs != protocol.trigger.default_rem_jobs(),
+            )
+        };
+        self.runs.iter().filter(is_candidate).min_by_key(rank).filter(|_| self.analysis.is_schedulable())
+    }
+}

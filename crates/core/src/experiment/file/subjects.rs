@@ -1,0 +1,130 @@
+//! The `[[analysis]]` and `[[protocol]]` tables. A key with a list stands for every choice in it.
+
+use modeshift_kernel::{Named, Protocol};
+
+use super::reader::Reader;
+use crate::diagnostic::{Result, quoted, suggestion};
+use crate::experiment::subjects::{Test, protocol_label};
+use crate::formats::tree::{Node, Value};
+
+pub(super) const ANALYSIS_KEYS: [&str; 4] = ["analysis", "carry_in", "priorities", "label"];
+pub(super) const PROTOCOL_KEYS: [&str; 6] =
+    ["trigger", "rem_jobs", "resume", "rem_order", "resume_to", "label"];
+
+type Labelled<T> = (Vec<String>, Vec<T>);
+
+/// The tests, or the default one if there are none and one `is_needed`.
+pub(super) fn analyses(
+    reader: &Reader<'_>,
+    tables: Option<&Node<'_>>,
+    is_needed: bool,
+) -> Result<Labelled<Test>> {
+    let (mut labels, mut tests) = labelled(reader, tables, &ANALYSIS_KEYS, |table| {
+        let mut tests = Product { reader, table, items: vec![Test::default()] };
+        tests.vary("analysis", |test, method| test.method = method)?;
+        tests.vary("carry_in", |test, carry_in| test.carry_in = carry_in)?;
+        tests.vary("priorities", |test, assignment| test.assignment = assignment)?;
+        let label: Option<String> = reader.value(table, "label")?;
+        Ok(tests
+            .items
+            .into_iter()
+            .map(|test| (label.clone().unwrap_or_else(|| test.label()), test))
+            .collect())
+    })?;
+    if tests.is_empty() && is_needed {
+        labels.push(Test::default().label());
+        tests.push(Test::default());
+    }
+    Ok((labels, tests))
+}
+
+pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Result<Labelled<Protocol>> {
+    labelled(reader, tables, &PROTOCOL_KEYS, |table| {
+        let mut protocols = Product { reader, table, items: vec![Protocol::default()] };
+        protocols.vary("trigger", |protocol, trigger| {
+            *protocol = Protocol::new(trigger, trigger.default_rem_jobs(), protocol.resume);
+        })?;
+        protocols.vary("rem_jobs", |protocol, policy| protocol.rem_jobs = policy)?;
+        protocols.vary("resume", |protocol, policy| protocol.resume = policy)?;
+        protocols.vary("rem_order", |protocol, order| protocol.rem_order = order)?;
+        protocols.vary("resume_to", |protocol, target| protocol.resume_to = target)?;
+        let mut protocols = protocols.items;
+        if let Some(error) = protocols.iter().find_map(|protocol| protocol.validate().err()) {
+            protocols.retain(|protocol| protocol.validate().is_ok());
+            if protocols.is_empty() {
+                let span = &table.get("rem_jobs").unwrap_or(table).span;
+                return Err(reader.error(span, error.to_string(), "use `naive` or `drop`"));
+            }
+        }
+        let given: Option<String> = reader.value(table, "label")?;
+        let label = |protocol: Protocol| match &given {
+            Some(label) if protocol.is_safe() => label.clone(),
+            Some(label) => format!("{label} (UNSAFE)"),
+            None => protocol_label(protocol),
+        };
+        Ok(protocols.into_iter().map(|protocol| (label(protocol), protocol)).collect())
+    })
+}
+
+/// The items of a list, or else the node itself.
+fn one_or_many<'n, 'a>(node: &'n Node<'a>) -> &'n [Node<'a>] {
+    if let Value::List(items) = &node.value { items } else { std::slice::from_ref(node) }
+}
+
+fn labelled<T>(
+    reader: &Reader<'_>,
+    tables: Option<&Node<'_>>,
+    keys: &[&str],
+    read: impl Fn(&Node<'_>) -> Result<Vec<(String, T)>>,
+) -> Result<Labelled<T>> {
+    let (mut labels, mut subjects) = (Vec::new(), Vec::new());
+    for table in tables.map(one_or_many).unwrap_or_default() {
+        reader.entries(table, keys)?;
+        for (label, subject) in read(table)? {
+            if labels.contains(&label) {
+                let help = "list each once; a table with a `label` cannot have lists";
+                return Err(reader.error(&table.span, format!("{} is listed twice", quoted(&label)), help));
+            }
+            labels.push(label);
+            subjects.push(subject);
+        }
+    }
+    Ok((labels, subjects))
+}
+
+/// Every combination of the choices read so far.
+struct Product<'a, T> {
+    reader: &'a Reader<'a>,
+    table: &'a Node<'a>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Product<'_, T> {
+    fn vary<C: Named>(&mut self, key: &str, set: impl Fn(&mut T, C)) -> Result<()> {
+        let Some(node) = self.table.get(key) else { return Ok(()) };
+        let choices: Vec<C> =
+            one_or_many(node).iter().map(|name| self.choice(key, name)).collect::<Result<_>>()?;
+        if !(1..=C::ALL.len()).contains(&choices.len()) {
+            let message = format!("`{key}` has {} choices", choices.len());
+            return Err(self.reader.error(&node.span, message, "list at least one, and each once"));
+        }
+        let with = |mut item: T, choice: C| {
+            set(&mut item, choice);
+            item
+        };
+        self.items = self
+            .items
+            .iter()
+            .flat_map(|&item| choices.iter().map(move |&choice| with(item, choice)))
+            .collect();
+        Ok(())
+    }
+
+    fn choice<C: Named>(&self, key: &str, node: &Node<'_>) -> Result<C> {
+        let name = crate::generate::span::bare(&self.reader.json(node)?);
+        C::from_name(&name).ok_or_else(|| {
+            let help = suggestion(&name, C::ALL.iter().map(|choice| choice.name()));
+            self.reader.error(&node.span, format!("{} is not a choice for `{key}`", quoted(&name)), &help)
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! A part of an experiment's trials.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::trial::TrialId;
+use crate::diagnostic::{Diagnostic, Result, quoted};
+
+/// Part `K` of `N`, written `K/N` and counted from 1. The default is `1/1`, the whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    pub(super) number: u32,
+    pub(super) count: u32,
+}
+
+impl Default for Shard {
+    fn default() -> Shard {
+        Shard { number: 1, count: 1 }
+    }
+}
+
+impl Shard {
+    /// Trials are dealt out diagonally, so that no shard gets all of a slow point.
+    pub(super) fn of(id: TrialId, count: u32) -> Shard {
+        Shard { number: ((id.system - 1 + id.point as u64) % u64::from(count)) as u32 + 1, count }
+    }
+
+    pub(super) fn has(self, id: TrialId) -> bool {
+        Shard::of(id, self.count) == self
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<Shard> {
+        let parts =
+            text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+        let shard = parts.map(|(number, count)| Shard { number, count });
+        shard.filter(|shard| (1..=shard.count).contains(&shard.number)).ok_or_else(|| {
+            Diagnostic::new(format!("{} is not a shard", quoted(text)))
+                .with_help("write `K/N` with K from 1 to N, as in `3/8`")
+        })
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}

@@ -1,0 +1,65 @@
+//! What an experiment compares: schedulability tests and protocols.
+
+use std::cmp::Reverse;
+
+use modeshift_kernel::{Protocol, RemOrder, ResumeTarget, named_enum};
+
+use crate::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
+use crate::diagnostic::Result;
+use crate::model::System;
+use crate::report::protocol_name;
+
+named_enum! {
+    /// The priority assignments of `check`, and the two fixed orders that papers compare with.
+    pub(super) enum Assignment {
+        Best = "best",
+        Audsley = "audsley",
+        DeadlineMonotonic = "deadline-monotonic",
+        CriticalityFirst = "criticality-first",
+    }
+}
+
+/// An analysis with a priority assignment.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Test {
+    pub(super) method: Method,
+    pub(super) carry_in: CarryIn,
+    pub(super) assignment: Assignment,
+}
+
+impl Test {
+    pub(super) fn label(self) -> String {
+        format!("{} {} {}", self.method, self.carry_in, self.assignment)
+    }
+
+    pub(super) fn accepts(self, system: &System) -> Result<bool> {
+        let passes = |system: &System, priorities: Priorities| {
+            let options = AnalysisOptions::new(self.method, self.carry_in).with_priorities(priorities);
+            Ok(analyse(system, options)?.is_schedulable())
+        };
+        match self.assignment {
+            Assignment::Best => passes(system, Priorities::Best),
+            Assignment::Audsley => passes(system, Priorities::Audsley),
+            fixed => passes(&ordered(system, fixed == Assignment::CriticalityFirst)?, Priorities::Given),
+        }
+    }
+}
+
+fn ordered(system: &System, by_criticality: bool) -> Result<System> {
+    system.edited(|spec| {
+        spec.tasks.sort_by_key(|task| (Reverse(by_criticality.then_some(task.wcet.len())), task.deadline));
+        (1..).zip(&mut spec.tasks).for_each(|(rank, task)| task.priority = Some(rank));
+    })
+}
+
+/// The protocol's short name, with the choices that are not the default.
+pub(super) fn protocol_label(protocol: Protocol) -> String {
+    let mut label = protocol_name(protocol);
+    if protocol.rem_order != RemOrder::default() {
+        label += &format!(" by {}", protocol.rem_order);
+    }
+    if protocol.resume_to != ResumeTarget::default() {
+        label += &format!(" to {}", protocol.resume_to);
+    }
+    label
+}

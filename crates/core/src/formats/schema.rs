@@ -1,0 +1,69 @@
+//! The JSON Schema of the system file, generated from the types that read it.
+
+use std::borrow::Cow;
+
+use modeshift_kernel::MAX_LEVELS;
+use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde_json::json;
+
+use super::draft::{Budgets, SystemDraft};
+use crate::model::Unit;
+
+/// The JSON Schema of the system file, for editors of TOML and JSON.
+///
+/// ```
+/// let schema: serde_json::Value = serde_json::from_str(&modeshift_core::formats::json_schema()).unwrap();
+/// assert_eq!(schema["required"][0], "task");
+/// ```
+pub fn json_schema() -> String {
+    // The draft that every editor knows.
+    let mut schema =
+        SchemaSettings::draft07().into_generator().into_root_schema_for::<SystemDraft>().to_value();
+    schema["properties"]["$schema"] =
+        json!({"description": "Where an editor finds this schema.", "type": "string"});
+    schema.sort_all_objects();
+    format!("{schema:#}\n")
+}
+
+/// Stands for [`Quantity`](crate::model::Quantity), so that the public types do not depend on `schemars`.
+pub(super) struct TimeSchema;
+
+impl JsonSchema for TimeSchema {
+    fn schema_name() -> Cow<'static, str> {
+        "Time".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({
+            "description": "A number, or text with a unit such as \"1.5ms\".",
+            "type": ["number", "string"],
+            "minimum": 0,
+            "pattern": "^\\s*\\+?[0-9_]*\\.?[0-9_]+\\.?([eE][+-]?[0-9]+)?\\s*[a-zA-Z\u{b5}\u{3bc}]*\\s*$",
+        })
+    }
+}
+
+/// Stands for [`Unit`].
+pub(super) struct UnitSchema;
+
+impl JsonSchema for UnitSchema {
+    fn schema_name() -> Cow<'static, str> {
+        "Unit".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"enum": Unit::ALL.map(Unit::symbol)})
+    }
+}
+
+impl JsonSchema for Budgets {
+    fn schema_name() -> Cow<'static, str> {
+        "Budgets".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let time = generator.subschema_for::<TimeSchema>();
+        json_schema!({"anyOf": [time, {"type": "array", "items": time, "minItems": 1, "maxItems": MAX_LEVELS}]})
+    }
+}

@@ -1,0 +1,16 @@
+//! Tables, as text or in a workbook. A [`Grid`] holds their cells, for task tables and scenarios alike.
+
+mod grid;
+mod heading;
+mod layout;
+mod numbers;
+mod rows;
+mod split;
+mod tasks;
+mod workbook;
+
+pub(super) use grid::{Grid, Row};
+pub(super) use heading::{Heading, words_and_unit};
+pub(super) use numbers::Numbers;
+pub(super) use tasks::read;
+pub(super) use workbook::is_workbook;

@@ -1,0 +1,44 @@
+//! Serde for values that are written as they are on the command line.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serializer};
+
+use crate::diagnostic::{quoted, suggestion};
+
+/// For a [`Named`](crate::Named) enum.
+pub(crate) mod named {
+    use super::*;
+    use crate::Named;
+
+    pub(crate) fn serialize<T: Named, S: Serializer>(choice: &T, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(choice.name())
+    }
+
+    pub(crate) fn deserialize<'de, T: Named, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        T::from_name(&name).ok_or_else(|| {
+            let help = suggestion(&name, T::ALL.iter().map(|choice| choice.name()));
+            D::Error::custom(format!("{} is not one of the choices; {help}", quoted(&name)))
+        })
+    }
+}
+
+/// For a time that may be left out.
+pub(crate) mod time {
+    use super::*;
+    use crate::generate::span::{bare, parse};
+    use crate::model::Quantity;
+
+    pub(crate) fn serialize<S: Serializer>(
+        time: &Option<Quantity>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serde::Serialize::serialize(&time.map(|time| time.to_string()), serializer)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<Quantity>, D::Error> {
+        Option::<serde_json::Value>::deserialize(deserializer)?.map(|value| parse(&bare(&value))).transpose()
+    }
+}

@@ -1,0 +1,48 @@
+//! Analysis, simulation and verification of mixed-criticality systems on identical multiprocessors.
+//!
+//! Data flows one way. [`formats`] reads a file into a [`model::System`]. [`analysis`] gives it priorities and
+//! bounds. A [`Plan`] adds a [`Protocol`] and holds the kernel's table. [`simulate`] drives the kernel with it,
+//! and [`report`] shows the results.
+//!
+//! ```
+//! use modeshift_core::compare::compare;
+//! use modeshift_core::formats::{LoadOptions, parse};
+//! use modeshift_core::simulate::{Scenario, Seeded};
+//!
+//! let file = r#"{"processors": 1, "task": [
+//!     {"name": "control", "period": 10, "wcet": [2, 6]},
+//!     {"name": "log", "period": 40, "wcet": 20}]}"#;
+//! let system = parse("system.json", file.as_bytes(), &LoadOptions::default())?.system;
+//! let scenario = Scenario::seeded(&system, Seeded::default(), None)?;
+//! let comparison = compare(&system, &Default::default(), &scenario)?;
+//! assert!(comparison.analysis.is_schedulable());
+//! assert_eq!(comparison.safe_misses(), 0);
+//! # Ok::<(), modeshift_core::Diagnostic>(())
+//! ```
+
+pub mod analysis;
+pub mod campaign;
+pub mod compare;
+mod diagnostic;
+pub mod examples;
+pub mod experiment;
+pub mod formats;
+pub mod generate;
+mod interrupt;
+pub mod model;
+pub mod picture;
+mod plan;
+mod random;
+pub mod report;
+mod search;
+pub mod simulate;
+pub mod tune;
+pub mod verify;
+
+pub use diagnostic::{Diagnostic, Result, printable};
+pub use interrupt::Interrupt;
+pub use modeshift_kernel as kernel;
+pub use modeshift_kernel::{
+    Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
+};
+pub use plan::{Plan, WCRT_WARNING, analyse_for, validate_protocol};

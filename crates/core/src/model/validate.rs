@@ -1,0 +1,180 @@
+//! The rules that a system must obey, and what to tell a user who broke one.
+
+use modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS, Ticks};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{MAX_TICKS, SystemSpec, TaskSpec};
+use crate::diagnostic::{Diagnostic, Field, Result, quoted};
+
+fn refuse(field: Field, message: impl Into<String>, help: impl Into<String>) -> Result<()> {
+    Err(Diagnostic::new(message).with_help(help).about(field))
+}
+
+pub(super) fn validate(spec: &SystemSpec) -> Result<()> {
+    validate_sizes(spec)?;
+    for (index, task) in spec.tasks.iter().enumerate() {
+        validate_times(spec, index, task)
+            .and_then(|()| validate_budgets(spec, index, task))
+            .map_err(|error| error.within(format_args!("task {}", quoted(&task.name))))?;
+    }
+    validate_names(spec)?;
+    validate_priorities(&spec.tasks)
+}
+
+fn validate_sizes(spec: &SystemSpec) -> Result<()> {
+    if !(1..=MAX_PROCESSORS).contains(&spec.processors) {
+        let message = format!("a system cannot have {} processors", spec.processors);
+        return refuse(Field::of_system("processors"), message, format!("use 1 to {MAX_PROCESSORS}"));
+    }
+    if spec.tasks.is_empty() {
+        let help = "add a `[[task]]` with a `name`, a `period` and a `wcet`";
+        return refuse(Field::of_system("task"), "the system has no task", help);
+    }
+    if spec.tasks.len() > MAX_TASKS {
+        let message = format!("the system has {} tasks, and the limit is {MAX_TASKS}", spec.tasks.len());
+        return refuse(
+            Field::of_task(MAX_TASKS, "name"),
+            message,
+            "merge tasks that share a period, or split the system",
+        );
+    }
+    if spec.level_names.len() > MAX_LEVELS {
+        let message =
+            format!("the system has {} levels, and the limit is {MAX_LEVELS}", spec.level_names.len());
+        return refuse(Field::of_system("levels").item(MAX_LEVELS), message, "merge neighbouring levels");
+    }
+    Ok(())
+}
+
+fn validate_times(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<()> {
+    let field = |key: &'static str| Field::of_task(index, key);
+    for (key, time) in [("period", task.period), ("deadline", task.deadline)] {
+        if time == Ticks::ZERO {
+            return refuse(field(key), format!("the {key} is zero"), "use a time of at least one tick");
+        }
+    }
+    for (key, time) in [("period", task.period), ("offset", task.offset)] {
+        if time.0 > MAX_TICKS {
+            return refuse(
+                field(key),
+                format!("the {key} is more than 2^63 - 1 ticks"),
+                "use a coarser `tick`",
+            );
+        }
+    }
+    if task.deadline > task.period {
+        let [deadline, period] = [task.deadline, task.period].map(|time| spec.timebase.show(time));
+        let message = format!("the deadline {deadline} is above the period {period}");
+        return refuse(
+            field("deadline"),
+            message,
+            format!("lower the deadline to {period} or less; `--clamp-deadlines` does that, and is safe"),
+        );
+    }
+    Ok(())
+}
+
+fn validate_budgets(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<()> {
+    let field = Field::of_task(index, "wcet");
+    let levels = task.wcet.len();
+    if !(1..=MAX_LEVELS).contains(&levels) {
+        let help = format!("give one for each of the task's levels, 1 to {MAX_LEVELS}");
+        return refuse(field, format!("`wcet` has {levels} budgets"), help);
+    }
+    if !spec.level_names.is_empty() && levels > spec.level_names.len() {
+        let message = format!("it has {levels} levels, but `levels` names only {}", spec.level_names.len());
+        return refuse(field, message, "name every level in `levels`, or remove a budget");
+    }
+    if task.wcet[0] == Ticks::ZERO {
+        return refuse(field.item(0), "a budget is zero", "use a time of at least one tick");
+    }
+    if let Some(lower) = task.wcet.windows(2).position(|pair| pair[1] < pair[0]) {
+        let [before, after] = [lower, lower + 1].map(|level| spec.timebase.show(task.wcet[level]));
+        let message = format!(
+            "the budget falls from {before} at level {} to {after} at level {}",
+            lower + 1,
+            lower + 2
+        );
+        return refuse(
+            field.item(lower + 1),
+            message,
+            "list budgets from the lowest level up; none may be below the one before",
+        );
+    }
+    if (task.wcet[levels - 1] + task.overhead.unwrap_or(spec.overhead)).0 > MAX_TICKS {
+        return refuse(
+            field,
+            "a budget with its overhead is more than 2^63 - 1 ticks",
+            "use a coarser `tick`",
+        );
+    }
+    Ok(())
+}
+
+fn validate_names(spec: &SystemSpec) -> Result<()> {
+    let mut seen = FxHashSet::with_capacity_and_hasher(spec.tasks.len(), FxBuildHasher);
+    for (index, task) in spec.tasks.iter().enumerate() {
+        let field = Field::of_task(index, "name");
+        // Scenario files ignore spaces around a name, so those cannot tell two tasks apart.
+        let name = task.name.trim();
+        if name.is_empty() {
+            return refuse(field, format!("task number {} has an empty name", index + 1), "give it a name");
+        }
+        if !seen.insert(name) {
+            return refuse(
+                field,
+                format!("two tasks are named {}", quoted(name)),
+                "give each task a name of its own",
+            );
+        }
+    }
+    for (index, name) in spec.level_names.iter().enumerate() {
+        let earlier = &spec.level_names[..index];
+        if name.trim().is_empty() || earlier.iter().any(|other| other.eq_ignore_ascii_case(name)) {
+            let message = format!("the level name {} is empty or used twice", quoted(name));
+            return refuse(
+                Field::of_system("levels").item(index),
+                message,
+                "give each level a name of its own",
+            );
+        }
+    }
+    Ok(())
+}
+
+fn validate_priorities(tasks: &[TaskSpec]) -> Result<()> {
+    let Some(with) = tasks.iter().find(|task| task.priority.is_some()) else { return Ok(()) };
+    let mut seen = FxHashSet::with_capacity_and_hasher(tasks.len(), FxBuildHasher);
+    for (index, task) in tasks.iter().enumerate() {
+        let (field, name) = (Field::of_task(index, "priority"), || quoted(&task.name));
+        match task.priority {
+            None => {
+                let message = format!("task {} has no priority, but {} has one", name(), quoted(&with.name));
+                return refuse(
+                    field,
+                    message,
+                    "give a priority to every task, or to none and have them assigned",
+                );
+            }
+            Some(0) => {
+                return refuse(
+                    field,
+                    format!("task {} has priority 0", name()),
+                    "priorities start at 1, the highest",
+                );
+            }
+            Some(priority) if !seen.insert(priority) => {
+                let first = tasks.iter().find(|other| other.priority == task.priority).unwrap_or(task);
+                let message =
+                    format!("tasks {} and {} both have priority {priority}", quoted(&first.name), name());
+                return refuse(
+                    field,
+                    message,
+                    "give each task a priority of its own, or none and have them assigned",
+                );
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! Every event of a run as a row of CSV.
+
+use std::io::{self, Write};
+
+use modeshift_kernel::Time;
+
+use super::mark::{CAUSES, cause_index};
+use super::stream::Stream;
+use super::tracker::Tracker;
+use crate::formats::csv_cell;
+use crate::model::System;
+use crate::simulate::{Event, JobRecord, Observer, Outcome};
+
+/// An observer that writes `time,event,task,job,processor,mode,detail` as the run goes. Times are in ticks.
+///
+/// If a write fails it interrupts the run, provided that the run [watches](crate::Interrupt::watch) for that.
+/// The [module](super) has an example.
+#[derive(Debug)]
+pub struct EventCsv<W> {
+    stream: Stream<W>,
+    tracker: Tracker,
+    names: Vec<String>,
+}
+
+#[derive(Default)]
+struct Row {
+    event: &'static str,
+    task: Option<usize>,
+    job: Option<u64>,
+    processor: Option<usize>,
+    detail: &'static str,
+}
+
+struct Cell<T>(Option<T>);
+
+impl<T: std::fmt::Display> std::fmt::Display for Cell<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.iter().try_for_each(|value| value.fmt(f))
+    }
+}
+
+impl<W: Write> EventCsv<W> {
+    /// Writes the header. `out` gets many small writes, so it should have a buffer.
+    pub fn new(system: &System, out: W) -> EventCsv<W> {
+        let mut stream = Stream::new(out);
+        stream.write(|out| out.write_all(b"time,event,task,job,processor,mode,detail\n"));
+        let names = system.tasks().iter().map(|task| csv_cell(&task.name).into_owned()).collect();
+        EventCsv { stream, tracker: Tracker::new(system), names }
+    }
+
+    /// Flushes the writer and gives it back, or else the first error.
+    pub fn finish(self) -> io::Result<W> {
+        self.stream.finish()
+    }
+
+    fn row(&self, event: &Event) -> Row {
+        let of_task = |event, task| Row { event, task: Some(task), ..Row::default() };
+        let of_job = |event, task| Row {
+            job: self.tracker.job(task),
+            processor: self.tracker.processor(task),
+            ..of_task(event, task)
+        };
+        match *event {
+            Event::Released { task, number, .. } => Row { job: Some(number), ..of_task("released", task) },
+            Event::Started { task, processor } => {
+                Row { processor: Some(processor), ..of_job("started", task) }
+            }
+            Event::Preempted { task, .. } => of_job("preempted", task),
+            Event::BecameRemJob { task } => of_job("became_rem_job", task),
+            Event::Ended(JobRecord { task, number, outcome: outcome @ Outcome::Skipped, .. }) => {
+                Row { job: Some(number), ..of_task(outcome.name(), task) }
+            }
+            Event::Ended(job) => {
+                let lateness = if job.is_late() { "late" } else { "" };
+                let detail = if job.is_miss() { "miss" } else { lateness };
+                Row { job: Some(job.number), detail, ..of_job(job.outcome.name(), job.task) }
+            }
+            Event::Raised { task, cause, .. } => {
+                Row { detail: CAUSES[cause_index(cause)], ..of_job("raised", task) }
+            }
+            Event::Fell { .. } => Row { event: "fell", ..Row::default() },
+            Event::Lending { task } => of_task("lending", task),
+            Event::StoppedLending { task } => of_task("stopped_lending", task),
+            Event::Cursor { at } => Row { event: "cursor", task: at, ..Row::default() },
+        }
+    }
+}
+
+impl<W: Write> Observer for EventCsv<W> {
+    fn observe(&mut self, time: Time, event: &Event) {
+        let Row { event: name, task, job, processor, detail } = self.row(event);
+        self.tracker.observe(time, event, &mut |_| {});
+        let (task, job, processor) = (Cell(task.map(|task| &self.names[task])), Cell(job), Cell(processor));
+        let mode = self.tracker.mode();
+        self.stream.write(|out| writeln!(out, "{},{name},{task},{job},{processor},{mode},{detail}", time.0));
+    }
+}

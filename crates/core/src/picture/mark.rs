@@ -1,0 +1,130 @@
+//! What a picture of a run is made of.
+
+use modeshift_kernel::{Level, RaiseCause, Time};
+
+use crate::simulate::{JobRecord, Outcome};
+
+/// What a mark shows, in the order of drawing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Kind {
+    /// A stay in one mode. The detail is the level's index.
+    Mode,
+    /// A job from its release to its end. The detail is the execution that it needs.
+    Job,
+    /// A stand-in lends its processor.
+    StandIn,
+    /// A job on a processor, within its lowest budget. Here and in the next two the detail is the processor.
+    Running,
+    /// A job on a processor, past its lowest budget.
+    Overrun,
+    /// A rem-job on a processor.
+    RemJob,
+    /// The resume cursor waits at the task.
+    Cursor,
+    Release,
+    Deadline,
+    Completion,
+    /// The job's task was suspended while it was unfinished.
+    Suspension,
+    Skip,
+    Drop,
+    /// A deadline that passed when it was no longer guaranteed.
+    Late,
+    /// A guaranteed deadline that was missed.
+    Miss,
+    /// The task raised the mode. The detail is a place in [`CAUSES`].
+    Raise,
+}
+
+impl Kind {
+    /// Whether the mark occupies a processor.
+    pub(super) fn is_execution(self) -> bool {
+        matches!(self, Kind::Running | Kind::Overrun | Kind::RemJob)
+    }
+
+    /// Whether the mark has no length.
+    pub(super) fn is_instant(self) -> bool {
+        self >= Kind::Release
+    }
+
+    /// The words of a legend.
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Kind::Mode => "mode",
+            Kind::Job => "waiting",
+            Kind::Running => "running",
+            Kind::Overrun => "overrun",
+            Kind::RemJob => "rem-job",
+            Kind::StandIn => "stand-in",
+            Kind::Cursor => "resume cursor",
+            Kind::Release => "release",
+            Kind::Deadline => "deadline",
+            Kind::Completion => "completion",
+            Kind::Suspension => "suspended",
+            Kind::Skip => "skipped release",
+            Kind::Drop => "dropped",
+            Kind::Late => "late",
+            Kind::Miss => "deadline miss",
+            Kind::Raise => "raises the mode",
+        }
+    }
+}
+
+/// The names of the causes of a raise.
+pub(super) const CAUSES: [&str; 4] = ["budget", "window", "deadline", "other"];
+
+pub(super) fn cause_index(cause: RaiseCause) -> usize {
+    match cause {
+        RaiseCause::Budget => 0,
+        RaiseCause::Window => 1,
+        RaiseCause::Deadline => 2,
+        _ => 3,
+    }
+}
+
+/// An interval or an instant of a run. Those of one task and kind come in order of both start and end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Mark {
+    pub(super) kind: Kind,
+    /// The position in the system, or 0 for a mode.
+    pub(super) task: usize,
+    pub(super) start: Time,
+    pub(super) end: Time,
+    /// The job's number, or 0 if the mark belongs to none.
+    pub(super) job: u64,
+    /// See [`Kind`].
+    pub(super) detail: u64,
+}
+
+impl Mark {
+    pub(super) fn new(kind: Kind, task: usize, start: Time, end: Time) -> Mark {
+        Mark { kind, task, start, end, job: 0, detail: 0 }
+    }
+
+    /// The level of a [`Kind::Mode`].
+    pub(super) fn level(&self) -> Level {
+        Level::new(self.detail as usize + 1).unwrap_or(Level::LOWEST)
+    }
+
+    /// The marks that tell a job's story, but for its execution.
+    pub(super) fn of_job(job: &JobRecord) -> impl Iterator<Item = Mark> {
+        let was_released = job.outcome != Outcome::Skipped;
+        let whole = Mark { detail: job.execution.0, ..Mark::new(Kind::Job, job.task, job.release, job.end) };
+        let instants = [
+            (if was_released { Kind::Release } else { Kind::Skip }, Some(job.release)),
+            (Kind::Deadline, was_released.then_some(job.deadline)),
+            (Kind::Completion, job.finish()),
+            (if job.outcome == Outcome::Dropped { Kind::Drop } else { Kind::Suspension }, job.suspended),
+            (if job.is_miss() { Kind::Miss } else { Kind::Late }, job.is_late().then_some(job.deadline)),
+        ];
+        let (task, number) = (job.task, job.number);
+        let instants =
+            instants.into_iter().filter_map(move |(kind, at)| Some(Mark::new(kind, task, at?, at?)));
+        was_released
+            .then_some(whole)
+            .into_iter()
+            .chain(instants)
+            .map(move |mark| Mark { job: number, ..mark })
+    }
+}

@@ -1,0 +1,124 @@
+//! The tables of a page, with every number already put into words.
+
+use modeshift_kernel::{Level, Ticks};
+use serde::Serialize;
+
+use crate::analysis::Analysis;
+use crate::compare::{Comparison, Run};
+use crate::diagnostic::printable;
+use crate::model::System;
+use crate::plan::Plan;
+use crate::report::words::{delay_cells, grouped, level_name, or_nothing, percent, protocol_name, time_cell};
+use crate::simulate::Statistics;
+
+/// One task's bounds against its deadline.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct TaskBounds {
+    name: String,
+    priority: String,
+    period: String,
+    deadline: String,
+    levels: Vec<LevelBound>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct LevelBound {
+    name: String,
+    budget: String,
+    bound: Option<Length>,
+    worst: Option<Length>,
+    is_late: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Length {
+    text: String,
+    of_deadline: String,
+    /// The same in percent, up to 100.
+    width: String,
+}
+
+fn width(share: f64) -> String {
+    format!("{:.2}", 100.0 * share.min(1.0))
+}
+
+/// The bounds of the analysis.
+pub(super) fn analysed(system: &System, analysis: &Analysis) -> Vec<TaskBounds> {
+    bounds(system, analysis, |task, level| [analysis.response(task, level), None])
+}
+
+/// The bounds of a protocol, beside the worst responses of a run.
+pub(super) fn observed(plan: &Plan, statistics: &Statistics) -> Vec<TaskBounds> {
+    let times = |task, mode| [plan.response_bound(task, mode), statistics.tasks[task].worst_response(mode)];
+    bounds(plan.system(), plan.analysis(), times)
+}
+
+fn bounds(
+    system: &System,
+    analysis: &Analysis,
+    times: impl Fn(usize, Level) -> [Option<Ticks>; 2],
+) -> Vec<TaskBounds> {
+    let (priorities, show) = (analysis.priorities(system), |ticks| time_cell(system, Some(ticks)));
+    let row = |&task: &usize| {
+        let spec = &system.tasks()[task];
+        let length = |ticks: Ticks| {
+            let share = ticks.0 as f64 / spec.deadline.0 as f64;
+            Length { text: show(ticks), of_deadline: percent(share), width: width(share) }
+        };
+        let level = |level: Level| {
+            let [bound, worst] = times(task, level);
+            LevelBound {
+                name: level_name(system, level),
+                budget: show(system.budget(task, level)),
+                bound: bound.map(length),
+                worst: worst.map(length),
+                is_late: worst.is_some_and(|worst| worst > spec.deadline),
+            }
+        };
+        TaskBounds {
+            name: printable(&spec.name),
+            priority: priorities[task].to_string(),
+            period: show(spec.period),
+            deadline: show(spec.deadline),
+            levels: system.criticality(task).and_below().map(level).collect(),
+        }
+    };
+    analysis.order().iter().map(row).collect()
+}
+
+/// One protocol of a comparison.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct ProtocolRow {
+    name: String,
+    is_recommended: bool,
+    /// Whether its lanes are in the chart from the start.
+    pub(super) is_open: bool,
+    has_misses: bool,
+    misses: String,
+    lost: String,
+    lost_width: String,
+    cells: Vec<String>,
+}
+
+pub(super) fn protocols(comparison: &Comparison) -> Vec<ProtocolRow> {
+    let lost = |run: &Run| run.statistics.lower_jobs().lost_share();
+    let most_lost = comparison.runs.iter().filter_map(lost).fold(f64::MIN_POSITIVE, f64::max);
+    let recommended = comparison.recommended();
+    let row = |run: &Run| {
+        let (statistics, jobs) = (&run.statistics, run.statistics.lower_jobs());
+        let is_recommended = recommended.is_some_and(|best| std::ptr::eq(best, run));
+        let [delay, ..] = delay_cells(run.plan.system(), &statistics.rem_job_delay);
+        let counts = [jobs.late, jobs.dropped, jobs.skipped, statistics.raises()].map(grouped);
+        ProtocolRow {
+            name: protocol_name(run.plan.protocol()),
+            is_recommended,
+            is_open: is_recommended || std::ptr::eq(comparison.baseline(), run),
+            has_misses: statistics.jobs().misses > 0,
+            misses: grouped(statistics.jobs().misses),
+            lost: or_nothing(lost(run).map(percent)),
+            lost_width: width(lost(run).unwrap_or(0.0) / most_lost),
+            cells: counts.into_iter().chain([percent(statistics.share_in_higher_modes()), delay]).collect(),
+        }
+    };
+    comparison.runs.iter().map(row).collect()
+}

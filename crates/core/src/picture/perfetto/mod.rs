@@ -1,0 +1,167 @@
+//! A whole run as a Perfetto trace.
+//!
+//! A slice is written when it ends, so packets are not in order of time. Perfetto sorts them as it loads a trace.
+
+mod messages;
+
+use std::io::{self, Write};
+
+use modeshift_kernel::{MAX_PROCESSORS, Time};
+use prost::Message;
+
+use super::mark::{CAUSES, Kind, Mark};
+use super::stream::Stream;
+use super::tracker::Tracker;
+use crate::diagnostic::printable;
+use crate::model::System;
+use crate::plan::Plan;
+use crate::report::words::{level_name, protocol_name, title};
+use crate::simulate::{Event, Observer};
+use messages::{DebugAnnotation, Trace, TracePacket, TrackDescriptor, TrackEvent};
+
+const RUN_TRACK: u64 = 1;
+const MODE_TRACK: u64 = 2;
+const CURSOR_TRACK: u64 = 3;
+const FIRST_PROCESSOR_TRACK: u64 = 4;
+const FIRST_TASK_TRACK: u64 = FIRST_PROCESSOR_TRACK + MAX_PROCESSORS as u64;
+
+/// An observer that writes a trace for the Perfetto viewer as the run goes.
+///
+/// Its times are whole nanoseconds, rounded down; a tick without a unit counts as one. If a write fails it
+/// interrupts the run, provided that the run [watches](crate::Interrupt::watch) for that.
+/// The [module](super) has an example.
+#[derive(Debug)]
+pub struct PerfettoTrace<W> {
+    tracker: Tracker,
+    packets: Packets<W>,
+}
+
+#[derive(Debug)]
+struct Packets<W> {
+    stream: Stream<W>,
+    system: System,
+    buffer: Vec<u8>,
+}
+
+impl<W: Write> PerfettoTrace<W> {
+    /// Writes the tracks. `out` gets many small writes, so it should have a buffer.
+    pub fn new(plan: &Plan, out: W) -> PerfettoTrace<W> {
+        let system = plan.system();
+        let mut packets = Packets { stream: Stream::new(out), system: system.clone(), buffer: Vec::new() };
+        let run = (RUN_TRACK, format!("{}{}", title(system), protocol_name(plan.protocol())));
+        let fixed = [run, (MODE_TRACK, "mode".to_owned()), (CURSOR_TRACK, Kind::Cursor.label().to_owned())];
+        let processors =
+            (0..system.processors() as u64).map(|at| (FIRST_PROCESSOR_TRACK + at, format!("CPU {at}")));
+        let tasks =
+            plan.analysis().order().iter().map(|&task| (FIRST_TASK_TRACK + task as u64, packets.name(task)));
+        let tracks: Vec<_> = fixed.into_iter().chain(processors).chain(tasks).collect();
+        (0..).zip(tracks).for_each(|(rank, (uuid, name))| packets.track(uuid, name, rank));
+        PerfettoTrace { tracker: Tracker::new(system), packets }
+    }
+
+    /// Ends the trace of a run that ended at `end`. Gives the flushed writer back, or else the first error.
+    pub fn finish(mut self, end: Time) -> io::Result<W> {
+        self.tracker.finish(end, &mut |mark| self.packets.mark(mark));
+        self.packets.stream.finish()
+    }
+}
+
+impl<W: Write> Observer for PerfettoTrace<W> {
+    fn observe(&mut self, time: Time, event: &Event) {
+        self.tracker.observe(time, event, &mut |mark| self.packets.mark(mark));
+        let Event::Ended(job) = event else { return };
+        for mark in Mark::of_job(job) {
+            let details = [
+                ("job", job.number),
+                ("deadline_ticks", job.deadline.0),
+                ("execution_ticks", job.execution.0),
+            ];
+            if !matches!(mark.kind, Kind::Job | Kind::Deadline | Kind::Completion) {
+                self.packets.draw(
+                    FIRST_TASK_TRACK + job.task as u64,
+                    &mark,
+                    mark.kind.label().to_owned(),
+                    &details,
+                );
+            }
+        }
+    }
+}
+
+impl<W: Write> Packets<W> {
+    fn name(&self, task: usize) -> String {
+        printable(&self.system.tasks()[task].name)
+    }
+
+    fn mark(&mut self, mark: Mark) {
+        let (track, label) = (FIRST_TASK_TRACK + mark.task as u64, mark.kind.label());
+        match mark.kind {
+            Kind::Mode => self.draw(MODE_TRACK, &mark, level_name(&self.system, mark.level()), &[]),
+            Kind::Cursor => self.draw(CURSOR_TRACK, &mark, self.name(mark.task), &[]),
+            Kind::Raise => {
+                self.draw(track, &mark, format!("{label} ({})", CAUSES[mark.detail as usize]), &[])
+            }
+            kind if kind.is_execution() => {
+                self.draw(track, &mark, label.to_owned(), &[("job", mark.job), ("processor", mark.detail)]);
+                let name = self.name(mark.task);
+                let name = if kind == Kind::Running { name } else { format!("{name} ({label})") };
+                self.draw(FIRST_PROCESSOR_TRACK + mark.detail, &mark, name, &[("job", mark.job)]);
+            }
+            _ => self.draw(track, &mark, label.to_owned(), &[]),
+        }
+    }
+
+    fn draw(&mut self, track_uuid: u64, mark: &Mark, name: String, details: &[(&str, u64)]) {
+        let annotation =
+            |&(name, value): &(&str, u64)| DebugAnnotation { name: name.to_owned(), uint_value: Some(value) };
+        let debug_annotations = details.iter().map(annotation).collect();
+        let r#type = if mark.kind.is_instant() { messages::INSTANT } else { messages::SLICE_BEGIN };
+        self.event(mark.start, TrackEvent { debug_annotations, r#type, track_uuid, name });
+        if !mark.kind.is_instant() {
+            self.event(
+                mark.end,
+                TrackEvent { r#type: messages::SLICE_END, track_uuid, ..Default::default() },
+            );
+        }
+    }
+
+    fn event(&mut self, time: Time, event: TrackEvent) {
+        let tick = self.system.timebase().tick_picoseconds().unwrap_or(1000);
+        match i64::try_from(u128::from(time.0) * u128::from(tick) / 1000) {
+            Ok(nanoseconds) => self.packet(TracePacket {
+                timestamp: Some(nanoseconds as u64),
+                track_event: Some(event),
+                ..Default::default()
+            }),
+            Err(_) => self.stream.write(|_| {
+                Err(io::Error::other(
+                    "a Perfetto trace ends at 2^63 - 1 ns; end the run earlier, or write its events as CSV",
+                ))
+            }),
+        }
+    }
+
+    fn track(&mut self, uuid: u64, name: String, sibling_order_rank: i32) {
+        let track = TrackDescriptor {
+            uuid,
+            name,
+            parent_uuid: (uuid != RUN_TRACK).then_some(RUN_TRACK),
+            child_ordering: messages::EXPLICIT_ORDER,
+            sibling_order_rank,
+            // A task may be named like another track.
+            sibling_merge_behavior: messages::NEVER_MERGED,
+        };
+        self.packet(TracePacket { track_descriptor: Some(track), ..Default::default() });
+    }
+
+    fn packet(&mut self, packet: TracePacket) {
+        let trace = Trace { packet: Some(TracePacket { trusted_packet_sequence_id: 1, ..packet }) };
+        self.buffer.clear();
+        self.stream.write(|out| {
+            trace
+                .encode(&mut self.buffer)
+                .map_err(io::Error::other)
+                .and_then(|()| out.write_all(&self.buffer))
+        });
+    }
+}

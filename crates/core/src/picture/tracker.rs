@@ -1,0 +1,132 @@
+//! Pairs the events of a run into intervals, in memory that does not grow.
+
+use modeshift_kernel::{Level, Ticks, Time};
+
+use super::mark::{Kind, Mark, cause_index};
+use crate::model::System;
+use crate::simulate::{Event, Outcome};
+
+#[derive(Clone, Debug, Default)]
+struct TaskState {
+    lowest_budget: Ticks,
+    /// The number of the oldest unfinished job.
+    job: u64,
+    unfinished: u64,
+    /// How much longer that job can run before it overruns.
+    budget_left: Ticks,
+    is_rem_job: bool,
+    running: Option<(Time, usize)>,
+    lending_since: Option<Time>,
+}
+
+/// Hands over each interval when it ends. [`Mark::of_job`] gives the marks that it leaves out.
+#[derive(Clone, Debug)]
+pub(super) struct Tracker {
+    tasks: Vec<TaskState>,
+    mode: (Time, Level),
+    cursor: Option<(Time, usize)>,
+}
+
+impl Tracker {
+    pub(super) fn new(system: &System) -> Tracker {
+        let state =
+            |task| TaskState { lowest_budget: system.budget(task, Level::LOWEST), ..Default::default() };
+        let tasks = (0..system.tasks().len()).map(state).collect();
+        Tracker { tasks, mode: (Time::ZERO, Level::LOWEST), cursor: None }
+    }
+
+    /// The number of the task's oldest unfinished job, if it has one.
+    pub(super) fn job(&self, task: usize) -> Option<u64> {
+        (self.tasks[task].unfinished > 0).then_some(self.tasks[task].job)
+    }
+
+    /// The processor that runs the task's job.
+    pub(super) fn processor(&self, task: usize) -> Option<usize> {
+        self.tasks[task].running.map(|(_, processor)| processor)
+    }
+
+    pub(super) fn mode(&self) -> Level {
+        self.mode.1
+    }
+
+    pub(super) fn observe(&mut self, now: Time, event: &Event, emit: &mut impl FnMut(Mark)) {
+        match *event {
+            Event::Released { task, number, execution } => self.tasks[task].release(number, execution),
+            Event::Started { task, processor } => self.tasks[task].running = Some((now, processor)),
+            Event::Preempted { task, .. } => self.tasks[task].stop(task, now, emit),
+            Event::BecameRemJob { task } => {
+                let (processor, state) = (self.processor(task), &mut self.tasks[task]);
+                state.stop(task, now, emit);
+                (state.is_rem_job, state.running) = (true, processor.map(|processor| (now, processor)));
+            }
+            Event::Ended(job) if job.outcome == Outcome::Skipped => {}
+            Event::Ended(job) => {
+                let state = &mut self.tasks[job.task];
+                state.stop(job.task, now, emit);
+                (state.job, state.budget_left) = (job.number + 1, state.lowest_budget);
+                state.unfinished = state.unfinished.saturating_sub(1);
+            }
+            Event::Raised { level, task, cause } => {
+                self.change_mode(now, level, emit);
+                emit(Mark { detail: cause_index(cause) as u64, ..Mark::new(Kind::Raise, task, now, now) });
+            }
+            Event::Fell { level } => self.change_mode(now, level, emit),
+            Event::Lending { task } => self.tasks[task].lending_since = Some(now),
+            Event::StoppedLending { task } => self.tasks[task].stop_lending(task, now, emit),
+            Event::Cursor { at } => self.move_cursor(now, at, emit),
+        }
+    }
+
+    /// Ends whatever is still open when the run ends.
+    pub(super) fn finish(&mut self, end: Time, emit: &mut impl FnMut(Mark)) {
+        for (task, state) in self.tasks.iter_mut().enumerate() {
+            state.stop(task, end, emit);
+            state.stop_lending(task, end, emit);
+        }
+        self.move_cursor(end, None, emit);
+        self.change_mode(end, Level::LOWEST, emit);
+    }
+
+    fn change_mode(&mut self, now: Time, level: Level, emit: &mut impl FnMut(Mark)) {
+        let (since, before) = std::mem::replace(&mut self.mode, (now, level));
+        emit(Mark { detail: before.index() as u64, ..Mark::new(Kind::Mode, 0, since, now) });
+    }
+
+    fn move_cursor(&mut self, now: Time, to: Option<usize>, emit: &mut impl FnMut(Mark)) {
+        if let Some((since, task)) = std::mem::replace(&mut self.cursor, to.map(|task| (now, task)))
+            && since < now
+        {
+            emit(Mark::new(Kind::Cursor, task, since, now));
+        }
+    }
+}
+
+impl TaskState {
+    fn release(&mut self, number: u64, execution: Ticks) {
+        if self.unfinished == 0 {
+            // A real thread holds its processor a little longer than it executes, which is no overrun.
+            self.budget_left =
+                if execution > self.lowest_budget { self.lowest_budget } else { Ticks::FOREVER };
+            (self.job, self.is_rem_job) = (number, false);
+        }
+        self.unfinished += 1;
+    }
+
+    fn stop(&mut self, task: usize, now: Time, emit: &mut impl FnMut(Mark)) {
+        let Some((since, processor)) = self.running.take() else { return };
+        let turn = if self.is_rem_job { since } else { now.min(since + self.budget_left) };
+        self.budget_left = self.budget_left - now.since(since);
+        let later = if self.is_rem_job { Kind::RemJob } else { Kind::Overrun };
+        for (kind, start, end) in [(Kind::Running, since, turn), (later, turn, now)] {
+            if start < end {
+                emit(Mark { kind, task, start, end, job: self.job, detail: processor as u64 });
+            }
+        }
+    }
+
+    fn stop_lending(&mut self, task: usize, now: Time, emit: &mut impl FnMut(Mark)) {
+        if let Some(since) = self.lending_since.take().filter(|&since| since < now) {
+            emit(Mark::new(Kind::StandIn, task, since, now));
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! From a system, its analysis and a protocol to the table that the kernel runs on.
+
+use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, TaskEntry, TaskId, Ticks, Trigger};
+
+use crate::analysis::{
+    Analysis, AnalysisOptions, CarryIn, EnlargedBudgets, Method, Priorities, WindowLimits, analyse,
+};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::model::System;
+
+/// What to tell anyone who chooses `wcrt`.
+pub const WCRT_WARNING: &str = "the `wcrt` rem-job policy is unsafe: it can make a critical job miss its deadline in a \
+    system that the analysis accepts. It is kept as published, for study; use `wcet` or `slack`";
+
+/// Everything that a driver of the kernel needs: a system with priorities, a protocol and the kernel's table.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    system: System,
+    analysis: Analysis,
+    protocol: Protocol,
+    table: Vec<TaskEntry>,
+    rows: Vec<TaskId>,
+    /// For each task and each of its modes.
+    bounds: Vec<Vec<Option<Ticks>>>,
+}
+
+/// Analyses with `options`, choosing automatic priorities so that `trigger` can use them if any order allows.
+pub fn analyse_for(system: &System, options: AnalysisOptions, trigger: Trigger) -> Result<Analysis> {
+    if trigger == Trigger::Window && options.priorities_for(system) != Priorities::Given {
+        let strictest =
+            AnalysisOptions::new(Method::Rtb, CarryIn::Deadline).with_priorities(Priorities::Audsley);
+        let found = analyse(system, strictest)?;
+        if found.is_schedulable() {
+            let wanted = found.repeated_with(system, options.method, options.carry_in);
+            return Ok(if wanted.is_schedulable() { wanted } else { found });
+        }
+    }
+    analyse(system, options)
+}
+
+/// Refuses a protocol that has no meaning, whatever the system.
+pub fn validate_protocol(protocol: Protocol) -> Result<()> {
+    let help = "use `--rem-jobs naive` or `--rem-jobs drop`";
+    protocol.validate().map_err(|error| Diagnostic::from(error).with_help(help))
+}
+
+impl Plan {
+    /// Analyses `system` and prepares it for `protocol`.
+    ///
+    /// A system that the analysis rejects can still be run, unless the protocol needs its bounds.
+    pub fn new(system: &System, options: AnalysisOptions, protocol: Protocol) -> Result<Plan> {
+        Plan::with_analysis(system, analyse_for(system, options, protocol.trigger)?, protocol)
+    }
+
+    /// The same with an analysis of `system` that is already at hand.
+    pub fn with_analysis(system: &System, analysis: Analysis, protocol: Protocol) -> Result<Plan> {
+        validate_protocol(protocol)?;
+        let extras = Extras::new(system, &analysis, protocol)?;
+        let mut rows = vec![TaskId::new(0); system.tasks().len()];
+        analysis.order().iter().enumerate().for_each(|(row, &task)| rows[task] = TaskId::new(row));
+        let table = analysis.order().iter().map(|&task| extras.entry(system, &analysis, task)).collect();
+        let sound_rows = analysis.sound_part(system).len();
+        let bounds_of = |task: usize| {
+            system
+                .criticality(task)
+                .and_below()
+                .map(|mode| {
+                    extras.bound(system, &analysis, task, mode).filter(|_| rows[task].index() < sound_rows)
+                })
+                .collect()
+        };
+        let bounds = (0..system.tasks().len()).map(bounds_of).collect();
+        Ok(Plan { system: system.clone(), analysis, protocol, table, rows, bounds })
+    }
+
+    /// The same table under another protocol, which spares the searches for limits and enlarged budgets when
+    /// only the rem-job order or the resume differs.
+    pub fn with_protocol(&self, protocol: Protocol) -> Result<Plan> {
+        let needs = |protocol: Protocol| (protocol.trigger, protocol.rem_jobs == RemJobPolicy::Slack);
+        if needs(protocol) == needs(self.protocol)
+            && self.analysis.is_schedulable()
+            && protocol.validate().is_ok()
+        {
+            return Ok(Plan { protocol, ..self.clone() });
+        }
+        Plan::with_analysis(&self.system, self.analysis.clone(), protocol)
+    }
+
+    /// The system.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// Its priorities and bounds.
+    pub fn analysis(&self) -> &Analysis {
+        &self.analysis
+    }
+
+    /// The protocol.
+    pub fn protocol(&self) -> Protocol {
+        self.protocol
+    }
+
+    /// The kernel's table, from the highest priority down.
+    pub fn table(&self) -> &[TaskEntry] {
+        &self.table
+    }
+
+    /// The kernel's name for the task at this position in the system.
+    pub fn row(&self, task: usize) -> TaskId {
+        self.rows[task]
+    }
+
+    /// The position in the system of a task that the kernel names.
+    #[inline]
+    pub fn task(&self, row: TaskId) -> usize {
+        self.analysis.order()[row.index()]
+    }
+
+    /// Under a safe protocol, the longest response of a job of the task that completes in `mode`.
+    pub fn response_bound(&self, task: usize, mode: Level) -> Option<Ticks> {
+        *self.bounds[task].get(mode.index())?
+    }
+}
+
+/// What a protocol needs beyond the analysis.
+enum Extras {
+    Nothing,
+    Window(WindowLimits),
+    Slack(Box<EnlargedBudgets>),
+}
+
+impl Extras {
+    fn new(system: &System, analysis: &Analysis, protocol: Protocol) -> Result<Extras> {
+        let needs_bounds = |what: &str| {
+            Diagnostic::new(format!("{what} needs response bounds, and the system is not shown schedulable"))
+                .with_help(
+                    "see why with `modeshift check`; `--rem-jobs wcet` with `--resume drain` needs no bounds",
+                )
+        };
+        if protocol.trigger == Trigger::Window {
+            return WindowLimits::new(system, analysis).map(Extras::Window).ok_or_else(|| {
+                Diagnostic::new("the `window` trigger needs a system that passes `rtb` with `deadline` carry-in, and this one does not")
+                    .with_help("see why with `modeshift check --analysis rtb --carry-in deadline`, or use `--trigger budget`")
+            });
+        }
+        match (protocol.rem_jobs, protocol.resume) {
+            (RemJobPolicy::Slack, _) => EnlargedBudgets::new(system, analysis)
+                .map(|enlarged| Extras::Slack(Box::new(enlarged)))
+                .ok_or_else(|| needs_bounds("the `slack` rem-job policy")),
+            _ if analysis.is_schedulable() => Ok(Extras::Nothing),
+            (RemJobPolicy::Wcrt, _) => Err(needs_bounds("the `wcrt` rem-job policy")),
+            (_, ResumePolicy::Chain) => Err(needs_bounds("the `chain` resume policy")),
+            _ => Ok(Extras::Nothing),
+        }
+    }
+
+    fn entry(&self, system: &System, analysis: &Analysis, task: usize) -> TaskEntry {
+        let per_level = |value: &dyn Fn(Level) -> Ticks| {
+            system.criticality(task).and_below().map(value).collect::<Vec<Ticks>>()
+        };
+        let entry =
+            TaskEntry::new(system.tasks()[task].deadline, &per_level(&|level| system.budget(task, level)))
+                .with_response_bounds(&per_level(&|level| {
+                    analysis.response(task, level).unwrap_or_default()
+                }));
+        match self {
+            Extras::Nothing => entry,
+            Extras::Slack(enlarged) => {
+                entry.with_stand_in_budgets(&per_level(&|level| enlarged.budget(task, level)))
+            }
+            Extras::Window(window) => entry.with_window_limits(&per_level(&|level| {
+                window.limits(task).get(level.index()).copied().flatten().unwrap_or(Ticks::FOREVER)
+            })),
+        }
+    }
+
+    fn bound(&self, system: &System, analysis: &Analysis, task: usize, mode: Level) -> Option<Ticks> {
+        match self {
+            Extras::Nothing => analysis.response(task, mode),
+            Extras::Slack(enlarged) => enlarged.response(task, mode),
+            // The mode says nothing of overruns here. A job that takes longer than this would have raised it.
+            Extras::Window(window) => {
+                let in_any_mode =
+                    window.response(task, system.top_level()).unwrap_or(system.tasks()[task].deadline);
+                Some(
+                    window
+                        .limits(task)
+                        .get(mode.index())
+                        .copied()
+                        .flatten()
+                        .map_or(in_any_mode, |limit| limit.min(in_any_mode)),
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! `check --json`.
+
+use modeshift_kernel::{Level, Named, Ticks};
+use serde::{Serialize, Serializer};
+
+use super::CheckReport;
+use crate::analysis::{Failure, RemJobBound};
+use crate::report::lazy::{List, Map};
+
+#[derive(Serialize)]
+struct Check<Tasks, Modes, Failures> {
+    schedulable: bool,
+    analysis: &'static str,
+    carry_in: &'static str,
+    priorities: &'static str,
+    processors: usize,
+    tick_ps: Option<u64>,
+    cut_short: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    window_usable: Option<bool>,
+    tasks: Tasks,
+    modes: Modes,
+    failures: Failures,
+}
+
+#[derive(Serialize)]
+struct Task<'a, Response, Delays> {
+    name: &'a str,
+    priority: u64,
+    deadline: u64,
+    response: Response,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rem_job_delay: Option<Delays>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    window_limits: Option<Vec<Option<u64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slack_budgets: Option<Vec<u64>>,
+}
+
+#[derive(Serialize)]
+struct Mode<Budgets> {
+    level: usize,
+    name: String,
+    utilisation: f64,
+    budgets: Budgets,
+}
+
+#[derive(Serialize)]
+struct Failed<'a> {
+    task: &'a str,
+    level: usize,
+    interferers: Vec<Interferer<'a>>,
+}
+
+#[derive(Serialize)]
+struct Interferer<'a> {
+    task: &'a str,
+    workload: u64,
+}
+
+/// A failure lists no more interferers than this, so that the output stays linear in the system.
+const INTERFERERS_LISTED: usize = 8;
+
+impl CheckReport<'_> {
+    fn task_json(&self, task: usize, priority: u64) -> impl Serialize {
+        let spec = &self.system.tasks()[task];
+        let levels = self.system.criticality(task).and_below();
+        let has_rem_jobs = self.rem_job_bounds.first().is_some_and(|(_, bounds)| bounds[task].is_some());
+        let delays = self.rem_job_bounds.iter().flat_map(move |(names, bounds)| {
+            names
+                .iter()
+                .map(move |name| (name, bounds[task].and_then(RemJobBound::ticks).map(|ticks| ticks.0)))
+        });
+        let raw = |limit: &Option<Ticks>| limit.map(|limit| limit.0);
+        Task {
+            name: &spec.name,
+            priority,
+            deadline: spec.deadline.0,
+            response: List(levels.clone().map(move |level| raw(&self.analysis.response(task, level)))),
+            rem_job_delay: has_rem_jobs.then_some(Map(delays)),
+            window_limits: self.window_limits().map(|window| window.limits(task).iter().map(raw).collect()),
+            slack_budgets: self
+                .slack
+                .as_ref()
+                .map(|slack| levels.map(|level| slack.budget(task, level).0).collect()),
+        }
+    }
+
+    fn mode_json(&self, level: Level) -> impl Serialize {
+        let system = self.system;
+        let budget =
+            move |task: usize| (system.criticality(task) >= level).then(|| system.budget(task, level).0);
+        Mode {
+            level: level.number(),
+            name: system.level_name(level),
+            utilisation: system.utilisation(level),
+            budgets: List((0..system.tasks().len()).map(budget)),
+        }
+    }
+
+    fn failure_json(&self, failure: &Failure) -> Failed<'_> {
+        let name = |task: usize| self.system.tasks()[task].name.as_str();
+        let interferer =
+            |&(task, workload): &(usize, Ticks)| Interferer { task: name(task), workload: workload.0 };
+        Failed {
+            task: name(failure.task),
+            level: failure.level.number(),
+            interferers: failure.interferers.iter().take(INTERFERERS_LISTED).map(interferer).collect(),
+        }
+    }
+}
+
+impl Serialize for CheckReport<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (system, analysis) = (self.system, self.analysis);
+        let priorities = analysis.priorities(system);
+        Check {
+            schedulable: analysis.is_schedulable(),
+            analysis: analysis.method().name(),
+            carry_in: analysis.carry_in().name(),
+            priorities: analysis.order_source().name(),
+            processors: system.processors(),
+            tick_ps: system.timebase().tick_picoseconds(),
+            cut_short: analysis.was_cut_short(),
+            window_usable: self.window.as_ref().map(Option::is_some),
+            tasks: List(
+                priorities.iter().enumerate().map(|(task, &priority)| self.task_json(task, priority)),
+            ),
+            modes: List(system.top_level().and_below().map(|level| self.mode_json(level))),
+            failures: List(self.failures.iter().map(|failure| self.failure_json(failure))),
+        }
+        .serialize(serializer)
+    }
+}

@@ -1,0 +1,64 @@
+//! What `check` shows: the verdict, the bounds and the modes.
+
+mod json;
+mod text;
+
+use modeshift_kernel::{Protocol, RemJobPolicy, ResumePolicy, Trigger};
+
+use crate::analysis::{Analysis, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
+use crate::model::System;
+
+/// An analysis, ready to be shown.
+#[derive(Clone, Debug)]
+pub struct CheckReport<'a> {
+    system: &'a System,
+    analysis: &'a Analysis,
+    failures: Vec<Failure>,
+    /// Under `naive` and `wcet`, under `slack`, and under `window`. Empty if there are no rem-jobs to bound.
+    rem_job_bounds: Vec<(&'static [&'static str], Vec<Option<RemJobBound>>)>,
+    /// If it was asked for: the limits, or `None` if the trigger cannot be used.
+    window: Option<Option<WindowLimits>>,
+    slack: Option<EnlargedBudgets>,
+}
+
+impl<'a> CheckReport<'a> {
+    /// The report of `analysis`, which was made of `system`.
+    pub fn new(system: &'a System, analysis: &'a Analysis) -> CheckReport<'a> {
+        let mut report = CheckReport::bounds_only(system, analysis);
+        report.add_rem_job_bounds(&["naive", "wcet"], Trigger::Budget, RemJobPolicy::Wcet);
+        report.add_rem_job_bounds(&["slack"], Trigger::Budget, RemJobPolicy::Slack);
+        report
+    }
+
+    pub(crate) fn bounds_only(system: &'a System, analysis: &'a Analysis) -> CheckReport<'a> {
+        let failures = analysis.failures(system);
+        CheckReport { system, analysis, failures, rem_job_bounds: Vec::new(), window: None, slack: None }
+    }
+
+    /// Adds the limits of the `window` trigger, or that it cannot be used with these priorities.
+    pub fn with_window_limits(mut self) -> CheckReport<'a> {
+        self.window = Some(WindowLimits::new(self.system, self.analysis));
+        if self.window_limits().is_some() {
+            self.add_rem_job_bounds(&["window"], Trigger::Window, RemJobPolicy::Naive);
+        }
+        self
+    }
+
+    /// Adds the enlarged budgets of `slack`.
+    pub fn with_enlarged_budgets(self) -> CheckReport<'a> {
+        CheckReport { slack: EnlargedBudgets::new(self.system, self.analysis), ..self }
+    }
+
+    /// The limits of the `window` trigger, if they were added and it can be used.
+    pub fn window_limits(&self) -> Option<&WindowLimits> {
+        self.window.as_ref()?.as_ref()
+    }
+
+    fn add_rem_job_bounds(&mut self, names: &'static [&'static str], trigger: Trigger, policy: RemJobPolicy) {
+        let can_be_suspended = |task: usize| self.system.criticality(task) < self.system.top_level();
+        if self.analysis.is_schedulable() && (0..self.system.tasks().len()).any(can_be_suspended) {
+            let protocol = Protocol::new(trigger, policy, ResumePolicy::default());
+            self.rem_job_bounds.push((names, self.analysis.rem_job_bounds(self.system, protocol)));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The sentence with which `compare` ends.
+
+use modeshift_kernel::{Level, Trigger};
+
+use super::CompareReport;
+use crate::compare::Run;
+use crate::report::words::{counted, percent, protocol_options};
+
+impl CompareReport<'_> {
+    /// One sentence that recommends a safe protocol and says why, or says why none can be.
+    pub fn recommendation(&self) -> String {
+        let Some(best) = self.comparison.recommended() else {
+            return "No protocol is recommended, because none guarantees the deadlines of a system that is not shown \
+                    schedulable; `modeshift tune` says what to change."
+                .to_owned();
+        };
+        let (options, baseline) = (protocol_options(best.plan.protocol()), self.comparison.baseline());
+        let lost = |run: &Run| percent(run.statistics.lower_jobs().lost_share().unwrap_or(0.0));
+        let reason = if self.system().top_level() == Level::LOWEST {
+            "with one level the mode never changes, so every protocol gives the same schedule".to_owned()
+        } else if baseline.statistics.raises() == 0 {
+            "no job overran in this scenario, so it does not tell the protocols apart, and this one is safe and \
+             never aborts a job"
+                .to_owned()
+        } else {
+            format!(
+                "of the safe protocols that abort no job it lost the fewest lower-criticality jobs, {}, where `drop` \
+                 with `idle` lost {} and aborted {}",
+                lost(best),
+                lost(baseline),
+                counted(baseline.statistics.jobs().dropped, "job")
+            )
+        };
+        let price = if best.plan.protocol().trigger == Trigger::Window {
+            "; the price is that after an overrun such a job can be late before its task is suspended"
+        } else {
+            ""
+        };
+        format!("Use `{options}`: {reason}{price}.")
+    }
+}

@@ -1,0 +1,118 @@
+//! `compare` as tables.
+
+use std::fmt;
+
+use modeshift_kernel::{Level, Trigger};
+
+use super::CompareReport;
+use crate::compare::Run;
+use crate::report::table::Table;
+use crate::report::words::{
+    delay_cells, grouped, or_nothing, percent, protocol_line, protocol_name, scenario_line,
+};
+
+/// The largest ratio of an observed response to its bound.
+fn closest_to_bound(run: &Run) -> Option<f64> {
+    let system = run.plan.system();
+    let ratio = |task: usize, mode: Level| {
+        let worst = run.statistics.tasks[task].worst_response(mode)?;
+        Some(worst.0 as f64 / run.plan.response_bound(task, mode)?.0 as f64)
+    };
+    (0..system.tasks().len())
+        .flat_map(|task| system.criticality(task).and_below().filter_map(move |mode| ratio(task, mode)))
+        .max_by(f64::total_cmp)
+}
+
+impl CompareReport<'_> {
+    fn table(&self, headings: Vec<String>, cells: impl Fn(&Run) -> Vec<String>) -> Table {
+        let mut table = Table::new(1, ["trigger, rem-jobs, resume".to_owned()].into_iter().chain(headings));
+        for run in &self.comparison.runs {
+            table.row([protocol_name(run.plan.protocol())].into_iter().chain(cells(run)));
+        }
+        table
+    }
+
+    fn jobs_table(&self) -> Table {
+        let system = self.system();
+        let lower = system.top_level().index();
+        let by_level = if lower > 1 { lower } else { 0 };
+        let mut headings =
+            ["misses", "on time", "late", "dropped", "skipped", "lost"].map(String::from).to_vec();
+        let names = system.top_level().and_below().map(|level| format!("lost|{}", system.level_name(level)));
+        headings.extend(names.take(by_level));
+        self.table(headings, |Run { statistics, .. }| {
+            let jobs = if lower == 0 { statistics.jobs() } else { statistics.lower_jobs() };
+            let counts = [statistics.jobs().misses, jobs.on_time, jobs.late, jobs.dropped, jobs.skipped];
+            let shares =
+                [jobs].into_iter().chain(statistics.levels.iter().take(by_level).map(|level| level.jobs));
+            counts
+                .map(grouped)
+                .into_iter()
+                .chain(shares.map(|jobs| or_nothing(jobs.lost_share().map(percent))))
+                .collect()
+        })
+    }
+
+    fn costs_table(&self) -> Table {
+        let headings = [
+            "raises",
+            "time in|high mode",
+            "suspended|mean",
+            "rem-job|mean",
+            "delay|p99",
+            "worst",
+            "response|/ bound",
+            "preemp-|tions",
+            "migra-|tions",
+        ];
+        self.table(headings.map(String::from).to_vec(), |run| {
+            let (system, statistics) = (self.system(), &run.statistics);
+            let [suspension, ..] = delay_cells(system, &statistics.levels[0].suspension_delay);
+            let mut cells =
+                vec![grouped(statistics.raises()), percent(statistics.share_in_higher_modes()), suspension];
+            cells.extend(delay_cells(system, &statistics.rem_job_delay));
+            cells.push(or_nothing(closest_to_bound(run).map(percent)));
+            cells.extend([statistics.jobs().preemptions, statistics.jobs().migrations].map(grouped));
+            cells
+        })
+    }
+
+    fn write_notes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let comparison = self.comparison;
+        if comparison.runs.iter().any(|run| !run.plan.protocol().is_safe()) {
+            writeln!(
+                f,
+                "UNSAFE: `wcrt` can miss a guaranteed deadline in a schedulable system, even if it did not here."
+            )?;
+        }
+        let window = comparison.runs.iter().find(|run| run.plan.protocol().trigger == Trigger::Window);
+        if window.is_some_and(|run| run.plan.analysis().order() != comparison.analysis.order()) {
+            writeln!(
+                f,
+                "`window` ran with other priorities, which `modeshift check --trigger window` shows."
+            )?;
+        }
+        let mut reasons: Vec<&str> = comparison.left_out.iter().map(|(_, reason)| reason.message()).collect();
+        reasons.sort_unstable();
+        reasons.dedup();
+        reasons.iter().try_for_each(|reason| writeln!(f, "Left out: {reason}."))
+    }
+}
+
+impl fmt::Display for CompareReport<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let system = self.system();
+        writeln!(f, "{}\n{}\n", self.check(), scenario_line(system, self.scenario))?;
+        let whose =
+            if system.top_level() == Level::LOWEST { "all jobs" } else { "the jobs below the top level" };
+        writeln!(f, "Guaranteed deadlines missed, and what became of {whose}:\n{}", self.jobs_table())?;
+        writeln!(f, "{}", self.costs_table())?;
+        for run in self.comparison.runs.iter().filter(|_| self.has_details) {
+            writeln!(f, "{}\n", protocol_line(run.plan.protocol()))?;
+            self.run(run).write_tables(f)?;
+            writeln!(f)?;
+        }
+        self.write_notes(f)?;
+        writeln!(f, "\n{}", self.recommendation())
+    }
+}

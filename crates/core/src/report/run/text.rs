@@ -1,0 +1,156 @@
+//! `simulate` as tables.
+
+use std::fmt;
+
+use modeshift_kernel::{Level, Ticks};
+
+use super::RunReport;
+use crate::report::table::Table;
+use crate::report::words::{
+    counted, delay_cells, grouped, instant, or_nothing, percent, protocol_line, rough_cell, scenario_line,
+    task_name, time_cell, title,
+};
+use crate::simulate::{JobRecord, Outcome};
+
+impl RunReport<'_> {
+    fn write_verdict(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (system, jobs) = (self.plan.system(), self.statistics.jobs());
+        let released = counted(jobs.released(), "job");
+        let Some(miss) = self.statistics.first_miss else {
+            return writeln!(f, "{}no guaranteed deadline missed by {released}", title(system));
+        };
+        writeln!(f, "{}{} MISSED by {released}", title(system), counted(jobs.misses, "guaranteed deadline"))?;
+        let end = match miss.finish() {
+            Some(finish) => format!("completed at {}", instant(system, finish)),
+            None => "did not complete".to_owned(),
+        };
+        let [release, deadline] = [miss.release, miss.deadline].map(|time| instant(system, time));
+        let name = task_name(system, miss.task);
+        writeln!(f, "First miss: {name}, released at {release} with its deadline at {deadline}, {end}")
+    }
+
+    fn jobs_table(&self) -> Table {
+        let headings = [
+            "level",
+            "on time",
+            "late",
+            "dropped",
+            "skipped",
+            "pending",
+            "lost",
+            "preemptions",
+            "migrations",
+        ];
+        let mut table = Table::new(1, headings);
+        for (level, statistics) in self.plan.system().top_level().and_below().zip(&self.statistics.levels) {
+            let jobs = statistics.jobs;
+            let mut cells = vec![self.plan.system().level_name(level)];
+            cells.extend([jobs.on_time, jobs.late, jobs.dropped, jobs.skipped, jobs.pending].map(grouped));
+            cells.push(or_nothing(jobs.lost_share().map(percent)));
+            cells.extend([jobs.preemptions, jobs.migrations].map(grouped));
+            table.row(cells);
+        }
+        table
+    }
+
+    fn modes_table(&self) -> Table {
+        let system = self.plan.system();
+        let mut table = Table::new(
+            1,
+            [
+                "level",
+                "raises|to it",
+                "time in|the mode",
+                "rem-jobs|completed",
+                "rem-job delay|mean",
+                "p99",
+                "worst",
+                "suspension|mean",
+                "worst",
+            ],
+        );
+        for (level, statistics) in system.top_level().and_below().zip(&self.statistics.levels) {
+            let mut cells = vec![
+                system.level_name(level),
+                grouped(statistics.raises),
+                percent(statistics.time_in_mode.0 as f64 / self.statistics.end.0.max(1) as f64),
+                grouped(statistics.rem_job_delay.count()),
+            ];
+            cells.extend(delay_cells(system, &statistics.rem_job_delay));
+            let [mean, _, worst] = delay_cells(system, &statistics.suspension_delay);
+            table.row(cells.into_iter().chain([mean, worst]));
+        }
+        table
+    }
+
+    fn responses_table(&self) -> Table {
+        let (system, modes) = (self.plan.system(), self.plan.system().top_level().and_below());
+        let pair = |mode: Level| [format!("worst in|{}", system.level_name(mode)), "bound".to_owned()];
+        let first = ["task", "level", "jobs", "lost"].map(String::from).into_iter();
+        let mut table =
+            Table::new(2, first.chain(modes.clone().flat_map(pair)).chain(["deadline".to_owned()]));
+        for &task in self.plan.analysis().order() {
+            let (spec, statistics) = (&system.tasks()[task], &self.statistics.tasks[task]);
+            let mut cells = vec![spec.name.clone(), system.level_name(system.criticality(task))];
+            cells.extend([statistics.jobs().released(), statistics.jobs().lost()].map(grouped));
+            for mode in modes.clone() {
+                let (worst, bound) = (statistics.worst_response(mode), self.plan.response_bound(task, mode));
+                // Rounding must not make a response look longer than a bound that it keeps.
+                let is_close =
+                    worst.zip(bound).is_some_and(|(worst, bound)| worst.0.abs_diff(bound.0) <= bound.0 / 100);
+                let rough = rough_cell(system, worst.map(|Ticks(ticks)| ticks as f64));
+                cells.extend([
+                    if is_close { time_cell(system, worst) } else { rough },
+                    time_cell(system, bound),
+                ]);
+            }
+            table.row(cells.into_iter().chain([system.timebase().show(spec.deadline)]));
+        }
+        table
+    }
+
+    fn listing(&self, jobs: &[JobRecord]) -> Table {
+        let system = self.plan.system();
+        let mut table = Table::new(2, ["task", "outcome", "release", "execution", "deadline", "finish"]);
+        for job in jobs {
+            let rem_job =
+                if job.suspended.is_some() && job.outcome != Outcome::Dropped { " as a rem-job" } else { "" };
+            let lateness = match (job.is_miss(), job.is_late()) {
+                (true, _) => ", MISSED",
+                (false, true) => ", late",
+                (false, false) => "",
+            };
+            table.row([
+                system.tasks()[job.task].name.clone(),
+                format!("{}{rem_job}{lateness}", job.outcome.name()),
+                instant(system, job.release),
+                system.timebase().show(job.execution),
+                instant(system, job.deadline),
+                or_nothing(job.finish().map(|finish| instant(system, finish))),
+            ]);
+        }
+        table
+    }
+
+    /// The tables without the lines above them.
+    pub(crate) fn write_tables(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.jobs_table())?;
+        if self.plan.system().top_level() > Level::LOWEST {
+            writeln!(f, "{}", self.modes_table())?;
+        }
+        write!(f, "{}", self.responses_table())
+    }
+}
+
+impl fmt::Display for RunReport<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_verdict(f)?;
+        if !self.plan.analysis().is_schedulable() {
+            writeln!(f, "The system is not shown schedulable, so other jobs than these may miss.")?;
+        }
+        writeln!(f, "{}", protocol_line(self.plan.protocol()))?;
+        writeln!(f, "{}\n", scenario_line(self.plan.system(), self.scenario))?;
+        self.write_tables(f)?;
+        self.jobs.iter().try_for_each(|jobs| write!(f, "\n{}", self.listing(jobs)))
+    }
+}

@@ -1,0 +1,68 @@
+//! A counterexample in words.
+
+use modeshift_kernel::{RaiseCause, Time};
+
+use super::words::{instant, level_name, task_name};
+use crate::diagnostic::Result;
+use crate::model::System;
+use crate::plan::Plan;
+use crate::simulate::{Event, Outcome, simulate};
+use crate::verify::{Counterexample, Violation};
+
+/// Only the end of a longer story is told.
+const MOST_LINES: usize = 60;
+
+/// A line for each instant up to the violation, and for a miss one more.
+pub(super) fn story(plan: &Plan, counterexample: &Counterexample) -> Result<Vec<String>> {
+    let system = plan.system();
+    let end = match counterexample.violation {
+        Violation::Miss(job) => job.deadline,
+        Violation::Raise { time, .. } => time,
+    };
+    let mut clauses: Vec<(Time, String)> = Vec::new();
+    let mut note = |time: Time, event: &Event| {
+        clauses.extend((time <= end).then(|| Some((time, clause(system, event)?))).flatten());
+    };
+    simulate(plan, &counterexample.scenario(plan)?, &mut note)?;
+    let line = |group: &[(Time, String)]| {
+        let clauses: Vec<&str> = group.iter().map(|(_, clause)| clause.as_str()).collect();
+        format!("At {}, {}.", instant(system, group[0].0), clauses.join("; "))
+    };
+    let mut lines: Vec<String> = clauses.chunk_by(|a, b| a.0 == b.0).map(line).collect();
+    if let Some(earlier @ 2..) = lines.len().checked_sub(MOST_LINES) {
+        lines.splice(
+            ..earlier,
+            [format!("({earlier} earlier instants are left out; the scenario has them all.)")],
+        );
+    }
+    if let Violation::Miss(job) = counterexample.violation {
+        let [deadline, release, end] = [job.deadline, job.release, job.end].map(|time| instant(system, time));
+        let name = task_name(system, job.task);
+        lines.push(format!("At {deadline}, the job that {name} released at {release} MISSES its deadline; it is {} at {end}.", job.outcome.name()));
+    }
+    Ok(lines)
+}
+
+fn clause(system: &System, event: &Event) -> Option<String> {
+    let name = |task: usize| task_name(system, task);
+    Some(match *event {
+        Event::Released { task, execution, .. } => {
+            format!("{} releases a job that needs {}", name(task), system.timebase().show(execution))
+        }
+        Event::Preempted { task, .. } => format!("{} is preempted", name(task)),
+        Event::BecameRemJob { task } => format!("the job of {} becomes a rem-job", name(task)),
+        Event::Ended(job) if job.outcome == Outcome::Completed => format!("{} completes", name(job.task)),
+        Event::Ended(job) => format!("a job of {} is {}", name(job.task), job.outcome.name()),
+        Event::Raised { level, task, cause } => {
+            let cause = match cause {
+                RaiseCause::Window => "reaches its window limit",
+                RaiseCause::Deadline => "is unfinished at its deadline",
+                _ => "overruns",
+            };
+            format!("{} {cause} and the mode rises to {}", name(task), level_name(system, level))
+        }
+        Event::Fell { level } => format!("the mode falls to {}", level_name(system, level)),
+        Event::Lending { task } => format!("the stand-in of {} runs a rem-job", name(task)),
+        Event::Started { .. } | Event::StoppedLending { .. } | Event::Cursor { .. } => return None,
+    })
+}

@@ -1,0 +1,250 @@
+//! What `verify` shows: the verdict, and the exact responses or the counterexample.
+
+use std::fmt;
+
+use modeshift_kernel::{Level, Ticks};
+use serde::{Serialize, Serializer};
+
+use super::story::story;
+use super::table::Table;
+use super::words::{
+    ProtocolJson, counted, grouped, instant, level_name, protocol_line, task_name, time_cell, title,
+};
+use crate::analysis::RemJobBound;
+use crate::diagnostic::Result;
+use crate::picture::{self, Page, Span};
+use crate::plan::Plan;
+use crate::verify::{Counterexample, ExactWorst, Limit, Verdict, Verification, Violation};
+
+/// A verification, ready to be shown.
+#[derive(Clone, Debug)]
+pub struct VerifyReport<'a> {
+    plan: &'a Plan,
+    verification: &'a Verification,
+    story: Vec<String>,
+}
+
+impl<'a> VerifyReport<'a> {
+    /// The report of `verification`, which was made of `plan`.
+    pub fn new(plan: &'a Plan, verification: &'a Verification) -> Result<VerifyReport<'a>> {
+        let mut report = VerifyReport { plan, verification, story: Vec::new() };
+        if let Some(counterexample) = report.counterexample() {
+            report.story = story(plan, counterexample)?;
+        }
+        Ok(report)
+    }
+
+    /// The page of `counterexample`, which is this verification's.
+    pub fn page(&self, counterexample: &Counterexample) -> Result<Page> {
+        let page = Page::simulate(self.plan, &counterexample.scenario(self.plan)?, Span::default())?;
+        let page = page.with_verdict(picture::Verdict::Failed, &self.headline()).with_report(self);
+        Ok(self.story.last().into_iter().fold(page, |page, ending| page.with_paragraph(ending)))
+    }
+
+    /// The verdict and its reason.
+    fn headline(&self) -> String {
+        let system = self.plan.system();
+        let reason = match &self.verification.verdict {
+            Verdict::Safe => "no release pattern and no execution times break the guarantee".to_owned(),
+            Verdict::Miss(Counterexample { violation: Violation::Miss(job), .. }) => {
+                format!("{} can miss its deadline", task_name(system, job.task))
+            }
+            Verdict::Miss(Counterexample { violation: Violation::Raise { time, above }, .. }) => format!(
+                "the mode rises above {} at {}, though every job has kept to that level's budget",
+                level_name(system, *above),
+                instant(system, *time)
+            ),
+            Verdict::Unknown(limit) => explanation(*limit).0.to_owned(),
+        };
+        format!("{}: {reason}", self.verification.verdict.name())
+    }
+
+    fn counterexample(&self) -> Option<&'a Counterexample> {
+        if let Verdict::Miss(counterexample) = &self.verification.verdict {
+            Some(counterexample)
+        } else {
+            None
+        }
+    }
+
+    fn rem_job_bounds(&self) -> Vec<Option<Ticks>> {
+        let bounds = self.plan.analysis().rem_job_bounds(self.plan.system(), self.plan.protocol());
+        bounds.into_iter().map(|bound| bound.and_then(RemJobBound::ticks)).collect()
+    }
+
+    fn responses_table(&self, tasks: &[ExactWorst]) -> Table {
+        let (system, modes) = (self.plan.system(), self.plan.system().top_level().and_below());
+        let has_delays = tasks.iter().any(|task| task.rem_job_delay.is_some());
+        let mut headings = vec!["task".to_owned()];
+        headings.extend(
+            modes
+                .clone()
+                .flat_map(|mode| [format!("worst in|{}", system.level_name(mode)), "bound".to_owned()]),
+        );
+        headings.push("deadline".to_owned());
+        headings
+            .extend(["worst rem-job|delay", "bound"].map(String::from).into_iter().filter(|_| has_delays));
+        let (mut table, delay_bounds) = (Table::new(1, headings), self.rem_job_bounds());
+        for &task in self.plan.analysis().order() {
+            let (spec, exact) = (&system.tasks()[task], &tasks[task]);
+            let pair = |mode: Level| {
+                [exact.responses.get(mode.index()).copied().flatten(), self.plan.response_bound(task, mode)]
+            };
+            let delays = [exact.rem_job_delay, delay_bounds[task]].into_iter().filter(|_| has_delays);
+            let times = modes.clone().flat_map(pair).chain([Some(spec.deadline)]).chain(delays);
+            table.row([spec.name.clone()].into_iter().chain(times.map(|time| time_cell(system, time))));
+        }
+        table
+    }
+}
+
+/// What happened, and what to do about it.
+fn explanation(limit: Limit) -> (&'static str, &'static str) {
+    const HUNT: &str = "`--search` hunts for a miss at any size.";
+    match limit {
+        Limit::TooLarge => (
+            "the system has far too many states to explore",
+            "They grow with the product of the budgets in ticks. A coarser `tick` gives fewer, but proves the system \
+             only for releases on that tick, and its rounding can add a miss. `--search` hunts for a miss at any size.",
+        ),
+        Limit::States => ("the limit of `--max-states` was reached", HUNT),
+        Limit::Memory => ("the limit of `--max-memory` was reached", HUNT),
+        Limit::Time => ("the time of `--timeout` ran out", "No miss was found so far, which proves nothing."),
+        Limit::Interrupted => ("interrupted", "No miss was found so far, which proves nothing."),
+        Limit::Scenarios => (
+            "the hunt found no miss",
+            "That proves nothing. Try another `--seed`, or more `--max-scenarios`.",
+        ),
+    }
+}
+
+impl fmt::Display for VerifyReport<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Verification { verdict, progress, tasks } = self.verification;
+        writeln!(
+            f,
+            "{}{}\n{}",
+            title(self.plan.system()),
+            self.headline(),
+            protocol_line(self.plan.protocol())
+        )?;
+        match verdict {
+            _ if progress.scenarios > 0 => writeln!(f, "Tried {}.", counted(progress.scenarios, "scenario"))?,
+            Verdict::Unknown(Limit::TooLarge) => {}
+            Verdict::Unknown(_) => writeln!(
+                f,
+                "Found {} in {:.1} s and {} MiB; {} were still to be explored.",
+                counted(progress.states, "state"),
+                progress.elapsed.as_secs_f64(),
+                progress.bytes >> 20,
+                grouped(progress.waiting)
+            )?,
+            _ => writeln!(f, "Explored {}.", counted(progress.states, "state"))?,
+        }
+        if let Verdict::Unknown(limit) = verdict {
+            writeln!(f, "{}", explanation(*limit).1)?;
+        }
+        if !self.story.is_empty() {
+            writeln!(f, "\n  {}", self.story.join("\n  "))?;
+        }
+        tasks.iter().try_for_each(|tasks| write!(f, "\n{}", self.responses_table(tasks)))
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    verdict: &'static str,
+    states: u64,
+    scenarios: u64,
+    limit: Option<&'static str>,
+    schedulable: bool,
+    protocol: ProtocolJson,
+    tick_ps: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tasks: Option<Vec<TaskJson<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<CounterexampleJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct TaskJson<'a> {
+    name: &'a str,
+    response: Vec<Option<u64>>,
+    bound: Vec<Option<u64>>,
+    rem_job_delay: Option<u64>,
+    rem_job_bound: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct CounterexampleJson<'a> {
+    /// The task that misses; none if it is the mode that rises too far.
+    task: Option<&'a str>,
+    time: u64,
+    story: &'a [String],
+    jobs: Vec<JobJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct JobJson<'a> {
+    task: &'a str,
+    release: u64,
+    execution: u64,
+}
+
+impl VerifyReport<'_> {
+    fn name(&self, task: usize) -> &str {
+        &self.plan.system().tasks()[task].name
+    }
+
+    fn tasks_json(&self, tasks: &[ExactWorst]) -> Vec<TaskJson<'_>> {
+        let raw = |ticks: Option<Ticks>| ticks.map(|ticks| ticks.0);
+        let json = |(task, (exact, bound)): (usize, (&ExactWorst, Option<Ticks>))| TaskJson {
+            name: self.name(task),
+            response: exact.responses.iter().copied().map(raw).collect(),
+            bound: self
+                .plan
+                .system()
+                .criticality(task)
+                .and_below()
+                .map(|mode| raw(self.plan.response_bound(task, mode)))
+                .collect(),
+            rem_job_delay: raw(exact.rem_job_delay),
+            rem_job_bound: raw(bound),
+        };
+        tasks.iter().zip(self.rem_job_bounds()).enumerate().map(json).collect()
+    }
+
+    fn counterexample_json(&self, counterexample: &Counterexample) -> CounterexampleJson<'_> {
+        let (task, time) = match counterexample.violation {
+            Violation::Miss(job) => (Some(self.name(job.task)), job.deadline.0),
+            Violation::Raise { time, .. } => (None, time.0),
+        };
+        let jobs = counterexample.jobs.iter();
+        let jobs = jobs.map(|job| JobJson {
+            task: self.name(job.task),
+            release: job.release.0,
+            execution: job.execution.0,
+        });
+        CounterexampleJson { task, time, story: &self.story, jobs: jobs.collect() }
+    }
+}
+
+impl Serialize for VerifyReport<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Verification { verdict, progress, tasks } = self.verification;
+        Json {
+            verdict: verdict.name(),
+            states: progress.states,
+            scenarios: progress.scenarios,
+            limit: if let Verdict::Unknown(limit) = verdict { Some(limit.name()) } else { None },
+            schedulable: self.plan.analysis().is_schedulable(),
+            protocol: self.plan.protocol().into(),
+            tick_ps: self.plan.system().timebase().tick_picoseconds(),
+            tasks: tasks.as_deref().map(|tasks| self.tasks_json(tasks)),
+            counterexample: self
+                .counterexample()
+                .map(|counterexample| self.counterexample_json(counterexample)),
+        }
+        .serialize(serializer)
+    }
+}

@@ -1,0 +1,146 @@
+//! Phrases and numbers that several reports share.
+
+use modeshift_kernel::{Level, Named, Protocol, RemOrder, ResumeTarget, Ticks, Time};
+use serde::Serialize;
+
+use crate::diagnostic::{printable, quoted};
+use crate::model::System;
+use crate::simulate::{Delays, Scenario};
+
+/// What stands in a cell that has no value.
+pub(crate) const NOTHING: &str = "-";
+
+/// A protocol's short name, such as `budget wcet drain`. An unsafe one says so.
+pub fn protocol_name(protocol: Protocol) -> String {
+    let mut name = format!("{} {} {}", protocol.trigger, protocol.rem_jobs, protocol.resume);
+    if !protocol.is_safe() {
+        name += " (UNSAFE)";
+    }
+    name
+}
+
+/// The command-line options that choose a protocol.
+pub fn protocol_options(protocol: Protocol) -> String {
+    let Protocol { trigger, rem_jobs, rem_order, resume, resume_to, .. } = protocol;
+    let mut options = format!("--trigger {trigger} --rem-jobs {rem_jobs} --resume {resume}");
+    if rem_order != RemOrder::default() {
+        options += &format!(" --rem-order {rem_order}");
+    }
+    if resume_to != ResumeTarget::default() {
+        options += &format!(" --resume-to {resume_to}");
+    }
+    options
+}
+
+pub(crate) fn protocol_line(protocol: Protocol) -> String {
+    let warning = if protocol.is_safe() { "" } else { " (UNSAFE)" };
+    let Protocol { trigger, rem_jobs, rem_order, resume, resume_to, .. } = protocol;
+    format!(
+        "Protocol: trigger {trigger}; rem-jobs {rem_jobs}{warning}, by {rem_order}; resume {resume}, to {resume_to}"
+    )
+}
+
+#[derive(Serialize)]
+pub(crate) struct ProtocolJson {
+    trigger: &'static str,
+    rem_jobs: &'static str,
+    rem_order: &'static str,
+    resume: &'static str,
+    resume_to: &'static str,
+    safe: bool,
+}
+
+impl From<Protocol> for ProtocolJson {
+    fn from(protocol: Protocol) -> ProtocolJson {
+        ProtocolJson {
+            trigger: protocol.trigger.name(),
+            rem_jobs: protocol.rem_jobs.name(),
+            rem_order: protocol.rem_order.name(),
+            resume: protocol.resume.name(),
+            resume_to: protocol.resume_to.name(),
+            safe: protocol.is_safe(),
+        }
+    }
+}
+
+/// `1 task`, `2 tasks`, `1,024 tasks`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    let plural = match count {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{} {noun}{plural}", grouped(count))
+}
+
+/// A count with its thousands set apart.
+pub(crate) fn grouped(count: u64) -> String {
+    if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
+}
+
+/// A share as a percentage that never rounds to none or to all.
+pub(crate) fn percent(share: f64) -> String {
+    match share * 100.0 {
+        value if value == 0.0 || value == 100.0 => format!("{value}%"),
+        value if value < 0.001 => "<0.001%".to_owned(),
+        value if value < 0.1 => format!("{value:.3}%"),
+        value if value < 1.0 => format!("{value:.2}%"),
+        value if (99.9..100.0).contains(&value) => "99.9%".to_owned(),
+        value => format!("{value:.1}%"),
+    }
+}
+
+pub(crate) fn or_nothing(cell: Option<String>) -> String {
+    cell.unwrap_or_else(|| NOTHING.to_owned())
+}
+
+pub(crate) fn time_cell(system: &System, ticks: Option<Ticks>) -> String {
+    or_nothing(ticks.map(|ticks| system.timebase().show(ticks)))
+}
+
+pub(crate) fn rough_cell(system: &System, ticks: Option<f64>) -> String {
+    or_nothing(ticks.map(|ticks| system.timebase().show_roughly(ticks)))
+}
+
+pub(crate) fn instant(system: &System, time: Time) -> String {
+    system.timebase().show(time.since(Time::ZERO))
+}
+
+/// A task's name inside a sentence.
+pub(crate) fn task_name(system: &System, task: usize) -> String {
+    printable(&quoted(&system.tasks()[task].name))
+}
+
+/// A level's name inside a sentence.
+pub(crate) fn level_name(system: &System, level: Level) -> String {
+    printable(&system.level_name(level))
+}
+
+/// `NAME: ` if the system has a name.
+pub(crate) fn title(system: &System) -> String {
+    system.spec().name.as_deref().map_or_else(String::new, |name| format!("{}: ", printable(name)))
+}
+
+pub(crate) fn scenario_line(system: &System, scenario: &Scenario) -> String {
+    let end = scenario.until().map_or_else(|| "no work is left".to_owned(), |until| instant(system, until));
+    let Some(seeded) = scenario.seeding() else {
+        let jobs = scenario.job_list().map_or(0, |list| list.jobs().len());
+        return format!("Scenario: {}, until {end}", counted(jobs as u64, "listed job"));
+    };
+    let execution = match seeded.execution {
+        (low, high) if low == high => percent(low),
+        (low, high) => format!("{} to {}", percent(low), percent(high)),
+    };
+    let bursts = if seeded.burst > 1 { format!(" in bursts of {}", seeded.burst) } else { String::new() };
+    format!(
+        "Scenario: seed {}, {} until {end}; jobs take {execution} of their lowest budget; overrun probability {}{bursts}",
+        seeded.seed, seeded.arrivals, seeded.overrun_probability
+    )
+    .replace(".0%", "%")
+}
+
+/// The mean, the 99th percentile and the worst.
+pub(crate) fn delay_cells(system: &System, delays: &Delays) -> [String; 3] {
+    let [p99, worst] = [delays.quantile(0.99), delays.worst()].map(|delay| delay.map(|ticks| ticks.0 as f64));
+    [delays.mean(), p99, worst].map(|ticks| rough_cell(system, ticks))
+}

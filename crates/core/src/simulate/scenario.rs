@@ -1,0 +1,295 @@
+//! Where jobs come from: a list, or a seed.
+
+use modeshift_kernel::{Level, Ticks, Time, named_enum};
+
+use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::model::{Job, JobList, MAX_TICKS, System};
+use crate::random::{Chance, Random};
+
+/// About this many jobs make a run that is long enough to tell protocols apart and ends at once.
+const DEFAULT_JOBS: u128 = 100_000;
+
+named_enum! {
+    /// How a task's releases are spaced.
+    pub enum Arrivals {
+        /// Exactly a period apart, from the task's offset.
+        Periodic = "periodic",
+        /// A period apart, and half of the time up to half a period more.
+        Sporadic = "sporadic",
+    }
+}
+
+/// Jobs drawn from a seed. Each task has its own stream, so the jobs depend on neither protocol nor priorities.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Seeded {
+    /// The seed.
+    pub seed: u64,
+    /// How releases are spaced.
+    pub arrivals: Arrivals,
+    /// A job that does not overrun executes between these two shares of its level-1 budget, uniformly.
+    pub execution: (f64, f64),
+    /// The chance that a job starts a burst of overruns, if its task has a budget above that of level 1.
+    /// An overrun is uniform between the two.
+    pub overrun_probability: f64,
+    /// How many jobs of the task overrun in a row.
+    pub burst: u64,
+}
+
+/// Seed 1, periodic, executions from half to all of the level-1 budget, and 5% single overruns.
+impl Default for Seeded {
+    fn default() -> Seeded {
+        Seeded {
+            seed: 1,
+            arrivals: Arrivals::Periodic,
+            execution: (0.5, 1.0),
+            overrun_probability: 0.05,
+            burst: 1,
+        }
+    }
+}
+
+/// What a job that does not overrun takes, as users write it: `wcet`, one share of the budget, or `LOW..HIGH`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Execution(Option<(f64, f64)>);
+
+impl std::str::FromStr for Execution {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<Execution> {
+        if text == "wcet" {
+            return Ok(Execution(None));
+        }
+        let (low, high) = text.split_once("..").unwrap_or((text, text));
+        let range = low.trim().parse().ok().zip(high.trim().parse().ok());
+        range.map(|range| Execution(Some(range))).ok_or_else(|| {
+            Diagnostic::new(format!("{} is not a range of execution times", quoted(text)))
+                .with_help("use `wcet`, or two shares of the level-1 budget, as in `0.5..1`")
+        })
+    }
+}
+
+/// The defaults that go with it: `wcet` has no overruns.
+impl From<Execution> for Seeded {
+    fn from(Execution(range): Execution) -> Seeded {
+        range.map_or_else(Seeded::full_budgets, |execution| Seeded { execution, ..Seeded::default() })
+    }
+}
+
+impl Seeded {
+    /// Every job takes exactly its level-1 budget.
+    pub fn full_budgets() -> Seeded {
+        Seeded { execution: (1.0, 1.0), overrun_probability: 0.0, ..Seeded::default() }
+    }
+
+    fn validate(&self) -> Result<()> {
+        let (low, high) = self.execution;
+        if !(0.0 <= low && low <= high && high <= 1.0 && high > 0.0) {
+            return Err(Diagnostic::new(format!("{low}..{high} is not a range of execution times"))
+                .with_help("give two shares of the level-1 budget between 0 and 1, the smaller first, as in `0.5..1`"));
+        }
+        if !(0.0..=1.0).contains(&self.overrun_probability) {
+            return Err(Diagnostic::new(format!("{} is not a probability", self.overrun_probability))
+                .with_help("give the overrun probability between 0 and 1, as in `0.05`"));
+        }
+        if self.burst == 0 {
+            return Err(Diagnostic::new("a burst cannot have 0 jobs").with_help("use 1 for single overruns"));
+        }
+        Ok(())
+    }
+}
+
+/// The jobs of a run, and when it ends.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    source: Source,
+    until: Option<Time>,
+    requests: Vec<(Time, Level)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Source {
+    Listed(JobList),
+    Seeded(Seeded),
+}
+
+impl Scenario {
+    /// These jobs, until `until` or else until no work is left.
+    pub fn listed(jobs: JobList, until: Option<Time>) -> Result<Scenario> {
+        // Some processor works while any job is unfinished, so this is the latest that a job can complete.
+        let last_release = jobs.jobs().iter().map(|job| job.release).max().unwrap_or_default();
+        if until.is_none()
+            && jobs.jobs().iter().fold(last_release, |end, job| end + job.execution) == Time::NEVER
+        {
+            return Err(
+                Diagnostic::new("the scenario could run past 2^64 ticks").with_help("end it with `--until`")
+            );
+        }
+        Ok(Scenario {
+            source: Source::Listed(jobs),
+            until: until.map(checked_end).transpose()?,
+            requests: Vec::new(),
+        })
+    }
+
+    /// Jobs from a seed, until `until` or else until a round time by which about 100,000 have been released.
+    pub fn seeded(system: &System, seeded: Seeded, until: Option<Time>) -> Result<Scenario> {
+        seeded.validate()?;
+        let until = until.map_or_else(|| Ok(default_horizon(system)), checked_end)?;
+        Ok(Scenario { source: Source::Seeded(seeded), until: Some(until), requests: Vec::new() })
+    }
+
+    /// Adds requests for the mode to fall to a level, for a protocol that resumes on request. A request for a level
+    /// that is not below the mode at its time has no effect.
+    pub fn with_requests(mut self, requests: impl IntoIterator<Item = (Time, Level)>) -> Scenario {
+        self.requests.extend(requests);
+        self.requests.sort_by_key(|&(time, _)| time);
+        self
+    }
+
+    /// When the run ends. At that instant jobs complete and the mode changes, but none is released.
+    pub fn until(&self) -> Option<Time> {
+        self.until
+    }
+
+    /// The jobs, if they are listed.
+    pub fn job_list(&self) -> Option<&JobList> {
+        match &self.source {
+            Source::Listed(jobs) => Some(jobs),
+            Source::Seeded(_) => None,
+        }
+    }
+
+    /// How the jobs are drawn, if they are.
+    pub fn seeding(&self) -> Option<Seeded> {
+        match self.source {
+            Source::Listed(_) => None,
+            Source::Seeded(seeded) => Some(seeded),
+        }
+    }
+
+    pub(super) fn requests(&self) -> &[(Time, Level)] {
+        &self.requests
+    }
+
+    /// The jobs of one task in order of release. A seeded stream goes on past the scenario's end.
+    pub fn jobs_of(&self, system: &System, task: usize) -> JobStream<'_> {
+        let kind = match &self.source {
+            Source::Listed(jobs) => StreamKind::Listed { jobs, number: 0 },
+            Source::Seeded(seeded) => StreamKind::Seeded(Draws::new(seeded, system, task)),
+        };
+        JobStream { task, kind }
+    }
+}
+
+fn checked_end(until: Time) -> Result<Time> {
+    if until.0 > MAX_TICKS {
+        return Err(Diagnostic::new("the run ends later than 2^63 - 1 ticks").with_help("end it earlier"));
+    }
+    Ok(until)
+}
+
+/// The longest of 1, 2, 5, 10, 20... ticks with no more than the default number of jobs.
+fn default_horizon(system: &System) -> Time {
+    let jobs_before = |end: u64| -> u128 {
+        system
+            .tasks()
+            .iter()
+            .map(|task| u128::from(end.saturating_sub(task.offset.0).div_ceil(task.period.0)))
+            .sum()
+    };
+    let round_times = (0..=18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
+    let longest = round_times
+        .chain([MAX_TICKS])
+        .take_while(|&end| jobs_before(end) <= DEFAULT_JOBS)
+        .last()
+        .unwrap_or(1);
+    // Offsets can put all of the jobs between two round times.
+    if jobs_before(longest) >= DEFAULT_JOBS / 3 {
+        return Time(longest);
+    }
+    Time(crate::search::last_where(longest, MAX_TICKS, |end| jobs_before(end) <= DEFAULT_JOBS))
+}
+
+/// One task's jobs. A clone gives the same jobs again, so a backlog needs no memory.
+#[derive(Clone, Debug)]
+pub struct JobStream<'s> {
+    task: usize,
+    kind: StreamKind<'s>,
+}
+
+#[derive(Clone, Debug)]
+enum StreamKind<'s> {
+    Listed { jobs: &'s JobList, number: u64 },
+    Seeded(Draws),
+}
+
+impl Iterator for JobStream<'_> {
+    type Item = Job;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Job> {
+        match &mut self.kind {
+            StreamKind::Listed { jobs, number } => {
+                let position = jobs.position(self.task, *number)?;
+                *number += 1;
+                Some(jobs.jobs()[position])
+            }
+            StreamKind::Seeded(draws) => {
+                let execution = draws.execution();
+                Some(Job { task: self.task, release: draws.release()?, execution })
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Draws {
+    random: Random,
+    release: Time,
+    period: Ticks,
+    is_sporadic: bool,
+    normal: (u64, u64),
+    overrun: (u64, u64),
+    overrun_chance: Chance,
+    burst: u64,
+    burst_left: u64,
+}
+
+impl Draws {
+    fn new(seeded: &Seeded, system: &System, task: usize) -> Draws {
+        let (budget, largest) = (system.budget(task, Level::LOWEST).0, system.largest_budget(task).0);
+        let share = |share: f64| Chance::new(share).of(budget).max(1);
+        Draws {
+            random: Random::new(seeded.seed, task as u64),
+            release: Time::ZERO + system.tasks()[task].offset,
+            period: system.tasks()[task].period,
+            is_sporadic: seeded.arrivals == Arrivals::Sporadic,
+            normal: (share(seeded.execution.0), share(seeded.execution.1)),
+            overrun: (budget + 1, largest),
+            overrun_chance: Chance::new(if largest > budget { seeded.overrun_probability } else { 0.0 }),
+            burst: seeded.burst,
+            burst_left: 0,
+        }
+    }
+
+    #[inline]
+    fn execution(&mut self) -> Ticks {
+        if self.burst_left == 0 && self.random.happens(self.overrun_chance) {
+            self.burst_left = self.burst;
+        }
+        let (low, high) = if self.burst_left > 0 { self.overrun } else { self.normal };
+        self.burst_left = self.burst_left.saturating_sub(1);
+        Ticks(self.random.between(low, high))
+    }
+
+    #[inline]
+    fn release(&mut self) -> Option<Time> {
+        let release = self.release;
+        self.release = release + self.period;
+        if self.is_sporadic && self.random.happens(Chance::HALF) {
+            self.release = self.release + Ticks(self.random.between(1, self.period.0.div_ceil(2)));
+        }
+        (release.0 <= MAX_TICKS).then_some(release)
+    }
+}

@@ -1,0 +1,183 @@
+//! A guided random hunt for a miss, for systems that are too large to explore.
+//!
+//! Each round picks a victim, starts from the tasks releasing as fast as they may, and climbs: a small change to
+//! the jobs is kept if the victim's worst response gets no shorter. Releases are moved onto the instants of the
+//! last run at which something happened, since in nanoseconds no random time would hit one.
+
+use modeshift_kernel::{Level, Ticks, Time};
+
+use super::counterexample::Counterexample;
+use super::limits::{Limit, Progress, Watch};
+use super::{Verdict, Verification, VerifyOptions};
+use crate::diagnostic::Result;
+use crate::interrupt::is_interrupted;
+use crate::model::{Job, JobList, MAX_TICKS};
+use crate::plan::Plan;
+use crate::random::Random;
+use crate::simulate::{Event, Outcome, Scenario, simulate};
+
+/// A round ends after this many changes in a row that gain nothing.
+const PATIENCE: u64 = 300;
+/// A scenario is cut off at this many jobs.
+const MOST_JOBS: u64 = 20_000;
+
+/// One task's jobs: the idle time before each beyond the period, and its execution.
+type Pattern = Vec<(u64, u64)>;
+
+/// What a run showed.
+struct Trial {
+    victim_response: u64,
+    instants: Vec<Time>,
+}
+
+struct Hunter<'p> {
+    plan: &'p Plan,
+    random: Random,
+    victim: usize,
+    horizon: u64,
+}
+
+pub(super) fn hunt(plan: &Plan, options: &VerifyOptions, watch: &mut Watch<'_>) -> Result<Verification> {
+    let mut hunter = Hunter { plan, random: Random::new(options.seed, 0), victim: 0, horizon: 0 };
+    let (mut patterns, mut best, mut failures) = (Vec::new(), None::<Trial>, 0);
+    let mut progress = Progress::default();
+    let verdict = loop {
+        progress = Progress { scenarios: progress.scenarios, ..watch.progress(0, 0, 0) };
+        if let Err(limit) = watch.check(progress) {
+            break Verdict::Unknown(limit);
+        }
+        if progress.scenarios >= options.max_scenarios {
+            break Verdict::Unknown(Limit::Scenarios);
+        }
+        progress.scenarios += 1;
+        best = best.filter(|_| failures < PATIENCE);
+        let candidate = match &best {
+            Some(best) => hunter.changed(&patterns, &best.instants),
+            None => hunter.fresh(),
+        };
+        let jobs = hunter.jobs(&candidate);
+        match hunter.try_out(&jobs) {
+            Ok(None) => break Verdict::Miss(Counterexample::shrunk(plan, jobs)?),
+            Ok(Some(trial)) => {
+                let before = best.as_ref().map(|best| best.victim_response);
+                failures = if Some(trial.victim_response) > before { 0 } else { failures + 1 };
+                if Some(trial.victim_response) >= before {
+                    (patterns, best) = (candidate, Some(trial));
+                }
+            }
+            Err(_) if is_interrupted() => break Verdict::Unknown(Limit::Interrupted),
+            Err(error) => return Err(error),
+        }
+    };
+    Ok(Verification { verdict, progress, tasks: None })
+}
+
+impl Hunter<'_> {
+    fn pick(&mut self, count: usize) -> usize {
+        self.random.between(0, count as u64 - 1) as usize
+    }
+
+    /// One of the task's budgets, or now and then any execution.
+    fn execution(&mut self, task: usize) -> u64 {
+        let system = self.plan.system();
+        let level = Level::new(1 + self.pick(system.criticality(task).number())).unwrap_or(Level::LOWEST);
+        match self.pick(6) {
+            0 => self.random.between(1, system.largest_budget(task).0),
+            1 => 1,
+            _ => system.budget(task, level).0,
+        }
+    }
+
+    /// Of two random tasks, the one whose bound is nearer to its deadline, or that has none.
+    fn choose_victim(&mut self) -> usize {
+        let (plan, system) = (self.plan, self.plan.system());
+        let nearness = |task: usize| {
+            let bound = plan.response_bound(task, system.criticality(task));
+            bound.map_or(f64::MAX, |bound| bound.0 as f64 / system.tasks()[task].deadline.0 as f64)
+        };
+        let [a, b] = [(); 2].map(|()| self.pick(system.tasks().len()));
+        if nearness(a) >= nearness(b) { a } else { b }
+    }
+
+    fn fresh(&mut self) -> Vec<Pattern> {
+        let system = self.plan.system();
+        self.victim = self.choose_victim();
+        let jobs_before = |end: u64| {
+            system.tasks().iter().map(|task| u128::from(end.div_ceil(task.period.0))).sum::<u128>()
+        };
+        let longest =
+            system.tasks()[self.victim].period.0.saturating_mul(self.random.between(2, 4)).min(MAX_TICKS / 4);
+        self.horizon = crate::search::last_where(1, longest, |end| jobs_before(end) <= MOST_JOBS.into());
+        let level = Level::new(1 + self.pick(system.top_level().number())).unwrap_or(Level::LOWEST);
+        let (varies, staggers) = (self.pick(2) == 0, self.pick(2) == 0);
+        let pattern = |task: usize| {
+            let period = system.tasks()[task].period.0;
+            let offset = if staggers { self.random.between(0, period.min(self.horizon) / 2) } else { 0 };
+            let count = self.horizon.div_ceil(period);
+            let job = |number: u64| {
+                let execution = if varies { self.execution(task) } else { system.budget(task, level).0 };
+                (if number == 0 { offset } else { 0 }, execution)
+            };
+            (0..count).map(job).collect()
+        };
+        (0..system.tasks().len()).map(pattern).collect()
+    }
+
+    fn changed(&mut self, patterns: &[Pattern], instants: &[Time]) -> Vec<Pattern> {
+        let mut patterns = patterns.to_vec();
+        for _ in 0..=self.pick(3) {
+            let task = self.pick(patterns.len());
+            let (pattern, period) = (&mut patterns[task], self.plan.system().tasks()[task].period.0);
+            let number = self.pick(pattern.len());
+            let earliest =
+                pattern[..number].iter().fold(Time::ZERO, |time, job| time + Ticks(job.0) + Ticks(period));
+            let later = &instants[instants.partition_point(|&instant| instant < earliest)..];
+            match self.pick(6) {
+                0 | 1 => pattern[number].1 = self.execution(task),
+                2 => pattern[number].0 = 0,
+                3 => pattern[number].0 = self.random.between(0, period.min(self.horizon)),
+                _ if later.is_empty() => {}
+                _ => {
+                    let within = self.pick(later.len()) + 1;
+                    pattern[number].0 = later[self.pick(within)].since(earliest).0;
+                }
+            }
+        }
+        patterns
+    }
+
+    fn jobs(&self, patterns: &[Pattern]) -> Vec<Job> {
+        let mut jobs = Vec::new();
+        for (task, pattern) in patterns.iter().enumerate() {
+            let mut release = Time::ZERO;
+            for &(idle, execution) in pattern {
+                release = release + Ticks(idle);
+                if release.0 < self.horizon {
+                    jobs.push(Job { task, release, execution: Ticks(execution) });
+                }
+                release = release + self.plan.system().tasks()[task].period;
+            }
+        }
+        jobs
+    }
+
+    /// `None` if a deadline is missed.
+    fn try_out(&self, jobs: &[Job]) -> Result<Option<Trial>> {
+        let list = JobList::new(self.plan.system(), jobs.to_vec())?;
+        let mut trial = Trial { victim_response: 0, instants: Vec::new() };
+        let mut note = |time: Time, event: &Event| {
+            if trial.instants.last() != Some(&time) {
+                trial.instants.push(time);
+            }
+            if let Event::Ended(job) = event
+                && job.task == self.victim
+                && job.outcome != Outcome::Skipped
+            {
+                let response = job.suspended.unwrap_or(job.end).since(job.release);
+                trial.victim_response = trial.victim_response.max(response.0);
+            }
+        };
+        let statistics = simulate(self.plan, &Scenario::listed(list, Some(Time(MAX_TICKS)))?, &mut note)?;
+        Ok(statistics.first_miss.is_none().then_some(trial))
+    }
+}

@@ -1,0 +1,6 @@
+//! Charts and streams, held against the events that they are made of.
+
+mod charts;
+mod streams;
+#[path = "../support/mod.rs"]
+mod support;

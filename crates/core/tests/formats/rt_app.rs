@@ -1,0 +1,73 @@
+//! rt-app workloads.
+
+use crate::{CAMERA, Read, changed, read, read_with};
+
+const TIMER: &str = r#""timer": {"ref": "unique", "period": 1000}"#;
+
+fn thread(events: &str) -> Read {
+    let events = events.replace("TIMER", TIMER);
+    let text = format!(r#"{{"tasks": {{"a": {{"policy": "SCHED_FIFO", {events}}}}}}}"#);
+    read_with("w.json", text, |options| options.processors = Some(2))
+}
+
+#[test]
+fn a_job_is_the_work_between_two_timers() {
+    let camera = read("camera.json", CAMERA);
+    camera.warns(&[]).is(&["capture 5000us/5000us 750us #1", "encode 40000us/40000us 9000us #2 +100us"]);
+    assert_eq!(camera.system().processors(), 2);
+    thread(r#""run": 5, /* repeated */ "run": 7, "sleep": 0, TIMER, "run": 8,"#)
+        .warns(&[])
+        .is(&["a 1000us/1000us 20us #1"]);
+    thread(r#""phases": {"p": {"loop": 3, "run": 10}, "q": {"loop": -1.0, "run": 1, TIMER}}"#)
+        .warns(&["differ from phase to phase"])
+        .is(&["a 1000us/1000us 31us #1"]);
+    thread(r#""phases": {"p": {"run": 9, TIMER}, "q": {"run": 1, "timer": {"period": 400}}}"#)
+        .is(&["a 400us/400us 9us #1"]);
+    thread(r#""exec": 50, "period": 900, "deadline": 800, "sleep": true"#)
+        .warns(&[])
+        .is(&["a 900us/800us 50us #1"]);
+}
+
+#[test]
+fn instances_multiply_a_thread() {
+    thread(r#""instance": 2, "run": 5, TIMER"#)
+        .warns(&["tied"])
+        .is(&["a-0 1000us/1000us 5us #1", "a-1 1000us/1000us 5us #2"]);
+    thread(r#""instance": 4000000000, "run": 5, TIMER"#).is_refused(&["limit of 4096"]);
+}
+
+#[test]
+fn a_reservation_bounds_the_work() {
+    thread(r#""policy": "SCHED_DEADLINE", "dl-runtime": 60, "dl-period": 1000, "dl-deadline": 700, "run": 50, TIMER"#)
+        .warns(&["reservation", "policy other than"])
+        .is(&["a 1000us/700us 60us"]);
+}
+
+#[test]
+fn a_wake_up_chain_is_refused() {
+    for event in [r#""suspend""#, r#""suspend": "a""#, r#""wait1": {"ref": "q"}"#, r#""barrier": "b""#] {
+        thread(&format!(r#"{event}, "run": 5, TIMER"#)).is_refused(&["task `a`", "wake-up chain"]);
+    }
+    let old = r#"{"tasks": {"a": {"exec": 5, "period": 9, "lock_order": ["w"]}}, "resources": {"w": {"type": "wait"}}}"#;
+    read("w.json", old).is_refused(&["task `a`", "resource `w`"]);
+    thread(r#""run": 5"#).is_refused(&["without a pause"]);
+    thread(r#""phases": {"p": {"run": 1, TIMER}, "q": {"loop": -1, "run": 1}}"#)
+        .is_refused(&["without a pause"]);
+}
+
+#[test]
+fn what_else_the_model_lacks_is_reported() {
+    thread(r#""lock": "m", "run": 5, "unlock": "m", TIMER"#).warns(&["shared lock"]);
+    thread(r#""run": 5, "sleep": 20, "run": 5, TIMER"#)
+        .warns(&["sleep within"])
+        .is(&["a 1000us/1000us 30us #1"]);
+    thread(r#""run": 5, "sleep": 20"#).warns(&["in place of a timer"]).is(&["a 25us/25us 5us #1"]);
+    thread(r#""cpus": [0], "mem": 9, "rnu": 1, "run": 5, TIMER"#).warns(&[
+        "affinity",
+        "bytes",
+        "not one of rt-app's",
+    ]);
+    read("camera.json", changed(CAMERA, "[2, 3]", "[2]"))
+        .warns(&["task `capture`: the model cannot express processor affinity"]);
+    read("camera.json", CAMERA.replace("unique", "tick")).warns(&["timer that threads share"]);
+}

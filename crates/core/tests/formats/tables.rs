@@ -1,0 +1,158 @@
+//! Headings, units, numbers and priorities of task tables.
+
+use modeshift_core::formats::PriorityOrder;
+
+use crate::{BRAKES, table, table_with};
+
+#[test]
+fn a_clean_table_is_read_without_a_warning() {
+    table(BRAKES).warns(&[]).has_levels(&["QM", "ASIL-B", "ASIL-D"]).is(&[
+        "Bremse vorne 5ms/4ms 0.75ms,0.75ms,0.75ms #1",
+        "Lenkwinkel 20ms/20ms 2.125ms,2.125ms #2",
+        "Türsteuerung 1250ms/1000ms 12.5ms #3",
+        "Diagnose 2000ms/2000ms 40ms #4",
+    ]);
+}
+
+#[test]
+fn headings_are_read_as_people_write_them() {
+    for header in [
+        "name,period,deadline,wcet_lo,wcet_hi,criticality",
+        "Task,T,D,C_LO,C(HI),L",
+        "TASK NAME,Task Period,Relative deadline,WCET,WCET [HI],Crit",
+        "Thread,T_i,D_i,C1,C2,Level",
+        "taskName,Period (T),Deadline (D),Execution,Execution time (high),Criticality level",
+        "ID,Min inter-arrival time,DL,LO budget,HI budget,crit.",
+    ] {
+        table(format!("{header}\na,10,8,1,3,2\nb,20,,5,,1")).warns(&[]).is(&["a 10/8 1,3", "b 20/20 5"]);
+    }
+}
+
+#[test]
+fn units_stand_in_the_heading_the_cell_or_a_row_of_their_own() {
+    for text in [
+        "name,period_us,wcet_ns\na,4000,1500000",
+        "name,Task Period (ms),WCET [µs]\na,4,1500",
+        "name,periodMs,wcet in seconds\na,4,0.0015",
+        "name,period,wcet\na,4 ms,1500us",
+        "name,period_s,wcet_s\na,4ms,1.5e-3",
+        "name,period,wcet\n,ms,(us)\na,4,1500",
+        "name,rate_hz,wcet_ms\na,250,1.5",
+        "name,Frequency (kHz),wcet_ms\na,0.25,1.5",
+        "name,Rate (ms),wcet_ms\na,4,1.5",
+        "name rate wcet\na 250 Hz 1.5 ms",
+    ] {
+        let read = table(text);
+        let task = &read.warns(&[]).system().tasks()[0];
+        assert_eq!((task.period.0, task.wcet[0].0), (4_000_000, 1_500_000), "{text}");
+    }
+    table("name,rate_hz,wcet_us\na,3,1").warns(&["rounded down"]).is(&["a 333333.333us/333333.333us 1us"]);
+}
+
+#[test]
+fn a_missing_unit_is_never_guessed_silently() {
+    table("name,period_ms,wcet\na,4,1").warns(&["read in ms"]).is(&["a 4ms/4ms 1ms"]);
+    table_with("name,period_ms,wcet\na,4,1", |options| options.unit = "us".parse().ok())
+        .warns(&[])
+        .is(&["a 4000us/4000us 1us"]);
+    table("name,period_ms,deadline_us,wcet\na,4,3000,1").is_refused(&["has no unit", "--unit"]);
+    table("name,period_ms,wcet\na,4,1us\nb,4,1").is_refused(&["tasks.txt:3", "has no unit"]);
+    table("name,Rate (/s),wcet_us\na,50,1").is_refused(&["no column for the period"]);
+    table("name,rate,wcet_us\na,50,1").is_refused(&["rate 50 has no unit"]);
+    table("name,period,WCET (cycles)\na,50,1").is_refused(&["no column for the budget"]);
+    table("name,period,wcet,Deadline (min)\na,50,1,2").is_refused(&["may hold deadlines"]);
+}
+
+#[test]
+fn unused_columns_are_listed_once_and_doubled_ones_refused() {
+    table("id,name,period,WCET min,WCET max,note\n1,a,9,1,2,x\n2,b,9,1,3,y")
+        .warns(&["not used: `id`, `WCET min`, `note`"])
+        .is(&["a 9/9 2", "b 9/9 3"]);
+    table("name,period,wcet,C_LO\na,9,1,2").is_refused(&["`wcet`, `C_LO` mean the same"]);
+    table("name,period,c1,c3\na,9,1,2").is_refused(&["budget below `c3`"]);
+}
+
+#[test]
+fn the_shortest_separation_counts() {
+    table("name,period,min interarrival,wcet\na,9,-1,1\nb,9,5,1\nc,,7,1")
+        .is(&["a 9/9 1", "b 5/5 1", "c 7/7 1"]);
+}
+
+#[test]
+fn a_number_that_reads_two_ways_is_settled_by_its_neighbours_or_reported() {
+    table("T_ms;C_ms\n1.250;0,5").warns(&["`1.250` was read as 1250"]).is(&["t1 1250ms/1250ms 0.5ms"]);
+    table("T_ms;C_ms\n1,250;0,5").warns(&[]).is(&["t1 1.25ms/1.25ms 0.5ms"]);
+    table("T_ms;C_ms\n9;1,250").warns(&["read as 1.250"]).is(&["t1 9ms/9ms 1.25ms"]);
+    table("T_ms,C_ms\n\"1,000,000\",\"1,250.5\"").warns(&[]).is(&["t1 1000000ms/1000000ms 1250.5ms"]);
+    table("T_ms;C_ms\n1 250;1'000").warns(&[]).is(&["t1 1250ms/1250ms 1000ms"]);
+    table("T_ms;C_ms\n9000;1.250").is_refused(&["tasks.txt:2", "could be 1.250 or 1250"]);
+    table("T_ms\tC_ms\n9000\t1,250").is_refused(&["ambiguous"]);
+    table("T_ms;C_ms\n9000;1,2,5").is_refused(&["not a number"]);
+    table("name,T_ms,C_ms\na,10,1,5").is_refused(&["4 cells", "3 columns"]);
+}
+
+#[test]
+fn no_row_is_lost_silently() {
+    table("name,T,C,note\na,9,1,\"5 inch\nb,9,2,x").is(&["a 9/9 1", "b 9/9 2"]);
+    table("name,T,C\n#1,9,1\n\"#2\",9,2").warns(&["look like tasks"]).is(&["#2 9/9 2"]);
+    table("name,T,C\na,9,1\nb,9,2\nTotal,18,3").warns(&["totals"]).is(&["a 9/9 1", "b 9/9 2"]);
+    table("name,T,C\na,9,1\nb,9,2\nsum,18,4").is(&["a 9/9 1", "b 9/9 2", "sum 18/18 4"]);
+    table("name,T,C\na,9,1\nb,,").is_refused(&["tasks.txt:3", "task `b`", "no period"]);
+    table("name T D C prio\na 9 8 1 1\nb 9   2 2").is_refused(&["tasks.txt:3", "write `-`"]);
+}
+
+#[test]
+fn columns_stand_in_for_a_header() {
+    let with = |text: &str, columns: &str| {
+        table_with(text, |options| options.columns = Some(columns.parse().unwrap()))
+    };
+    let ragged = "2\n0 12 1 4\n3 20 2 2 4\n";
+    table(ragged).is_refused(&["no header", "--columns"]);
+    with(ragged, "offset,period,criticality,c1,c2").warns(&[]).is(&["t1 12/12 4", "t2 20/20 2,4 +3"]);
+    with("7;a;2,5;0,5", "-,name,period_ms,wcet_ms").is(&["a 2.5ms/2.5ms 0.5ms"]);
+    with("Aufgabe,Zyklus (ms),Dauer (us)\na,2,500", "name,period,wcet").is(&["a 2ms/2ms 0.5ms"]);
+    with("a,9,1,2", "name,period,wcet").is_refused(&["4 cells"]);
+    with("a,9", "name,period").is_refused(&["a period and a budget"]);
+}
+
+#[test]
+fn priorities_run_either_way_and_a_doubtful_way_is_reported() {
+    let text = "name,T,C,priority\na,5,1,30\nb,10,1,20\nc,20,1,10";
+    let with = |order| table_with(text, |options| options.priority_order = Some(order));
+    table(text).warns(&["runs against the deadlines"]).is(&["a 5/5 1 #30", "b 10/10 1 #20", "c 20/20 1 #10"]);
+    with(PriorityOrder::LargerIsHigher).warns(&[]).is(&["a 5/5 1 #1", "b 10/10 1 #2", "c 20/20 1 #3"]);
+    with(PriorityOrder::SmallerIsHigher).warns(&[]);
+    table("name,T,C,prio\na,5,1,2\nb,5,1,1").warns(&["do not bear out"]);
+    table("name,T,C,prio\na,9,1,0\nb,5,1,-4\nc,8,1,0").warns(&["tasks `a`, `c`: tied"]).is(&[
+        "a 9/9 1 #2",
+        "b 5/5 1 #1",
+        "c 8/8 1 #3",
+    ]);
+    table("name,T,C,prio\na,5,1,1\nb,9,1,").is_refused(&["tasks.txt:3", "has no priority"]);
+}
+
+#[test]
+fn what_the_model_lacks_is_refused_or_reported() {
+    table("name,T,C,jitter\na,9,1,0\nb,9,1,2").is_refused(&["task `b`", "jitter"]);
+    table("name,T,C,blocking\na,9,1,1").is_refused(&["task `a`", "blocking"]);
+    table("name,T,C,core,mutex,depends on,preemption\na,9,1,0,,,preemptive\nb,9,1,,bus,a,none").warns(&[
+        "task `a`: the model cannot express processor affinity",
+        "task `b`: the model cannot express a shared lock",
+        "task `b`: the model cannot express a dependency",
+        "task `b`: the model cannot express limited preemption",
+    ]);
+}
+
+#[test]
+fn a_misspelt_heading_that_could_flatter_the_system_is_refused() {
+    for (typed, meant) in [
+        ("dedline", "deadline"),
+        ("Deadlnie (ms)", "deadline"),
+        ("Critcality", "criticality"),
+        ("wcet_hj", "wcet_hi"),
+    ] {
+        table(format!("name,period,wcet,{typed}\na,10,2,3\n"))
+            .is_refused(&[typed, &format!("did you mean `{meant}`?")]);
+    }
+    table("name,period,wcet,deadline,headline\na,10,2,3,x\n").warns(&["not used: `headline`"]);
+}

@@ -1,0 +1,59 @@
+//! Every suggestion of `tune` passes, and is at the edge of what does.
+
+use modeshift_core::analysis::{AnalysisOptions, Priorities, analyse};
+use modeshift_core::model::System;
+use modeshift_core::tune::{Change, Parameter, tune};
+use modeshift_core::{Diagnostic, Ticks};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::support::strategies::{config, systems};
+use crate::support::system_of_json;
+
+proptest! {
+    #![proptest_config(config(300))]
+
+    #[test]
+    fn suggestions_pass_and_one_tick_further_does_not(system in systems(6, 3, 60), priorities in select(&[Priorities::Given, Priorities::Best][..])) {
+        let options = AnalysisOptions::default().with_priorities(priorities);
+        let passes = |variant: Result<System, Diagnostic>| variant.is_ok_and(|variant| analyse(&variant, options).unwrap().is_schedulable());
+        let on = |processors: usize| passes(system.edited(|spec| spec.processors = processors));
+        let tuning = tune(&system, options).unwrap();
+        prop_assert_eq!(tuning.fewest_processors, (1..=6).find(|&processors| on(processors)));
+        prop_assert_eq!(tuning.budget_growth.is_empty(), !on(system.processors()));
+        for change in tuning.budget_growth.iter().chain(&tuning.repairs) {
+            let mut further: Change = *change;
+            further.to = if matches!(change.parameter, Parameter::Budget(_)) { change.to + Ticks(1) } else { change.to - Ticks(1) };
+            prop_assert!(passes(change.applied(&system)) && !passes(further.applied(&system)), "{change:?}");
+        }
+        for growth in &tuning.level_growth {
+            let grown = |thousandths: u64| system.edited(|spec| for task in &mut spec.tasks {
+                let Some(budget) = task.wcet.get(growth.level.index()).map(|budget| (budget.0 * thousandths).div_ceil(1000)) else { continue };
+                task.wcet[growth.level.index()..].iter_mut().for_each(|higher| higher.0 = budget.max(higher.0));
+            });
+            prop_assert!(passes(grown(growth.thousandths)) && !passes(grown(growth.thousandths + 1)));
+        }
+        let promoted = system.edited(|spec| for promotion in &tuning.promotions {
+            spec.tasks[promotion.task].wcet.resize(promotion.level.number(), system.largest_budget(promotion.task));
+        });
+        prop_assert_eq!(passes(promoted), tuning.analysis.is_schedulable());
+    }
+}
+
+#[test]
+fn importance_decides_which_task_stays_enabled() {
+    // Mode 2 has 4 ticks in 10 to spare: enough for either lower task, but not for both.
+    let promoted = |importance: u64| {
+        let system = system_of_json(&format!(
+            r#"{{"processors": 1, "task": [{{"period": 10, "wcet": [1, 6]}}, {{"period": 10, "wcet": 2, "importance": 5}},
+                {{"period": 10, "wcet": 3, "importance": {importance}}}]}}"#
+        ));
+        tune(&system, Default::default())
+            .unwrap()
+            .promotions
+            .iter()
+            .map(|promotion| promotion.task)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!((promoted(4), promoted(6)), (vec![1], vec![2]));
+}

@@ -1,0 +1,7 @@
+//! The verifier, held against exact references, a naive explorer and the simulator.
+
+mod naive;
+mod properties;
+mod references;
+#[path = "../support/mod.rs"]
+mod support;
