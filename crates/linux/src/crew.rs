@@ -1,0 +1,137 @@
+//! The tasks' threads, from their start to their end.
+
+use std::sync::{Arc, mpsc};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use modeshift_core::{Diagnostic, Result};
+
+use crate::control::Shared;
+use crate::gate::Passage;
+use crate::job::Body;
+use crate::sys::thread::Thread;
+use crate::worker;
+
+/// How long each step of the dismissal waits.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// By the kernel's row. Dropping it ends the threads.
+pub(crate) struct Crew {
+    shared: Arc<Shared>,
+    members: Vec<Member>,
+}
+
+struct Member {
+    handle: JoinHandle<()>,
+    thread: Thread,
+    largest_budget: Duration,
+}
+
+pub(crate) fn cannot_spawn(error: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::new(format!("cannot start a thread: {error}"))
+        .with_help("raise the limits on threads (`ulimit -u`, the cgroup's `pids.max`) or on memory")
+}
+
+impl Crew {
+    pub(crate) fn new(shared: Arc<Shared>) -> Crew {
+        Crew { shared, members: Vec::new() }
+    }
+
+    /// Starts the thread of the next row.
+    pub(crate) fn hire(
+        &mut self,
+        name: &str,
+        stack: usize,
+        largest_budget: Duration,
+        body: Body,
+    ) -> Result<()> {
+        let (shared, row) = (self.shared.clone(), self.members.len());
+        let builder = thread::Builder::new().name(modeshift_core::printable(name)).stack_size(stack);
+        let handle = builder.spawn(move || worker::work(&shared, row, body)).map_err(cannot_spawn)?;
+        self.members.push(Member {
+            handle,
+            thread: *self.shared.mailboxes[row].thread.wait(),
+            largest_budget,
+        });
+        Ok(())
+    }
+
+    pub(crate) fn threads(&self) -> Vec<Thread> {
+        self.members.iter().map(|member| member.thread).collect()
+    }
+
+    /// Lets the jobs in hand finish, then cancels them, then ends the threads of those that still have not
+    /// returned. Gives the rows of these last.
+    pub(crate) fn dismiss(&mut self) -> Vec<usize> {
+        let members = std::mem::take(&mut self.members);
+        let crew = || members.iter().zip(&self.shared.mailboxes);
+        self.shared.close();
+        crew().for_each(|(_, mailbox)| mailbox.gate.set(Passage::Last));
+        let closed = Instant::now();
+        for (member, mailbox) in crew() {
+            let is_cancelled = || mailbox.job_in_hand().is_some_and(|job| mailbox.is_cancelled(job));
+            let limit = PATIENCE.saturating_add(member.largest_budget);
+            wait_until(closed, limit, || member.handle.is_finished() || is_cancelled());
+        }
+        crew().for_each(|(_, mailbox)| mailbox.cancel(u64::MAX));
+        wait_until(Instant::now(), PATIENCE, || members.iter().all(|member| member.handle.is_finished()));
+        let threads: Vec<Thread> = members.iter().map(|member| member.thread).collect();
+        let mut stuck = Vec::new();
+        for (row, member) in members.into_iter().enumerate() {
+            if member.handle.is_finished() {
+                // It can only have panicked while dropping the body, which the panic hook has shown.
+                let _ = member.handle.join();
+            } else {
+                stuck.push((row, member));
+            }
+        }
+        let rows = stuck.iter().map(|&(row, _)| row).collect();
+        if !stuck.is_empty() {
+            with_standard_streams(|| self.end_by_force(stuck));
+        }
+        // A join returns a moment before Linux has removed the thread.
+        wait_until(Instant::now(), PATIENCE, || !threads.iter().any(|thread| thread.exists()));
+        rows
+    }
+
+    fn end_by_force(&self, stuck: Vec<(usize, Member)>) {
+        let threads: Vec<Thread> = stuck.iter().map(|(_, member)| member.thread).collect();
+        for (row, Member { handle, thread, .. }) in stuck {
+            // Joining or detaching would free the stack, to which other threads may still have references.
+            std::mem::forget(handle);
+            self.shared.mailboxes[row].gate.set(Passage::Never);
+            // It fails only if the thread has ended meanwhile.
+            let _ = thread.interrupt();
+        }
+        wait_until(Instant::now(), PATIENCE, || !threads.iter().any(|thread| thread.exists()));
+    }
+}
+
+impl Drop for Crew {
+    fn drop(&mut self) {
+        self.dismiss();
+    }
+}
+
+fn wait_until(start: Instant, limit: Duration, is_done: impl Fn() -> bool) {
+    while !is_done() && start.elapsed() < limit {
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// Does `work` while no job can be inside `println!`: a thread that ended there would silence the program for
+/// good. A job may hold a stream for ever, so another thread takes the locks, and this one waits only so long.
+fn with_standard_streams(work: impl FnOnce()) {
+    let ((locked, is_locked), (done, is_done)) = (mpsc::channel(), mpsc::channel::<()>());
+    let holder = thread::Builder::new().spawn(move || {
+        let _locks = (std::io::stdout().lock(), std::io::stderr().lock());
+        let _ = locked.send(());
+        let _ = is_done.recv();
+    });
+    let has_locks = is_locked.recv_timeout(PATIENCE).is_ok();
+    work();
+    drop(done);
+    if let (Ok(holder), true) = (holder, has_locks) {
+        let _ = holder.join();
+    }
+}

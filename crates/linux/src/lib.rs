@@ -1,0 +1,49 @@
+//! Runs Rust closures as mixed-criticality tasks on Linux real-time threads. On other systems it is empty.
+//!
+//! Each task has a thread. A scheduler thread above them tells the kernel what happened and makes the threads
+//! obey what it answers, so every decision comes from the code that the simulator runs and the verifier checks.
+//!
+//! ```no_run
+//! use std::time::Duration;
+//! use modeshift_core::{Plan, Protocol, formats::parse};
+//! use modeshift_linux::Runtime;
+//!
+//! let file = r#"{"processors": 1, "unit": "ms", "task": [
+//!     {"name": "control", "period": 10, "wcet": [2, 6]},
+//!     {"name": "log", "period": 40, "wcet": 10}]}"#;
+//! let system = parse("system.json", file.as_bytes(), &Default::default())?.system;
+//! let plan = Plan::new(&system, Default::default(), Protocol::default())?;
+//! let report = Runtime::new(&plan)
+//!     .periodic("control", |job| while job.executed() < Duration::from_millis(1) {})
+//!     .periodic("log", |job| println!("job {} in mode {}", job.number(), job.mode()))
+//!     .duration(Duration::from_secs(1))
+//!     .run(&mut ())?;
+//! println!("{report}");
+//! # Ok::<(), modeshift_core::Diagnostic>(())
+//! ```
+#![cfg(target_os = "linux")]
+
+mod control;
+mod crew;
+mod gate;
+mod job;
+mod journal;
+mod mailbox;
+mod preflight;
+mod report;
+mod running;
+mod runtime;
+mod scale;
+mod scheduler;
+mod session;
+#[allow(unsafe_code, reason = "system calls")]
+mod sys;
+mod watchdog;
+mod worker;
+
+pub use control::{Control, Releaser, Request};
+pub use job::Job;
+pub use journal::{Journal, Step};
+pub use report::{Ending, Fault, FaultKind, Report};
+pub use running::Running;
+pub use runtime::Runtime;

@@ -1,0 +1,119 @@
+//! What a run amounts to.
+
+mod collector;
+mod json;
+mod text;
+
+use std::time::Duration;
+
+use modeshift_core::Diagnostic;
+use modeshift_core::model::System;
+use modeshift_core::simulate::{Delays, Statistics};
+use modeshift_kernel::{Time, named_enum};
+
+pub(crate) use self::collector::Collector;
+use crate::journal::Journal;
+use crate::scheduler::SHORTEST_SLICE;
+
+named_enum! {
+    /// Why a run ended.
+    pub enum Ending {
+        /// Its time was up, or its scenario done.
+        Finished = "finished",
+        /// The program stopped it.
+        Stopped = "stopped",
+        /// SIGINT, SIGTERM or an [`Interrupt`](modeshift_core::Interrupt) stopped it.
+        Interrupted = "interrupted",
+        /// It had left ordinary threads no CPU for three seconds.
+        Starved = "starved",
+        /// The scheduler could not go on, as when a CPU goes offline. The last warning says why.
+        Failed = "failed",
+    }
+}
+
+named_enum! {
+    /// What a job did wrong, or suffered.
+    pub enum FaultKind {
+        /// It ran past its task's highest budget.
+        Overran = "overran",
+        /// It kept its processor past that budget, and was blocked for most of the time.
+        Blocked = "blocked",
+        /// Its body panicked.
+        Panicked = "panicked",
+        /// It was not run, because the task's thread was still in a faulty job, or too many jobs behind.
+        Busy = "busy",
+        /// It had not returned well after the run, and its thread was ended by force.
+        Stuck = "stuck",
+    }
+}
+
+/// A job that broke the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The task's position in the system.
+    pub task: usize,
+    /// The job's [number](crate::Job::number).
+    pub job: u64,
+    /// When it was noticed, in the system's ticks.
+    pub time: Time,
+    /// What happened.
+    pub kind: FaultKind,
+}
+
+/// The outcome of a real run.
+///
+/// Its `Display` and `Serialize` give what only a real run has. A
+/// [`RunReport`](modeshift_core::report::RunReport) shows the statistics.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// What became of the jobs, in the system's ticks. A job that panicked or was cut off counts as dropped.
+    pub statistics: Statistics,
+    /// Why the run ended.
+    pub ending: Ending,
+    /// The scheduler's `SCHED_FIFO` priority, or `None` if a best effort fell back to ordinary scheduling.
+    pub priority: Option<u8>,
+    /// The CPUs that it ran on.
+    pub cpus: Vec<usize>,
+    /// Whether the process's memory was locked.
+    pub is_memory_locked: bool,
+    /// Nanoseconds from a release to the start of the body, for jobs that got a processor at once.
+    pub release_latency: Delays,
+    /// Nanoseconds by which a job had passed its budget, or a window its limit, when the scheduler acted.
+    pub overrun_latency: Delays,
+    /// Nanoseconds of CPU time that the scheduler took each time that it woke to call the kernel.
+    pub scheduler_cost: Delays,
+    /// How many faults there were.
+    pub fault_count: u64,
+    /// The first thousand of them, and all of kind [`Stuck`](FaultKind::Stuck).
+    pub faults: Vec<Fault>,
+    /// Events and measurements that were lost because the observer fell behind. If there are any, the rest of
+    /// this report is incomplete. The jobs were scheduled all the same.
+    pub lost_events: u64,
+    /// What the checks found, and what went wrong afterwards.
+    pub warnings: Vec<Diagnostic>,
+    /// The calls of the kernel, if they were [kept](crate::Runtime::keep_journal).
+    pub journal: Option<Journal>,
+    system: System,
+}
+
+impl Report {
+    /// Whether a guaranteed deadline was missed, a job was faulty, or the run broke off.
+    pub fn has_failures(&self) -> bool {
+        self.statistics.jobs().misses > 0
+            || self.fault_count > 0
+            || matches!(self.ending, Ending::Starved | Ending::Failed)
+    }
+
+    /// A value for the system's `overhead`, from the share `quantile` of this run's measurements: 1 for the worst.
+    ///
+    /// It adds a late start, a late look at the budget, and the scheduler's calls for an average job.
+    pub fn overhead(&self, quantile: f64) -> Option<Duration> {
+        let at = |delays: &Delays| delays.quantile(quantile).map(|nanoseconds| nanoseconds.0);
+        let start = at(&self.release_latency)?;
+        let look = at(&self.overrun_latency).unwrap_or(0).max(SHORTEST_SLICE + start);
+        let calls = self.scheduler_cost.count().div_ceil(self.statistics.jobs().released().max(1));
+        Some(Duration::from_nanos(start + look + calls * at(&self.scheduler_cost)?))
+    }
+}

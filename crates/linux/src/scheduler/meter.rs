@@ -1,0 +1,61 @@
+//! What a job has taken of its budget.
+//!
+//! That is its thread's CPU time, so a stall of the machine is no overrun. But a job that blocks keeps its
+//! processor from the others, and must pay for that too, or it could hold them up for ever. The time in which a
+//! dispatched job got no CPU is therefore charged if, and only if, its thread has gone to sleep.
+
+/// Asking whether a thread has slept is slow, so this much must be unexplained first.
+const WORTH_ASKING: u64 = 200_000;
+
+/// Nanoseconds, for one job.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Meter {
+    cpu: u64,
+    blocked: u64,
+    unexplained: u64,
+    /// The latest reading of the monotonic clock, while the job has a processor.
+    read_at: Option<u64>,
+}
+
+impl Meter {
+    pub(super) fn start(&mut self, now: u64) {
+        self.read_at.get_or_insert(now);
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.read_at = None;
+    }
+
+    /// The job has had `cpu` by `now`.
+    pub(super) fn read(&mut self, now: u64, cpu: u64) {
+        let gained = cpu.saturating_sub(self.cpu);
+        self.cpu += gained;
+        if let Some(read_at) = &mut self.read_at {
+            self.unexplained = (self.unexplained + now.saturating_sub(*read_at)).saturating_sub(gained);
+            *read_at = now.max(*read_at);
+        }
+    }
+
+    pub(super) fn needs_explaining(&self) -> bool {
+        self.unexplained >= WORTH_ASKING
+    }
+
+    pub(super) fn explain(&mut self, has_slept: bool) {
+        let unexplained = std::mem::take(&mut self.unexplained);
+        self.blocked += if has_slept { unexplained } else { 0 };
+    }
+
+    pub(super) fn charged(&self) -> u64 {
+        self.cpu + self.blocked
+    }
+
+    pub(super) fn cpu(&self) -> u64 {
+        self.cpu
+    }
+
+    /// The earliest time at which the job can have been charged more than `budget`.
+    pub(super) fn earliest_past(&self, budget: u64) -> u64 {
+        let left = budget.saturating_sub(self.charged()).saturating_add(1);
+        self.read_at.map_or(u64::MAX, |read_at| read_at.saturating_add(left))
+    }
+}

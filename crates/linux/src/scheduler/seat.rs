@@ -1,0 +1,158 @@
+//! The scheduler's hold on one task's thread.
+//!
+//! The kernel has chosen who runs where, so Linux has nothing to choose: all running jobs have one priority, each
+//! pinned to its CPU. That is why the number of tasks is not limited by the 99 priorities of `SCHED_FIFO`.
+
+use std::io;
+
+use super::meter::Meter;
+use crate::gate::Passage;
+use crate::mailbox::{Mailbox, Order, Return};
+use crate::preflight::Clearance;
+use crate::sys::clock;
+use crate::sys::thread::{CpuSet, Thread};
+
+pub(super) struct Seat<'a> {
+    pub(super) mailbox: &'a Mailbox,
+    clearance: &'a Clearance,
+    thread: Thread,
+    /// What Linux was last told, to spare calls.
+    priority: Option<u8>,
+    pinned_to: Option<usize>,
+    /// The job that the thread was offered, and the processor on which it is let run.
+    offered: Option<u64>,
+    running_on: Option<usize>,
+    /// The thread's CPU clock at the offer, if it was still in a stray job: the rest of that is charged to this.
+    inherited_at: Option<u64>,
+    /// A job that the kernel has given up, but whose body had been entered.
+    stray: Option<u64>,
+    pub(super) meter: Meter,
+}
+
+impl<'a> Seat<'a> {
+    pub(super) fn new(mailbox: &'a Mailbox, clearance: &'a Clearance, thread: Thread) -> Seat<'a> {
+        Seat {
+            mailbox,
+            clearance,
+            thread,
+            priority: None,
+            pinned_to: None,
+            offered: None,
+            running_on: None,
+            inherited_at: None,
+            stray: None,
+            meter: Meter::default(),
+        }
+    }
+
+    /// Makes the thread ready for `processor`, so that its first job pays for no more calls than the others.
+    pub(super) fn prepare(&mut self, processor: usize) -> io::Result<()> {
+        self.thread.confine(&self.clearance.cpu_set)?;
+        self.promote(processor)
+    }
+
+    /// Lets the job run on `processor`.
+    pub(super) fn run(&mut self, order: Order, processor: usize) -> io::Result<()> {
+        if self.running_on.replace(processor) == Some(processor) {
+            return Ok(());
+        }
+        self.promote(processor)?;
+        if self.offered.replace(order.number).is_none() {
+            self.inherited_at = self.has_stray().then(|| self.thread.cpu_time()).transpose()?;
+            self.mailbox.offer(order);
+        }
+        self.meter.start(clock::now());
+        self.mailbox.gate.set(Passage::Open);
+        Ok(())
+    }
+
+    /// The task has no processor. Its job stops where it is; a stray one goes on as an ordinary thread.
+    pub(super) fn rest(&mut self) -> io::Result<()> {
+        if self.running_on.take().is_some() {
+            self.meter.stop();
+            self.mailbox.gate.set(Passage::Closed);
+            self.thread.interrupt()?;
+            // The next job need not wait for the handler, and a body that masks the signal cannot delay it.
+            self.set_priority(self.clearance.priority_below(2))?;
+        } else if self.offered.is_none() && self.has_stray() {
+            self.demote()?;
+            self.mailbox.gate.set(Passage::Open);
+        }
+        Ok(())
+    }
+
+    /// Brings the meter up to date, and tells whether the body has returned.
+    pub(super) fn look(&mut self) -> io::Result<Option<Return>> {
+        let Some(job) = self.offered else { return Ok(None) };
+        let end = self.mailbox.return_of(job);
+        let base = self.inherited_at.or_else(|| Some(self.mailbox.beginning_of(job)?.cpu));
+        let (now, cpu) = match end {
+            Some(end) => (end.at.wall, end.at.cpu),
+            None => (clock::now(), self.thread.cpu_time()?),
+        };
+        self.meter.read(now, base.map_or(0, |base| cpu.saturating_sub(base)));
+        if let Some(end) = end {
+            self.meter.explain(end.has_slept);
+        }
+        Ok(end)
+    }
+
+    /// Charges the job for the time that it has kept its processor while blocked.
+    pub(super) fn charge_for_blocking(&mut self) {
+        if self.meter.needs_explaining() {
+            let is_in_body = || self.mailbox.job_in_hand().is_some();
+            self.meter.explain(is_in_body() && self.mailbox.gate.has_slept(self.thread) && is_in_body());
+        }
+    }
+
+    /// The kernel is done with the job. If its body has yet to begin it never will, and if it is under way it is
+    /// cancelled.
+    pub(super) fn let_go(&mut self) {
+        self.running_on = None;
+        self.meter.stop();
+        if let Some(job) = self.offered.take()
+            && !self.mailbox.withdraw()
+            && !self.mailbox.has_returned(job)
+        {
+            self.mailbox.cancel(job);
+            self.stray = Some(job);
+        }
+    }
+
+    /// The run is over: the thread begins no job, and is an ordinary one again.
+    pub(super) fn retire(&mut self) {
+        self.mailbox.withdraw();
+        // Giving up a priority needs no privilege, so this fails only if the thread or its CPUs are gone.
+        let _ = self.demote();
+    }
+
+    pub(super) fn has_stray(&self) -> bool {
+        self.stray.is_some_and(|job| !self.mailbox.has_returned(job))
+    }
+
+    fn promote(&mut self, processor: usize) -> io::Result<()> {
+        if self.clearance.priority.is_some() && self.pinned_to.replace(processor) != Some(processor) {
+            self.thread.confine(&CpuSet::of(&self.clearance.cpus[processor..=processor]))?;
+        }
+        self.set_priority(self.clearance.priority_below(1))
+    }
+
+    fn demote(&mut self) -> io::Result<()> {
+        self.set_priority(None)?;
+        self.pinned_to.take().map_or(Ok(()), |_| self.thread.confine(&self.clearance.cpu_set))
+    }
+
+    fn set_priority(&mut self, priority: Option<u8>) -> io::Result<()> {
+        if std::mem::replace(&mut self.priority, priority) == priority {
+            return Ok(());
+        }
+        self.thread.set_priority(priority)
+    }
+}
+
+/// However the scheduler ends, it leaves no real-time thread without a watch.
+impl Drop for Seat<'_> {
+    fn drop(&mut self) {
+        self.retire();
+    }
+}

@@ -1,0 +1,117 @@
+//! One task's jobs, from the oldest unfinished one to the next that will arrive. Times are nanoseconds.
+
+use std::collections::VecDeque;
+
+use modeshift_core::simulate::{JobStream, Outcome};
+use modeshift_kernel::Ticks;
+
+use super::Setup;
+use super::seat::Seat;
+use crate::mailbox::Order;
+use crate::runtime::Kind;
+use crate::scale::Scale;
+use crate::sys::clock::SECOND;
+
+/// A task may fall this many jobs behind, or a second if that is more.
+const LEAST_BACKLOG: u64 = 64;
+
+/// A job that has arrived, or is about to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arrival {
+    pub(super) order: Order,
+    /// In ticks, as the scenario has it. A real body's is not known.
+    pub(super) execution: Option<Ticks>,
+}
+
+pub(super) struct Task<'a> {
+    /// The position in the system.
+    pub(super) position: usize,
+    pub(super) kind: Kind,
+    pub(super) period: u64,
+    overhead: Ticks,
+    stream: Option<JobStream<'a>>,
+    next_periodic: u64,
+    next_number: u64,
+    /// The job whose release is on the agenda.
+    pub(super) arriving: Option<Arrival>,
+    /// It never grows beyond its first capacity.
+    pub(super) unfinished: VecDeque<Arrival>,
+    pub(super) suspended: Option<u64>,
+    /// How the oldest job ends, once that is on the agenda.
+    pub(super) outcome: Option<Outcome>,
+    /// The kernel's word, which the seat follows at the end of the round.
+    pub(super) processor: Option<usize>,
+    pub(super) has_moved: bool,
+    /// The oldest job got a processor at its release, so its start measures the release latency.
+    pub(super) is_prompt: bool,
+    /// The seat's stray job ran past its highest budget, and gets no more time from the task's later jobs.
+    pub(super) has_failed: bool,
+    pub(super) seat: Seat<'a>,
+}
+
+impl<'a> Task<'a> {
+    pub(super) fn new(setup: Setup<'a>, row: usize) -> Task<'a> {
+        let (plan, scale, kind) = (&setup.settings.plan, setup.clearance.scale, setup.settings.kinds[row]);
+        let (system, position) = (plan.system(), plan.analysis().order()[row]);
+        let period = scale.nanoseconds(system.tasks()[position].period);
+        let scenario = setup.settings.scenario.as_ref().filter(|_| kind == Kind::Synthetic);
+        Task {
+            position,
+            kind,
+            period,
+            overhead: system.overhead(position),
+            stream: scenario.map(|scenario| scenario.jobs_of(system, position)),
+            next_periodic: scale.nanoseconds(system.tasks()[position].offset),
+            next_number: 0,
+            arriving: None,
+            unfinished: VecDeque::with_capacity((SECOND / period).max(LEAST_BACKLOG) as usize),
+            suspended: None,
+            outcome: None,
+            processor: None,
+            has_moved: false,
+            is_prompt: false,
+            has_failed: false,
+            seat: Seat::new(&setup.shared.mailboxes[row], setup.clearance, setup.threads[row]),
+        }
+    }
+
+    /// Makes the next job the arriving one, and returns its release. A sporadic task has none until it is asked.
+    pub(super) fn plan_next(&mut self, scale: Scale) -> Option<u64> {
+        if self.kind == Kind::Periodic {
+            let release = self.next_periodic;
+            self.next_periodic = release.saturating_add(self.period);
+            return Some(self.expect(release, 0, None));
+        }
+        let job = self.stream.as_mut()?.next()?;
+        let demand = scale.nanoseconds(job.execution - self.overhead).max(1);
+        Some(self.expect(scale.nanoseconds(Ticks(job.release.0)), demand, Some(job.execution)))
+    }
+
+    pub(super) fn expect(&mut self, release: u64, demand: u64, execution: Option<Ticks>) -> u64 {
+        self.arriving =
+            Some(Arrival { order: Order { number: self.next_number, release, demand }, execution });
+        self.next_number += 1;
+        release
+    }
+
+    /// What the kernel is told that the oldest job has executed.
+    ///
+    /// A synthetic job sees a moment late that it has had its time. That moment is not an overrun.
+    pub(super) fn executed(&self, is_ending: bool) -> u64 {
+        let charged = self.seat.meter.charged();
+        match self.unfinished.front() {
+            Some(job) if self.kind == Kind::Synthetic => {
+                charged.min(job.order.demand - u64::from(!is_ending))
+            }
+            _ => charged,
+        }
+    }
+
+    pub(super) fn is_contained(&self) -> bool {
+        self.has_failed && self.seat.has_stray()
+    }
+
+    pub(super) fn is_backlog_full(&self) -> bool {
+        self.unfinished.len() == self.unfinished.capacity()
+    }
+}

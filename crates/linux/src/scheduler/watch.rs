@@ -1,0 +1,79 @@
+//! The start of a round: what have the threads done, and what have the handles asked for?
+
+use std::io;
+
+use modeshift_core::simulate::Outcome;
+
+use super::agenda::Item;
+use super::notes::Note;
+use super::world::World;
+use crate::report::FaultKind;
+use crate::runtime::Kind;
+
+impl World<'_> {
+    /// Puts what has happened on the agenda, and reads the meter of every running job.
+    pub(super) fn gather(&mut self) -> io::Result<()> {
+        for row in self.setup.shared.take_news() {
+            self.accept_request(row);
+            if self.tasks[row].processor.is_none() {
+                self.look_at(row)?;
+            }
+            if let Some(job) = self.tasks[row].seat.mailbox.take_panic() {
+                self.report(row, job, FaultKind::Panicked);
+            }
+        }
+        (0..self.occupants.len())
+            .try_for_each(|cpu| self.occupants[cpu].map_or(Ok(()), |row| self.look_at(row)))
+    }
+
+    /// The earliest time at which a running job can be past its highest budget. Timers on CPU time fire only on
+    /// Linux's tick, so the scheduler sleeps until then and reads the clock.
+    pub(super) fn next_look(&self) -> u64 {
+        let watched = self.occupants.iter().flatten().filter(|&&row| self.tasks[row].kind != Kind::Synthetic);
+        let limit = |&row: &usize| self.tasks[row].seat.meter.earliest_past(self.largest_budget(row));
+        watched.map(limit).min().map_or(u64::MAX, |time| time.saturating_sub(self.epoch))
+    }
+
+    fn largest_budget(&self, row: usize) -> u64 {
+        self.setup.table[row].largest_budget().0
+    }
+
+    fn accept_request(&mut self, row: usize) {
+        let task = &mut self.tasks[row];
+        if let (None, Some(due)) = (task.arriving, self.setup.shared.requests[row].due()) {
+            let release = self.scale.next_tick(due.saturating_sub(self.epoch).max(self.not_before));
+            self.agenda.add(task.expect(release, 0, None), Item::Release, row);
+        }
+    }
+
+    fn look_at(&mut self, row: usize) -> io::Result<()> {
+        let task = &mut self.tasks[row];
+        let (None, Some(job)) = (task.outcome, task.unfinished.front().map(|job| job.order.number)) else {
+            return Ok(());
+        };
+        let end = task.seat.look()?;
+        if end.is_none() && task.kind != Kind::Synthetic {
+            task.seat.charge_for_blocking();
+        }
+        let is_past_budget = task.executed(false) > self.largest_budget(row);
+        if is_past_budget {
+            self.report_excess(row, job);
+        }
+        let (time, outcome) = match end {
+            Some(end) if end.has_panicked => (end.at.wall.saturating_sub(self.epoch), Outcome::Dropped),
+            Some(end) => (end.at.wall.saturating_sub(self.epoch), Outcome::Completed),
+            None if is_past_budget => (self.real_time(), Outcome::Dropped),
+            None => return Ok(()),
+        };
+        (self.tasks[row].outcome, self.tasks[row].has_failed) = (Some(outcome), end.is_none());
+        self.agenda.add(time, Item::End, row);
+        self.mark_moved(row);
+        Ok(())
+    }
+
+    fn report_excess(&mut self, row: usize, job: u64) {
+        let (meter, budget) = (self.tasks[row].seat.meter, self.largest_budget(row));
+        self.outbox.send(Note::OverrunLatency(meter.charged() - budget));
+        self.report(row, job, if meter.cpu() > budget / 2 { FaultKind::Overran } else { FaultKind::Blocked });
+    }
+}
