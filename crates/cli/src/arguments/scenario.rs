@@ -1,0 +1,70 @@
+//! Which jobs to run.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use modeshift_core::formats::load_scenario;
+use modeshift_core::model::{Quantity, System};
+use modeshift_core::simulate::{Arrivals, Execution, Scenario, Seeded};
+use modeshift_core::{Diagnostic, Time};
+
+use super::{named, parsed};
+use crate::output::Output;
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Scenario")]
+pub struct ScenarioArguments {
+    /// Run the jobs of this CSV file, with the header `task,release,execution`
+    #[arg(long, value_name = "CSV", conflicts_with_all = ["seed", "arrivals", "execution", "overrun_probability", "burst"])]
+    pub scenario: Option<PathBuf>,
+    /// Draw the jobs from this seed
+    #[arg(long, value_name = "N", default_value_t = Seeded::default().seed)]
+    seed: u64,
+    /// How releases are spaced
+    #[arg(long, value_parser = named::<Arrivals>(), default_value_t)]
+    arrivals: Arrivals,
+    /// What a job that does not overrun takes, as shares of its lowest budget: `LOW..HIGH`, or `wcet` for all of it
+    /// [default: 0.5..1]
+    #[arg(long, value_name = "RANGE", value_parser = parsed::<Execution>)]
+    execution: Option<Execution>,
+    /// The chance that a job overruns its lowest budget [default: 0.05, or 0 with `--execution wcet`]
+    #[arg(long, value_name = "P", value_parser = probability, allow_negative_numbers = true)]
+    overrun_probability: Option<f64>,
+    /// How many jobs of a task overrun in a row
+    #[arg(long, value_name = "N", default_value_t = Seeded::default().burst)]
+    burst: u64,
+    /// When the run ends, such as `500` or `2s` [default: when a scenario file's work is done, or after some
+    /// 100,000 jobs]
+    #[arg(long, value_name = "TIME", value_parser = parsed::<Quantity>, allow_hyphen_values = true)]
+    pub until: Option<Quantity>,
+}
+
+fn probability(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "give a number between 0 and 1, such as 0.2 for 20%")
+}
+
+impl ScenarioArguments {
+    pub fn scenario(&self, system: &System, output: &mut Output<'_>) -> Result<Scenario, Diagnostic> {
+        let until = self.until.map(|until| system.timebase().ticks(until)).transpose();
+        let until = until.map_err(|error| error.within("`--until`"))?;
+        self.scenario_until(system, until.map(|ticks| Time::ZERO + ticks), output)
+    }
+
+    pub fn scenario_until(
+        &self,
+        system: &System,
+        until: Option<Time>,
+        output: &mut Output<'_>,
+    ) -> Result<Scenario, Diagnostic> {
+        if let Some(path) = &self.scenario {
+            let mut warnings = Vec::new();
+            let jobs = load_scenario(path, system, &mut warnings)?;
+            output.warn(warnings);
+            return Scenario::listed(jobs, until);
+        }
+        let mut seeded = self.execution.map_or_else(Seeded::default, Seeded::from);
+        (seeded.seed, seeded.arrivals, seeded.burst) = (self.seed, self.arrivals, self.burst);
+        seeded.overrun_probability = self.overrun_probability.unwrap_or(seeded.overrun_probability);
+        Scenario::seeded(system, seeded, until)
+    }
+}

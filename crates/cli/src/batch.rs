@@ -1,0 +1,151 @@
+//! Does a command's work for each system of a file: on every core, in the file's order, in constant memory.
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::{Duration, Instant};
+
+use modeshift_core::formats::{LoadOptions, RawSystem, Systems};
+use modeshift_core::model::System;
+use modeshift_core::{Diagnostic, Interrupt};
+
+use crate::arguments::InputArguments;
+use crate::outcome::{Failure, Outcome, Status};
+use crate::output::Output;
+use crate::terminal;
+
+/// Quick systems are handed out several at a time, about this long's worth, so that threads seldom meet.
+const CHUNK_DURATION: Duration = Duration::from_millis(2);
+const LONGEST_CHUNK: usize = 256;
+const CHUNKS_AHEAD_PER_THREAD: usize = 8;
+
+pub trait Work: Fn(&System, &mut Output<'_>) -> Outcome + Sync {}
+impl<F: Fn(&System, &mut Output<'_>) -> Outcome + Sync> Work for F {}
+
+/// What some consecutive lines gave.
+struct Chunk {
+    text: Vec<u8>,
+    warnings: Vec<Diagnostic>,
+    errors: Vec<Failure>,
+    status: Status,
+    is_last: bool,
+}
+
+/// The lines not yet handed out, and the queue that tells the writer in which order results will come.
+struct Source {
+    systems: Systems,
+    order: SyncSender<Receiver<Chunk>>,
+}
+
+pub fn for_each_system(input: &InputArguments, work: impl Work) -> Outcome {
+    let options = input.load_options()?;
+    let mut systems = Systems::open(&input.file, &options)?;
+    if systems.is_batch() {
+        let threads = input.threads.or_else(|| std::thread::available_parallelism().ok());
+        return run_batch(systems, &options, threads.map_or(1, NonZeroUsize::get), &work);
+    }
+    let Some(only) = systems.next() else { return Ok(Status::Good) };
+    Output::standard(|output| run_one(&only?, &options, &work, output))
+}
+
+fn run_one(raw: &RawSystem, options: &LoadOptions, work: &impl Work, output: &mut Output<'_>) -> Outcome {
+    let loaded = raw.parse(options)?;
+    output.warn(loaded.warnings);
+    work(&loaded.system, output)
+}
+
+fn run_batch(systems: Systems, options: &LoadOptions, threads: usize, work: &impl Work) -> Outcome {
+    let (order, results) = sync_channel(threads * CHUNKS_AHEAD_PER_THREAD);
+    let source = Mutex::new(Some(Source { systems, order }));
+    let interrupt = Interrupt::current();
+    std::thread::scope(|scope| {
+        for _ in 0..threads {
+            scope.spawn(|| interrupt.watch(|| work_on_chunks(&source, options, work)));
+        }
+        write_in_order(results).inspect_err(|_| interrupt.request())
+    })
+}
+
+fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &impl Work) {
+    let mut length = 1;
+    while let Some((lines, result)) = take_lines(source, length) {
+        let started = Instant::now();
+        let mut chunk = Chunk {
+            text: Vec::new(),
+            warnings: Vec::new(),
+            errors: Vec::new(),
+            status: Status::Good,
+            is_last: false,
+        };
+        for line in lines {
+            match line.map_err(Failure::from).and_then(|raw| run_line(&raw, options, work, &mut chunk)) {
+                Ok(status) => chunk.status = chunk.status.max(status),
+                Err(failure) => chunk.errors.push(failure),
+            }
+            if chunk.is_last {
+                break;
+            }
+        }
+        length = if started.elapsed() < CHUNK_DURATION {
+            (2 * length).min(LONGEST_CHUNK)
+        } else {
+            length.div_ceil(2)
+        };
+        // The writer has gone if this fails, and the next `take_lines` will find that too.
+        let _ = result.send(chunk);
+    }
+}
+
+type Lines = Vec<Result<RawSystem, Diagnostic>>;
+
+/// Up to `length` lines, and where to send their results. Closes the source when there are no more.
+fn take_lines(source: &Mutex<Option<Source>>, length: usize) -> Option<(Lines, SyncSender<Chunk>)> {
+    const MOST_BYTES: usize = 1 << 20;
+    let mut guard = source.lock().ok()?;
+    let Source { systems, order } = guard.as_mut()?;
+    let (mut lines, mut bytes) = (Vec::new(), 0);
+    while lines.len() < length
+        && bytes < MOST_BYTES
+        && let Some(line) = systems.next()
+    {
+        bytes += line.as_ref().map_or(0, RawSystem::size);
+        lines.push(line);
+    }
+    let (sender, receiver) = sync_channel(1);
+    let is_interrupted = Interrupt::current().is_requested();
+    if lines.is_empty() || order.send(receiver).is_err() || is_interrupted {
+        *guard = None;
+        return None;
+    }
+    Some((lines, sender))
+}
+
+fn run_line(raw: &RawSystem, options: &LoadOptions, work: &impl Work, chunk: &mut Chunk) -> Outcome {
+    let (start, mut warnings) = (chunk.text.len(), Vec::new());
+    let mut output = Output::in_batch(&mut chunk.text, raw.line().unwrap_or(1), &mut warnings);
+    let outcome = run_one(raw, options, work, &mut output);
+    chunk.is_last = output.refused_batch.get();
+    let placed = |diagnostic: Diagnostic| diagnostic.in_file(raw.file(), raw.line());
+    chunk.warnings.extend(warnings.into_iter().map(placed));
+    outcome.map_err(|failure| {
+        chunk.text.truncate(start);
+        if let Failure::Input(diagnostic) = failure { placed(diagnostic).into() } else { failure }
+    })
+}
+
+fn write_in_order(results: Receiver<Receiver<Chunk>>) -> Outcome {
+    let (mut stdout, mut status) = (io::stdout().lock(), Status::Good);
+    for result in results {
+        // Lines were taken and then left, because of an interrupt.
+        let Ok(chunk) = result.recv() else { return Ok(status.max(Status::Undecided)) };
+        chunk.warnings.into_iter().for_each(terminal::warning);
+        status = chunk.errors.into_iter().map(Failure::report).fold(status.max(chunk.status), Status::max);
+        stdout.write_all(&chunk.text)?;
+        if chunk.is_last {
+            break;
+        }
+    }
+    stdout.flush()?;
+    Ok(status)
+}

@@ -1,0 +1,61 @@
+//! `modeshift check`.
+
+use clap::Args;
+use modeshift_core::model::System;
+use modeshift_core::picture::{Page, Verdict};
+use modeshift_core::report::CheckReport;
+use modeshift_core::{Trigger, analyse_for};
+
+use crate::arguments::pictures::PageArguments;
+use crate::arguments::{AnalysisArguments, InputArguments, named};
+use crate::batch::for_each_system;
+use crate::outcome::{Outcome, Status};
+use crate::output::Output;
+
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  modeshift check system.toml --analysis rtb --priorities audsley")]
+pub struct Check {
+    #[command(flatten)]
+    input: InputArguments,
+    /// Print one JSON object for each system
+    #[arg(long)]
+    json: bool,
+    /// With `window`: choose priorities that this trigger can use, show its limits, and fail if it cannot be used
+    #[arg(long, value_parser = named::<Trigger>(), default_value_t)]
+    trigger: Trigger,
+    /// Also show the window limits, and the enlarged budgets of `slack`
+    #[arg(long)]
+    details: bool,
+    #[command(flatten)]
+    analysis: AnalysisArguments,
+    #[command(flatten)]
+    page: PageArguments,
+}
+
+impl Check {
+    pub fn run(&self) -> Outcome {
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.check(system, output))
+    }
+
+    fn check(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+        self.page.check(&[&self.input.file], output)?;
+        let analysis = analyse_for(system, self.analysis.options(), self.trigger)?;
+        let needs_window = self.trigger == Trigger::Window;
+        let mut report = CheckReport::new(system, &analysis);
+        if self.details || needs_window {
+            report = report.with_window_limits();
+        }
+        if self.details {
+            report = report.with_enlarged_budgets();
+        }
+        let passes = analysis.is_schedulable() && (!needs_window || report.window_limits().is_some());
+        self.page.write(|| {
+            let page = Page::check(system, &analysis)?.with_report(&report);
+            if passes == analysis.is_schedulable() {
+                return Ok(page);
+            }
+            Ok(page.with_verdict(Verdict::Failed, "schedulable, but the `window` trigger cannot be used"))
+        })?;
+        output.report(&report, self.json, Status::good_if(passes))
+    }
+}

@@ -1,0 +1,59 @@
+//! `modeshift compare`.
+
+use clap::Args;
+use modeshift_core::compare::{CompareOptions, compare};
+use modeshift_core::model::System;
+use modeshift_core::picture::Page;
+use modeshift_core::report::CompareReport;
+
+use crate::arguments::pictures::{PageArguments, SpanArguments, inputs};
+use crate::arguments::{AnalysisArguments, InputArguments, ScenarioArguments, VariantArguments};
+use crate::batch::for_each_system;
+use crate::outcome::{Outcome, Status};
+use crate::output::Output;
+
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  modeshift compare system.toml --overrun-probability 0.01 --until 60s")]
+pub struct Compare {
+    #[command(flatten)]
+    input: InputArguments,
+    /// Print one JSON object for each system
+    #[arg(long)]
+    json: bool,
+    /// Run every combination of trigger, rem-job policy and resume policy, not only the telling ones
+    #[arg(long)]
+    all: bool,
+    /// Also show each protocol's tables by level and by task
+    #[arg(long)]
+    details: bool,
+    #[command(flatten)]
+    variant: VariantArguments,
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    #[command(flatten)]
+    analysis: AnalysisArguments,
+    #[command(flatten)]
+    page: PageArguments,
+    #[command(flatten)]
+    span: SpanArguments,
+}
+
+impl Compare {
+    pub fn run(&self) -> Outcome {
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.compare(system, output))
+    }
+
+    fn compare(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+        self.page.check(&inputs(&self.input, &self.scenario), output)?;
+        let span = self.span.span(system, self.page.is_wanted())?;
+        let scenario = self.scenario.scenario(system, output)?;
+        let mut options = CompareOptions::default();
+        (options.analysis, options.all) = (self.analysis.options(), self.all);
+        (options.rem_order, options.resume_to) = (self.variant.rem_order, self.variant.resume_to);
+        let comparison = compare(system, &options, &scenario)?;
+        let status = Status::good_if(comparison.analysis.is_schedulable() && comparison.safe_misses() == 0);
+        let report = CompareReport::new(&comparison, &scenario).with_details(self.details);
+        self.page.write(|| Ok(Page::compare(&comparison, &scenario, span)?.with_report(&report)))?;
+        output.report(&report, self.json, status)
+    }
+}

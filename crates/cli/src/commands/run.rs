@@ -1,0 +1,76 @@
+//! `modeshift run`.
+
+#[cfg(target_os = "linux")]
+mod linux;
+
+use clap::Args;
+use modeshift_core::model::Quantity;
+
+use crate::arguments::pictures::PictureArguments;
+use crate::arguments::{AnalysisArguments, InputArguments, ProtocolArguments, ScenarioArguments, parsed};
+
+const AFTER_HELP: &str = "\
+Example:
+  sudo modeshift run system.toml --for 10s --seed 7 --html run.html
+
+Each job burns CPU time on a SCHED_FIFO thread. Ctrl-C ends the run with its report.";
+
+#[derive(Debug, Args)]
+#[command(after_help = AFTER_HELP)]
+#[command(mut_arg("until", |until| until.help("The same as `--for`")))]
+pub struct Run {
+    #[command(flatten)]
+    input: InputArguments,
+    /// How long to run [default: until a scenario file's work is done, or 10s]
+    #[arg(long = "for", value_name = "TIME", value_parser = parsed::<Quantity>, allow_hyphen_values = true,
+          conflicts_with = "until")]
+    duration: Option<Quantity>,
+    /// Print one JSON object for each system
+    #[arg(long)]
+    json: bool,
+    /// List every job
+    #[arg(long)]
+    jobs: bool,
+    #[command(flatten)]
+    machine: MachineArguments,
+    #[command(flatten)]
+    protocol: ProtocolArguments,
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    #[command(flatten)]
+    analysis: AnalysisArguments,
+    #[command(flatten)]
+    pictures: PictureArguments,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Linux")]
+struct MachineArguments {
+    /// One CPU for each processor, such as `2,3` or `4-7` [default: the last that the process may use]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = cpu_range)]
+    cpus: Vec<(u16, u16)>,
+    /// The scheduler's SCHED_FIFO priority; jobs take the two below it [default: 49]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(3..=99))]
+    rt_priority: Option<u8>,
+    /// Go on, with a warning, without SCHED_FIFO, locked memory or enough CPUs
+    #[arg(long)]
+    best_effort: bool,
+    /// Go on with a system that is not shown schedulable, or with `--rem-jobs wcrt`
+    #[arg(long)]
+    allow_unsafe: bool,
+}
+
+fn cpu_range(text: &str) -> Result<(u16, u16), &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let range = first.trim().parse().ok().zip(last.trim().parse().ok());
+    range.filter(|(first, last)| first <= last).ok_or("use CPU numbers and rising ranges, as in `0,2-3`")
+}
+
+#[cfg(not(target_os = "linux"))]
+impl Run {
+    pub fn run(&self) -> crate::outcome::Outcome {
+        let message = "`run` schedules real threads with SCHED_FIFO, which needs Linux";
+        let help = "use `modeshift simulate`, which takes the same scenario and protocol options, or a Linux machine";
+        Err(modeshift_core::Diagnostic::new(message).with_help(help).into())
+    }
+}

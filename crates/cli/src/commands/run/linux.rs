@@ -1,0 +1,149 @@
+//! `modeshift run` where it can run.
+
+use std::fmt;
+use std::sync::Mutex;
+
+use modeshift_core::model::System;
+use modeshift_core::picture::{Page, Verdict};
+use modeshift_core::report::{ModeChangeWriter, RunReport};
+use modeshift_core::simulate::{JobLog, Scenario};
+use modeshift_core::{Diagnostic, Plan, Protocol, Ticks, Time};
+use modeshift_linux::{Ending, Report, Runtime};
+use serde::Serialize;
+
+use super::{MachineArguments, Run};
+use crate::arguments::pictures::inputs;
+use crate::batch::for_each_system;
+use crate::outcome::{Outcome, Status};
+use crate::output::{Output, despite_closed_pipe};
+use crate::signals::interrupt_on_signal;
+use crate::terminal;
+
+const DEFAULT_PICOSECONDS: u64 = 10_000_000_000_000;
+
+/// The report of `simulate`, and then what only a real run has.
+#[derive(Serialize)]
+struct Both<'a> {
+    #[serde(flatten)]
+    jobs: RunReport<'a>,
+    #[serde(flatten)]
+    linux: &'a Report,
+}
+
+impl fmt::Display for Both<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.jobs, self.linux)
+    }
+}
+
+impl Both<'_> {
+    fn status(&self) -> Status {
+        match (self.linux.has_failures(), self.linux.lost_events) {
+            (true, _) => Status::Failed,
+            (false, 0) => Status::Good,
+            (false, _) => Status::Undecided,
+        }
+    }
+
+    fn adapt(&self, page: Page) -> Page {
+        let text = self.linux.to_string();
+        let opening = text.lines().take_while(|line| !line.is_empty());
+        let page = opening.fold(page.with_report(self), Page::with_paragraph);
+        match self.status() {
+            Status::Failed if self.linux.statistics.jobs().misses == 0 => {
+                page.with_verdict(Verdict::Failed, "the run had faults")
+            }
+            Status::Undecided => page.with_verdict(Verdict::Undecided, "the record of the run is incomplete"),
+            _ => page,
+        }
+    }
+}
+
+impl Run {
+    pub fn run(&self) -> Outcome {
+        let protocol = self.protocol.chosen()?;
+        // The systems of a batch would share the CPUs, so they take turns.
+        let turn = Mutex::new(());
+        let work = |system: &System, output: &mut Output<'_>| {
+            let _turn = turn.lock();
+            self.run_system(system, protocol, output)
+        };
+        interrupt_on_signal()?.watch(|| for_each_system(&self.input, work))
+    }
+
+    fn run_system(&self, system: &System, protocol: Protocol, output: &mut Output<'_>) -> Outcome {
+        let plan = Plan::new(system, self.analysis.options(), protocol)?;
+        let scenario = self.scenario(system, output)?;
+        let runtime = self.machine.runtime(&plan).synthetic(&scenario);
+        let warnings = match runtime.check() {
+            Err(refusal)
+                if !plan.analysis().is_schedulable() && !self.machine.allow_unsafe && !output.is_batch() =>
+            {
+                terminal::error(refusal);
+                return Ok(Status::Failed);
+            }
+            warnings => warnings?,
+        };
+        output.warn(warnings.iter().cloned());
+        let pictures = self.pictures.begin(&plan, &inputs(&self.input, &self.scenario), output)?;
+        let numbering = output.numbering();
+        let mut json = self.json.then(|| ModeChangeWriter::new(&mut *output.writer));
+        let mut observers = (json.as_mut(), (self.jobs.then(JobLog::default), pictures));
+        let report = runtime.run(&mut observers)?;
+        let (_, (log, pictures)) = observers;
+        json.iter_mut().try_for_each(ModeChangeWriter::take_error)?;
+        report.warnings.iter().filter(|warning| !warnings.contains(warning)).for_each(terminal::warning);
+
+        let scenario = as_it_ran(scenario, system, &report)?;
+        let jobs = log.map(|log| log.into_records(system, &scenario));
+        let both = Both { jobs: RunReport::new(&plan, &scenario, &report.statistics), linux: &report };
+        let chart = pictures.map(|it| it.finish(&scenario, &report.statistics, |page| both.adapt(page)));
+        let chart = chart.transpose()?.unwrap_or_default();
+        let both = Both { jobs: both.jobs.with_jobs(jobs.as_deref()), ..both };
+        match json {
+            Some(json) => despite_closed_pipe(json.finish(&numbering.of(&both)), both.status()),
+            None => {
+                let status = output.report(&both, false, both.status())?;
+                despite_closed_pipe(output.writer.write_all(chart.as_bytes()), status)
+            }
+        }
+    }
+
+    fn scenario(&self, system: &System, output: &mut Output<'_>) -> Result<Scenario, Diagnostic> {
+        let (timebase, chosen) = (system.timebase(), self.duration.or(self.scenario.until));
+        // The runtime refuses bare ticks with a better mend than the conversion would.
+        let chosen = chosen.filter(|_| timebase.tick().is_some());
+        let length =
+            chosen.map(|time| timebase.ticks(time)).transpose().map_err(|error| error.within("`--for`"))?;
+        let scenario =
+            self.scenario.scenario_until(system, length.map(|ticks| Time::ZERO + ticks), output)?;
+        match (length, scenario.seeding(), timebase.tick_picoseconds()) {
+            (None, Some(seeded), Some(tick)) => {
+                Scenario::seeded(system, seeded, Some(Time::ZERO + Ticks(DEFAULT_PICOSECONDS.div_ceil(tick))))
+            }
+            _ => Ok(scenario),
+        }
+    }
+}
+
+/// A run that was cut short must not be reported as if it had gone on to the scenario's end.
+fn as_it_ran(scenario: Scenario, system: &System, report: &Report) -> Result<Scenario, Diagnostic> {
+    let end = Some(report.statistics.end);
+    match (scenario.seeding(), scenario.job_list()) {
+        _ if report.ending == Ending::Finished => Ok(scenario),
+        (Some(seeded), _) => Scenario::seeded(system, seeded, end),
+        (_, Some(jobs)) => Scenario::listed(jobs.clone(), end),
+        (None, None) => Ok(scenario),
+    }
+}
+
+impl MachineArguments {
+    fn runtime(&self, plan: &Plan) -> Runtime {
+        let runtime = Runtime::new(plan)
+            .priority(self.rt_priority.unwrap_or(Runtime::DEFAULT_PRIORITY))
+            .best_effort(self.best_effort)
+            .allow_unsafe(self.allow_unsafe);
+        let cpus = self.cpus.iter().flat_map(|&(first, last)| first..=last).map(usize::from);
+        if self.cpus.is_empty() { runtime } else { runtime.cpus(cpus) }
+    }
+}

@@ -1,0 +1,62 @@
+//! `modeshift tune`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use modeshift_core::Diagnostic;
+use modeshift_core::formats::{to_json, to_toml};
+use modeshift_core::model::System;
+use modeshift_core::report::TuneReport;
+use modeshift_core::tune::{tune, with_priorities_added};
+
+use crate::arguments::{AnalysisArguments, InputArguments};
+use crate::batch::for_each_system;
+use crate::outcome::{Outcome, Status};
+use crate::output::{Output, refuse_overwriting, write_file};
+
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  modeshift tune system.toml --write prioritised.toml")]
+pub struct Tune {
+    #[command(flatten)]
+    input: InputArguments,
+    /// Print one JSON object for each system
+    #[arg(long)]
+    json: bool,
+    /// Save the system with its priorities, as JSON if the name ends in `.json` and else as TOML
+    #[arg(long, value_name = "OUT")]
+    write: Option<PathBuf>,
+    #[command(flatten)]
+    analysis: AnalysisArguments,
+}
+
+impl Tune {
+    pub fn run(&self) -> Outcome {
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.tune(system, output))
+    }
+
+    fn tune(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+        if self.write.is_some() {
+            output.refuse_in_batch("--write")?;
+        }
+        let tuning = tune(system, self.analysis.options())?;
+        let passes = tuning.analysis.is_schedulable();
+        let status = output.report(&TuneReport::new(&tuning), self.json, Status::good_if(passes))?;
+        if let Some(path) = &self.write {
+            self.save(&tuning.prioritised, path)?;
+            output.warn((!passes).then(|| Diagnostic::new("the saved system is not shown schedulable")));
+        }
+        Ok(status)
+    }
+
+    /// The input may be replaced only if all that it says is kept.
+    fn save(&self, system: &System, path: &Path) -> Result<(), Diagnostic> {
+        let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+        let original =
+            (!is_json && self.input.file.is_file()).then(|| std::fs::read_to_string(&self.input.file).ok());
+        if let Some(text) = original.flatten().and_then(|text| with_priorities_added(&text, system)) {
+            return write_file(path, text);
+        }
+        refuse_overwriting(&[("--write", path)], &[&self.input.file])?;
+        write_file(path, if is_json { to_json(system) + "\n" } else { to_toml(system) })
+    }
+}

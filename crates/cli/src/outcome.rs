@@ -1,0 +1,73 @@
+//! How a command ends.
+
+use std::io;
+use std::process::ExitCode;
+
+use modeshift_core::Diagnostic;
+
+use crate::terminal;
+
+/// The exit status. Of several, a batch ends with the last in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Good,
+    Undecided,
+    Failed,
+    BadInput,
+    /// The reader went away before the work was done. A shell reports the same for death by SIGPIPE.
+    OutputClosed,
+}
+
+impl Status {
+    pub fn good_if(is_good: bool) -> Status {
+        if is_good { Status::Good } else { Status::Failed }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> ExitCode {
+        ExitCode::from(match status {
+            Status::Good => 0,
+            Status::Failed => 1,
+            Status::BadInput => 2,
+            Status::Undecided => 3,
+            Status::OutputClosed => 141,
+        })
+    }
+}
+
+/// Why a command gave no result.
+#[derive(Debug)]
+pub enum Failure {
+    Input(Diagnostic),
+    /// Standard output could not be written.
+    Output(io::Error),
+}
+
+pub type Outcome = Result<Status, Failure>;
+
+impl Failure {
+    /// Tells the user, unless they closed the pipe themselves.
+    pub fn report(self) -> Status {
+        match self {
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return Status::OutputClosed;
+            }
+            Failure::Output(error) => terminal::error(format_args!("cannot write the output: {error}")),
+            Failure::Input(diagnostic) => terminal::error(diagnostic),
+        }
+        Status::BadInput
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure::Input(diagnostic)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}

@@ -1,0 +1,9 @@
+//! The command line, from arguments to output and exit status.
+
+mod bad_input;
+mod batch;
+mod main_job;
+mod manual;
+#[path = "../support/mod.rs"]
+mod support;
+mod verify_and_tune;

@@ -1,0 +1,6 @@
+//! `generate` and `sweep` as a user runs them. `.ci/slurm/test.sh` tests them against a real Slurm.
+
+mod generate;
+#[path = "../support/mod.rs"]
+mod support;
+mod sweep;
