@@ -1,0 +1,33 @@
+"""Analyse, simulate and verify mixed-criticality real-time systems on multiprocessors."""
+
+from . import results
+from ._bridge import ModeshiftWarning
+from ._columns import columns
+from ._commands import check, compare, generate, simulate, sweep, tune, verify
+from ._native import VERSION as __version__
+from ._native import ModeshiftError
+from ._pictures import Gantt, Page
+from ._system import System, Task, example, load, load_all, loads
+
+__all__ = [
+    "Gantt",
+    "ModeshiftError",
+    "ModeshiftWarning",
+    "Page",
+    "System",
+    "Task",
+    "__version__",
+    "check",
+    "columns",
+    "compare",
+    "example",
+    "generate",
+    "load",
+    "load_all",
+    "loads",
+    "results",
+    "simulate",
+    "sweep",
+    "tune",
+    "verify",
+]

@@ -1,0 +1,104 @@
+"""The commands, as functions."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from ._bridge import call, decode
+from ._options import (
+    AnalysisOptions,
+    CheckOptions,
+    CompareOptions,
+    GenerateOptions,
+    Path,
+    SimulateOptions,
+    Time,
+    VerifyOptions,
+)
+from ._system import System
+from .results import Analysis, Comparison, Simulation, Sweep, Tuning, Verification
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Scenario = Path | Iterable[tuple[str, Time, Time]]
+"""A scenario file, or its rows: task, release and execution."""
+
+_PLAN_KEYS = {"analysis", "carry_in", "priorities", "trigger", "rem_jobs", "rem_order", "resume", "resume_to"}
+
+
+def _request(
+    system: System, options: Mapping[str, object], scenario: Scenario | None = None
+) -> dict[str, Any]:
+    if not isinstance(system, System):
+        raise TypeError(
+            f"expected a System, not a {type(system).__name__}; `modeshift.load` reads one from a file"
+        )
+    request = {**options, "system": system.to_json()}
+    if scenario is None or isinstance(scenario, str | os.PathLike):
+        return {**request, "scenario": scenario}
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([("task", "release", "execution"), *scenario])
+    return {**request, "scenario_csv": text.getvalue()}
+
+
+def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:
+    """The request with its scenario in it, so that a result can be drawn after the file has gone."""
+    return {**request, "scenario": None, "scenario_csv": data["scenario_csv"]}
+
+
+def check(system: System, **options: Unpack[CheckOptions]) -> Analysis:
+    """Assigns priorities and bounds every response time."""
+    data, text = call("check", _request(system, options))
+    return decode(Analysis, data, text=text, _needs_window=options.get("trigger") == "window")
+
+
+def simulate(
+    system: System,
+    scenario: Scenario | None = None,
+    *,
+    jobs: bool = False,
+    **options: Unpack[SimulateOptions],
+) -> Simulation:
+    """Runs one scenario under one protocol. With `jobs`, the result lists every job."""
+    request = _request(system, options, scenario)
+    data, text = call("simulate", {**request, "jobs": jobs})
+    return decode(Simulation, data, text=text, _request=_repeatable(request, data))
+
+
+def compare(
+    system: System, scenario: Scenario | None = None, **options: Unpack[CompareOptions]
+) -> Comparison:
+    """Runs one scenario under every protocol, and recommends one."""
+    request = _request(system, options, scenario)
+    data, text = call("compare", request)
+    return decode(Comparison, data, text=text, _needs_window=False, _request=_repeatable(request, data))
+
+
+def verify(system: System, **options: Unpack[VerifyOptions]) -> Verification:
+    """Proves the system safe under a protocol, or finds the jobs that break it."""
+    data, text = call("verify", _request(system, options))
+    plan = _request(system, {key: value for key, value in options.items() if key in _PLAN_KEYS})
+    return decode(Verification, data, text=text, _request=_repeatable(plan, data))
+
+
+def tune(system: System, **options: Unpack[AnalysisOptions]) -> Tuning:
+    """Says how few processors suffice, how far budgets can grow, or what to change."""
+    data, text = call("tune", _request(system, options))
+    return decode(Tuning, data, text=text, prioritised=System._of_checked_json(data["prioritised"]))
+
+
+def generate(count: int = 100, *, seed: int = 1, **options: Unpack[GenerateOptions]) -> list[System]:
+    """Random systems: those that `modeshift generate` writes."""
+    systems, _ = call("generate", {**options, "count": count, "seed": seed})
+    return [System._of_checked_json(text) for text in systems]
+
+
+def sweep(experiment: Path, out: Path, *, threads: int | None = None) -> Sweep:
+    """Runs an experiment file, or goes on with it, and keeps its results in the folder `out`."""
+    rows, text = call("sweep", {"experiment": experiment, "out": out, "threads": threads})
+    return Sweep(text, tuple(rows))

@@ -1,0 +1,294 @@
+"""What the functions return: the objects of `--json`, typed. Times are ticks of `tick_ps` picoseconds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ._bridge import call, decode
+from ._columns import columns
+from ._pictures import Gantt, Page
+from ._system import System
+
+
+@dataclass(frozen=True)
+class Report:
+    """A result that prints as the command line's text."""
+
+    text: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(self.text)
+
+
+@dataclass(frozen=True)
+class Protocol:
+    trigger: str
+    rem_jobs: str
+    rem_order: str
+    resume: str
+    resume_to: str
+    safe: bool
+
+
+@dataclass(frozen=True)
+class TaskBounds:
+    name: str
+    priority: int
+    deadline: int
+    response: tuple[int | None, ...]
+    rem_job_delay: dict[str, int | None] | None
+    window_limits: tuple[int | None, ...] | None
+    slack_budgets: tuple[int, ...] | None
+
+
+@dataclass(frozen=True)
+class Mode:
+    level: int
+    name: str
+    utilisation: float
+    budgets: tuple[int | None, ...]
+
+
+@dataclass(frozen=True)
+class Interferer:
+    task: str
+    workload: int
+
+
+@dataclass(frozen=True)
+class Failure:
+    task: str
+    level: int
+    interferers: tuple[Interferer, ...]
+
+
+@dataclass(frozen=True)
+class Analysis(Report):
+    schedulable: bool
+    analysis: str
+    carry_in: str
+    priorities: str
+    processors: int
+    tick_ps: int | None
+    cut_short: bool
+    window_usable: bool | None
+    tasks: tuple[TaskBounds, ...]
+    modes: tuple[Mode, ...]
+    failures: tuple[Failure, ...]
+    _needs_window: bool = field(repr=False)
+
+    def __bool__(self) -> bool:
+        """Whether the command line would succeed, so that `if check(system):` cannot flatter a system."""
+        return self.schedulable and not (self._needs_window and not self.window_usable)
+
+
+@dataclass(frozen=True)
+class Delays:
+    count: int
+    mean: float | None
+    p99: int | None
+    worst: int | None
+
+
+@dataclass(frozen=True)
+class JobCounts:
+    name: str
+    on_time: int
+    late: int
+    dropped: int
+    skipped: int
+    pending: int
+    misses: int
+    preemptions: int
+    migrations: int
+
+
+@dataclass(frozen=True)
+class LevelStatistics(JobCounts):
+    level: int
+    raises: int
+    time_in_mode: int
+    rem_job_delay: Delays
+    suspension_delay: Delays
+
+
+@dataclass(frozen=True)
+class TaskStatistics(JobCounts):
+    priority: int
+    worst_response: tuple[int | None, ...]
+    bound: tuple[int | None, ...]
+
+
+@dataclass(frozen=True)
+class Job:
+    task: str
+    release: int
+    finish: int | None
+    outcome: Literal["completed", "dropped", "skipped", "pending"]
+    execution: int
+    deadline: int
+    suspended: int | None
+    missed: bool
+
+
+@dataclass(frozen=True)
+class ModeChange:
+    time: int
+    level: int
+
+
+@dataclass(frozen=True)
+class Run:
+    """One protocol's statistics."""
+
+    protocol: Protocol
+    released: int
+    misses: int
+    schedulable: bool
+    seed: int | None
+    end: int
+    tick_ps: int | None
+    raises: int
+    lost_share: float | None
+    rem_job_delay: Delays
+    first_miss: Job | None
+    levels: tuple[LevelStatistics, ...] = field(repr=False)
+    tasks: tuple[TaskStatistics, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Simulation(Run, Report):
+    mode_changes: tuple[ModeChange, ...] = field(repr=False)
+    jobs: tuple[Job, ...] | None = field(repr=False)
+    _request: dict[str, Any] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        """Whether no guaranteed deadline was missed."""
+        return self.misses == 0
+
+    def gantt(self, span: str | None = None) -> Gantt:
+        """The chart of `span`, such as `"0..200ms"`, or of as much as fits."""
+        return Gantt(call("gantt", {**self._request, "span": span})[1])
+
+    def page(self, span: str | None = None) -> Page:
+        inline, html = call("run_page", {**self._request, "span": span})
+        return Page(html, inline)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    protocol: Protocol
+    reason: str
+
+
+@dataclass(frozen=True)
+class Comparison(Analysis):
+    runs: tuple[Run, ...]
+    left_out: tuple[LeftOut, ...]
+    recommended: Protocol | None
+    recommendation: str
+    _request: dict[str, Any] = field(repr=False)
+
+    def page(self, span: str | None = None) -> Page:
+        inline, html = call("compare_page", {**self._request, "span": span})
+        return Page(html, inline)
+
+
+@dataclass(frozen=True)
+class ExactWorst:
+    name: str
+    response: tuple[int | None, ...]
+    bound: tuple[int | None, ...]
+    rem_job_delay: int | None
+    rem_job_bound: int | None
+
+
+@dataclass(frozen=True)
+class Release:
+    task: str
+    release: int
+    execution: int
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    task: str | None
+    time: int
+    story: tuple[str, ...]
+    jobs: tuple[Release, ...]
+
+
+@dataclass(frozen=True)
+class Verification(Report):
+    verdict: Literal["safe", "miss", "unknown"]
+    states: int
+    scenarios: int
+    limit: str | None
+    schedulable: bool
+    protocol: Protocol
+    tick_ps: int | None
+    tasks: tuple[ExactWorst, ...] | None
+    counterexample: Counterexample | None
+    _request: dict[str, Any] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        """Whether the verdict is `safe`."""
+        return self.verdict == "safe"
+
+    def replay(self) -> Simulation:
+        """Simulates the counterexample."""
+        if self.counterexample is None:
+            raise ValueError(f"the verdict is {self.verdict}, so there is no counterexample")
+        data, text = call("simulate", {**self._request, "jobs": True})
+        return decode(Simulation, data, text=text, _request=self._request)
+
+
+@dataclass(frozen=True)
+class Change:
+    task: str
+    key: Literal["wcet", "deadline", "period"]
+    level: int | None
+    old: int
+    new: int
+
+
+@dataclass(frozen=True)
+class LevelGrowth:
+    level: int
+    factor: float
+
+
+@dataclass(frozen=True)
+class Promotion:
+    task: str
+    level: int
+
+
+@dataclass(frozen=True)
+class Tuning(Report):
+    schedulable: bool
+    tick_ps: int | None
+    keeps_priorities: bool
+    fewest_processors: int | None
+    budget_growth: tuple[Change, ...]
+    level_growth: tuple[LevelGrowth, ...]
+    promotions: tuple[Promotion, ...]
+    repairs: tuple[Change, ...]
+    prioritised: System
+
+    def __bool__(self) -> bool:
+        """Whether the system passes as it is."""
+        return self.schedulable
+
+
+@dataclass(frozen=True)
+class Sweep(Report):
+    rows: tuple[dict[str, Any], ...] = field(repr=False)
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The rows of `summary.csv`."""
+        return columns(self.rows)

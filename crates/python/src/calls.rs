@@ -1,0 +1,230 @@
+//! One function for each thing that the package can ask.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use modeshift_core::compare::{CompareOptions, Comparison};
+use modeshift_core::experiment::{self, Experiment, SweepOptions};
+use modeshift_core::formats::{self, Systems, scenario_to_csv, to_json, to_toml};
+use modeshift_core::generate::Generator;
+use modeshift_core::picture::{Page, Timeline};
+use modeshift_core::report::{
+    CheckReport, CompareReport, ModeChangeWriter, RunReport, TuneReport, VerifyReport,
+};
+use modeshift_core::simulate::{JobLog, Scenario};
+use modeshift_core::verify::{Verdict, VerifyOptions};
+use modeshift_core::{Diagnostic, Plan, Trigger, analyse_for, examples};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::Failure;
+use crate::options::Options;
+
+/// The height of a page inside a notebook, in pixels.
+const PAGE_HEIGHT: u32 = 760;
+
+pub struct Answer {
+    /// JSON.
+    pub data: String,
+    pub text: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
+type Called = Result<Answer, Failure>;
+
+fn answer(data: impl Serialize, text: impl Display, warnings: Vec<Diagnostic>) -> Called {
+    Ok(Answer { data: serde_json::to_string(&data)?, text: text.to_string(), warnings })
+}
+
+pub fn dispatch(command: &str, options: Options) -> Called {
+    let call: fn(Options) -> Called = match command {
+        "load" => load,
+        "to_toml" => as_toml,
+        "check" => check,
+        "simulate" => simulate,
+        "gantt" => gantt,
+        "run_page" => run_page,
+        "compare" => compare,
+        "compare_page" => compare_page,
+        "verify" => verify,
+        "tune" => tune,
+        "generate" => generate,
+        "sweep" => sweep,
+        _ => return Err(Diagnostic::new(format!("there is no command `{command}`")).into()),
+    };
+    call(options)
+}
+
+/// The systems of a `path`, of a `text` or of an `example`, each as JSON.
+fn load(mut options: Options) -> Called {
+    let [path, text, example] = ["path", "text", "example"].map(|key| options.text(key));
+    let (is_batch, loading) = (options.flag("all")?, options.loading()?);
+    let mut warnings = options.finish()?;
+    let loaded = match (path.map(PathBuf::from), example) {
+        (Some(path), _) if is_batch => {
+            Systems::open(&path, &loading)?.map(|raw| raw?.parse(&loading)).collect::<Result<_, _>>()?
+        }
+        (Some(path), _) => vec![formats::load(&path, &loading)?],
+        (None, Some(name)) => vec![
+            examples::named(&name)
+                .and_then(|example| formats::parse(example.file, example.text.as_bytes(), &loading))?,
+        ],
+        (None, None) => vec![formats::parse("<text>", text.unwrap_or_default().as_bytes(), &loading)?],
+    };
+    let systems: Vec<String> = loaded.iter().map(|loaded| to_json(&loaded.system)).collect();
+    warnings.extend(loaded.into_iter().flat_map(|loaded| loaded.warnings));
+    answer(systems, "", warnings)
+}
+
+fn as_toml(mut options: Options) -> Called {
+    answer((), to_toml(&options.system()?), options.finish()?)
+}
+
+fn check(mut options: Options) -> Called {
+    let (system, analysis) = (options.system()?, options.analysis()?);
+    let (trigger, has_details) = (options.choice("trigger")?, options.flag("details")?);
+    let warnings = options.finish()?;
+    let analysis = analyse_for(&system, analysis, trigger)?;
+    let mut report = CheckReport::new(&system, &analysis);
+    if has_details || trigger == Trigger::Window {
+        report = report.with_window_limits();
+    }
+    if has_details {
+        report = report.with_enlarged_budgets();
+    }
+    answer(&report, &report, warnings)
+}
+
+fn planned(mut options: Options) -> Result<(Plan, Scenario, Vec<Diagnostic>), Failure> {
+    let system = options.system()?;
+    let (analysis, protocol, scenario) =
+        (options.analysis()?, options.protocol()?, options.scenario(&system)?);
+    let warnings = options.finish()?;
+    Ok((Plan::new(&system, analysis, protocol)?, scenario, warnings))
+}
+
+/// A listed scenario as text, so that a result can be drawn later without its file.
+fn listing(plan: &Plan, scenario: &Scenario) -> Option<String> {
+    scenario.job_list().map(|list| scenario_to_csv(plan.system(), list.jobs()))
+}
+
+fn simulate(mut options: Options) -> Called {
+    let lists_jobs = options.flag("jobs")?;
+    let (plan, scenario, warnings) = planned(options)?;
+    let mut data = Vec::new();
+    let mut writer = ModeChangeWriter::new(&mut data);
+    let mut observers = (&mut writer, lists_jobs.then(JobLog::default));
+    let statistics = modeshift_core::simulate::simulate(&plan, &scenario, &mut observers)?;
+    let jobs = observers.1.map(|log| log.into_records(plan.system(), &scenario));
+    let report = RunReport::new(&plan, &scenario, &statistics);
+    let listed =
+        WithScenario { report: report.with_jobs(jobs.as_deref()), scenario_csv: listing(&plan, &scenario) };
+    writer.finish(&listed).map_err(serde_json::Error::io)?;
+    Ok(Answer { data: String::from_utf8_lossy(&data).into_owned(), text: report.to_string(), warnings })
+}
+
+#[derive(Serialize)]
+struct WithScenario<R> {
+    #[serde(flatten)]
+    report: R,
+    scenario_csv: Option<String>,
+}
+
+fn gantt(mut options: Options) -> Called {
+    let span = options.text("span");
+    let (plan, scenario, _) = planned(options)?;
+    answer((), Timeline::simulate(&plan, &scenario, Options::span(span, plan.system())?)?.svg(), Vec::new())
+}
+
+fn page_answer(page: Page) -> Called {
+    answer(page.inline_html(PAGE_HEIGHT), page.html(), Vec::new())
+}
+
+fn run_page(mut options: Options) -> Called {
+    let span = options.text("span");
+    let (plan, scenario, _) = planned(options)?;
+    page_answer(Page::simulate(&plan, &scenario, Options::span(span, plan.system())?)?)
+}
+
+fn compared(mut options: Options) -> Result<(Comparison, Scenario, Vec<Diagnostic>), Failure> {
+    let (system, mut chosen) = (options.system()?, CompareOptions::default());
+    (chosen.analysis, chosen.all) = (options.analysis()?, options.flag("all")?);
+    (chosen.rem_order, chosen.resume_to) = (options.choice("rem_order")?, options.choice("resume_to")?);
+    let (scenario, warnings) = (options.scenario(&system)?, options.finish()?);
+    Ok((modeshift_core::compare::compare(&system, &chosen, &scenario)?, scenario, warnings))
+}
+
+fn compare(options: Options) -> Called {
+    let (comparison, scenario, warnings) = compared(options)?;
+    let report = CompareReport::new(&comparison, &scenario);
+    answer(
+        WithScenario { report, scenario_csv: listing(&comparison.baseline().plan, &scenario) },
+        report,
+        warnings,
+    )
+}
+
+fn compare_page(mut options: Options) -> Called {
+    let span = options.text("span");
+    let (comparison, scenario, _) = compared(options)?;
+    page_answer(Page::compare(
+        &comparison,
+        &scenario,
+        Options::span(span, comparison.baseline().plan.system())?,
+    )?)
+}
+
+fn verify(mut options: Options) -> Called {
+    let mut limits = VerifyOptions::default();
+    (limits.responses, limits.search) = (options.flag("responses")?, options.flag("search")?);
+    limits.seed = options.plain("seed")?.unwrap_or(limits.seed);
+    limits.max_states = options.plain("max_states")?.unwrap_or(limits.max_states);
+    limits.max_scenarios = options.plain("max_scenarios")?.unwrap_or(limits.max_scenarios);
+    limits.max_memory =
+        options.plain("max_memory")?.map_or(limits.max_memory, |mib: u64| mib.saturating_mul(1 << 20));
+    if let Some(seconds) = options.plain("timeout")? {
+        limits.timeout = Duration::try_from_secs_f64(seconds)
+            .map_err(|error| Diagnostic::new(format!("`timeout`: {error}")))?;
+    }
+    let (system, analysis, protocol) = (options.system()?, options.analysis()?, options.protocol()?);
+    let (warnings, plan) = (options.finish()?, Plan::new(&system, analysis, protocol)?);
+    let verification = modeshift_core::verify::verify(&plan, &limits, &mut |_| {})?;
+    let report = VerifyReport::new(&plan, &verification)?;
+    let scenario_csv = match &verification.verdict {
+        Verdict::Miss(counterexample) => Some(scenario_to_csv(&system, &counterexample.jobs)),
+        _ => None,
+    };
+    answer(WithScenario { report: &report, scenario_csv }, &report, warnings)
+}
+
+fn tune(mut options: Options) -> Called {
+    let (system, analysis, warnings) = (options.system()?, options.analysis()?, options.finish()?);
+    let tuning = modeshift_core::tune::tune(&system, analysis)?;
+    let report = TuneReport::new(&tuning);
+    let mut data = serde_json::to_value(report)?;
+    data["prioritised"] = json!(to_json(&tuning.prioritised));
+    answer(data, report, warnings)
+}
+
+fn generate(mut options: Options) -> Called {
+    let (count, seed): (u64, u64) =
+        (options.plain("count")?.unwrap_or(1), options.plain("seed")?.unwrap_or(1));
+    let generator = Generator::new(&serde_json::from_value(Value::Object(options.values))?)?;
+    let systems: Result<Vec<String>, Diagnostic> =
+        (1..=count).map(|number| Ok(to_json(&generator.system(seed, number)?))).collect();
+    answer(systems?, "", Vec::new())
+}
+
+fn sweep(mut options: Options) -> Called {
+    let [path, folder] =
+        ["experiment", "out"].map(|key| PathBuf::from(options.text(key).unwrap_or_default()));
+    let mut chosen = SweepOptions::default();
+    chosen.threads = options.plain("threads")?;
+    let mut warnings = options.finish()?;
+    let experiment = Experiment::load(&path, &mut warnings)?;
+    experiment::sweep(&experiment, &folder, &chosen, &mut |_| {})?;
+    let summary = experiment::merge(&experiment, &folder)?;
+    summary.write(&folder)?;
+    answer(summary.rows(), &summary, warnings)
+}

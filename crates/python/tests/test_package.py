@@ -1,0 +1,145 @@
+"""The installed package, as a user calls it."""
+
+import _thread
+import dataclasses
+import pickle
+import re
+import signal
+import threading
+from decimal import Decimal
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+
+import modeshift as ms
+
+ROOT = Path(__file__).parents[3]
+WCRT_JOBS = [("t1", 0, 3), ("t4", 0, 5), ("t2", 4, 1), ("t3", 4, 4), ("t1", 8, 3)]
+
+
+def test_a_built_system_keeps_decimals_exact():
+    system = ms.System([ms.Task("a", 10, [0.1, Decimal("0.3")], deadline="8ms")], processors=1, unit="ms")
+    assert ms.check(system).tasks[0].response == (100_000, 300_000)
+    assert system.tasks[0].wcet == (Decimal("0.1"), Decimal("0.3"))
+    assert ms.loads(system.to_toml()) == system == system.replace()
+
+
+def test_a_data_frame_goes_in_and_comes_out():
+    frame = pd.read_csv(ROOT / "examples/drone.csv")
+    system = ms.loads(frame.to_csv(index=False), processors=2, budget_factor=2)
+    assert system == ms.load(ROOT / "examples/drone.csv", processors=2, budget_factor=2)
+    assert ms.System([ms.Task("a", frame["Period (ms)"][0], 1)], processors=1).tasks[0].period == 5
+    bounds = pd.DataFrame(ms.columns(ms.check(ms.example("amc")).tasks))
+    assert bounds["response_1"].tolist() == [1, 2, 10]
+    assert bounds["response_2"].isna().tolist() == [True, False, False]
+    assert "rem_job_delay_wcet" in bounds and "rem_job_delay" not in bounds
+
+
+def test_a_result_is_true_only_if_it_is_good():
+    amc = ms.example("amc")
+    assert ms.check(amc) and not ms.check(amc, analysis="rtb") and not ms.check(amc, trigger="window")
+    assert ms.check(amc, details=True)
+    assert ms.verify(amc) and not ms.verify(amc, max_states=1)
+
+
+def test_wcrt_warns_and_misses():
+    with pytest.warns(ms.ModeshiftWarning, match="unsafe") as caught:
+        run = ms.simulate(ms.example("wcrt"), WCRT_JOBS, rem_jobs="wcrt", jobs=True)
+    assert caught[0].filename == __file__
+    assert [job.finish for job in run.jobs] == [3, 16, 5, 15, 11]
+    assert (run.misses, run.first_miss.task, run.mode_changes[0].level) == (1, "t3", 2)
+
+
+@pytest.mark.filterwarnings("ignore::modeshift.ModeshiftWarning")
+def test_a_counterexample_replays():
+    found = ms.verify(ms.example("wcrt"), rem_jobs="wcrt", priorities="given", max_states=10**6)
+    assert found.verdict == "miss"
+    assert found.replay().first_miss.deadline == found.counterexample.time
+    assert ms.verify(ms.example("amc"), responses=True).tasks[2].response == (10, 13)
+
+
+def test_compare_recommends_a_safe_protocol():
+    comparison = ms.compare(ms.example("avionics"), until="5s")
+    table = pd.DataFrame(ms.columns(comparison.runs))
+    assert comparison.recommended.safe and table["misses"].sum() == 0
+    assert table["protocol_rem_jobs"][0] == "drop" and table["lost_share"][0] > table["lost_share"].min()
+    assert str(comparison).splitlines()[-1] == comparison.recommendation
+    assert "<iframe" in comparison.page("0..100")._repr_html_()
+
+
+def test_tune_gives_a_repair_that_passes():
+    amc = ms.example("amc")
+    repair = ms.tune(amc, analysis="rtb").repairs[0]
+    assert (repair.task, repair.key, repair.new) == ("tau3", "deadline", 19)
+    assert ms.check(
+        amc.replace(tasks=[*amc.tasks[:2], dataclasses.replace(amc.tasks[2], deadline=19)]), analysis="rtb"
+    )
+    assert ms.check(ms.tune(ms.example("five-levels")).prioritised).priorities == "given"
+
+
+def test_generate_and_sweep(tmp_path):
+    systems = ms.generate(3, seed=7, processors=4, tasks=9, levels=3)
+    assert systems[:2] == ms.generate(2, seed=7, processors=4, tasks=9, levels=3) and len(set(systems)) == 3
+    (tmp_path / "all.jsonl").write_text("\n".join(system.to_json() for system in systems))
+    assert ms.load_all(tmp_path / "all.jsonl") == systems
+    (tmp_path / "e.toml").write_text(
+        'systems = 10\n[grid]\nload = [0.1, 1.1]\n[[analysis]]\nanalysis = "rtb"'
+    )
+    table = pd.DataFrame(ms.sweep(tmp_path / "e.toml", tmp_path / "out").columns())
+    assert table[table["metric"] == "acceptance"]["value"].tolist() == [1.0, 0.0]
+
+
+def test_everything_pickles_and_draws_without_its_files(tmp_path):
+    system, scenario = ms.example("wcrt"), tmp_path / "jobs.csv"
+    scenario.write_text((ROOT / "examples/wcrt.csv").read_text())
+    run = ms.simulate(system, scenario, jobs=True)
+    for value in [
+        system,
+        run,
+        ms.check(system),
+        ms.compare(system, scenario),
+        ms.verify(system),
+        ms.tune(system),
+    ]:
+        assert pickle.loads(pickle.dumps(value)) == value
+    scenario.unlink()
+    chart = ElementTree.fromstring(pickle.loads(pickle.dumps(run)).gantt()._repr_svg_())
+    assert {"t1", "t4"} <= {word for text in chart.itertext() for word in text.split()}
+
+
+def test_errors_carry_the_command_lines_message(tmp_path):
+    (tmp_path / "bad.toml").write_text("processors = 1\n[[task]]\nperiod = 5\nwcet = 1\ndeadlin = 3")
+    with pytest.raises(ms.ModeshiftError, match=r"(?s)bad\.toml:5:1.*did you mean `deadline`\?") as caught:
+        ms.load(tmp_path / "bad.toml")
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    with pytest.raises(ms.ModeshiftError, match="use one of switch, rtb"):
+        ms.check(ms.example("amc"), analysis="fast")
+    with pytest.raises(ms.ModeshiftError, match="cannot be used with"):
+        ms.simulate(ms.example("wcrt"), WCRT_JOBS, seed=3)
+    with pytest.raises(TypeError, match="anlysis"):
+        ms.check(ms.example("amc"), anlysis="rtb")
+
+
+@pytest.mark.parametrize("command", [ms.simulate, ms.compare, ms.verify])
+def test_another_thread_runs_during_a_long_call_and_ctrl_c_ends_it(command):
+    system = ms.System([ms.Task(f"t{index}", 90, [5, 9]) for index in range(9)], processors=2)
+    endless = (
+        {"timeout": 1e9, "max_states": 10**9}
+        if command is ms.verify
+        else {"until": 10**18, "execution": "wcet"}
+    )
+    # A process that a script starts in the background inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The timer needs the interpreter, so it fires only if the call has let go of it.
+    threading.Timer(0.2, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        command(system, **endless)
+
+
+def test_the_manual_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    assert blocks
+    exec("\n".join(blocks), {})
