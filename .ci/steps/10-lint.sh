@@ -1,0 +1,3 @@
+cargo fmt --all --check
+cargo clippy --locked --workspace --all-targets -- --deny warnings
+RUSTDOCFLAGS='--deny warnings' cargo doc --locked --no-deps --lib
