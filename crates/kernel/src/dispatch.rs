@@ -48,11 +48,13 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         }
         let mut room = self.processors - self.state.holder_count + self.state.lender_count;
         let mut next = self.state.first_rem_job;
+        let only_the_front_runs = !core::mem::take(&mut self.state.has_new_rem_jobs);
         while let Some(task) = next.map(TaskId::index) {
             next = self.slots[task].next_rem_job;
             match (room > 0, self.slots[task].running) {
                 (true, false) => self.state.starting.insert(task),
                 (false, true) => self.preempt(task, obey),
+                (false, false) if only_the_front_runs => break,
                 _ => {}
             }
             room = room.saturating_sub(1);

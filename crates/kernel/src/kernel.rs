@@ -100,6 +100,8 @@ pub(crate) struct State<const WORDS: usize> {
     pub(crate) free_processors: BitSet<{ MAX_PROCESSORS / 64 }>,
     pub(crate) first_rem_job: Option<TaskId>,
     pub(crate) rem_job_count: usize,
+    /// Some joined the list since the last dispatch, so those that run may be anywhere in it.
+    pub(crate) has_new_rem_jobs: bool,
     pub(crate) alarm_count: usize,
     pub(crate) resume: Option<Resume>,
     pub(crate) request: Option<Level>,
@@ -128,6 +130,7 @@ impl<const WORDS: usize> State<WORDS> {
             free_processors,
             first_rem_job: None,
             rem_job_count: 0,
+            has_new_rem_jobs: false,
             alarm_count: 0,
             resume: None,
             request: None,
