@@ -2,11 +2,12 @@
 
 use modeshift_kernel::Level;
 
-use super::fluid::{self, Rate};
+use super::fluid;
 use super::gains::Gains;
 use super::lanes::{Integer, LANES, Lanes, vectorised};
-use super::workload::{Block, Ramp};
-use super::{Offsets, PerLevel, Platform, Query, Solver, Term};
+use super::tasks::Tasks;
+use super::workload::Ramp;
+use super::{PerLevel, Platform, Query, Solver, Term};
 use crate::search::last_where;
 
 /// Every so many steps, the fluid shortcut is tried.
@@ -29,12 +30,7 @@ struct Load<N> {
 pub(super) struct Engine<N> {
     platform: Platform,
     instructions: pulp::Arch,
-    /// For each level, all tasks.
-    blocks: Vec<Vec<Block<N>>>,
-    criticalities: Vec<Level>,
-    level: Level,
-    /// How long each task interferes at `level`.
-    limits: Vec<Lanes<N>>,
+    tasks: Tasks<N>,
     loads: Vec<Load<N>>,
     gains: Gains<N>,
     patience: u64,
@@ -46,50 +42,11 @@ impl<N: Integer> Engine<N> {
         Engine {
             platform,
             instructions: pulp::Arch::new(),
-            blocks: platform.top.and_below().map(|_| Vec::with_capacity(blocks)).collect(),
-            criticalities: Vec::with_capacity(platform.tasks),
-            level: Level::LOWEST,
-            limits: Vec::new(),
+            tasks: Tasks::new(platform),
             loads: Vec::with_capacity(blocks),
             gains: Gains::new(platform.carry_ins, blocks),
             patience: FIRST_PATIENCE,
         }
-    }
-
-    /// The two workloads of a block at a level above the first.
-    #[inline(always)]
-    fn ramps_after_raise(&self, index: usize, window: N, offsets: Offsets) -> (Ramp<N>, Ramp<N>) {
-        let block = &self.blocks[self.level.index()][index];
-        let (limit, whole) = (self.limits[index], Lanes::all(window));
-        let limit = limit.if_below(Lanes::ENDLESS, limit.least(Lanes::all(N::of(offsets.latest))), limit);
-        let part = whole.least(limit);
-        let plain = block.without_carry_in(part).ending_in(limit - part);
-        let carry_in = block.with_carry_in(part).ending_in(limit - part);
-        if offsets.earliest == 0 {
-            return (plain, carry_in);
-        }
-        let before = &self.blocks[self.level.index() - 1][index];
-        let after = window - N::of(offsets.earliest);
-        let jobs = if after > N::ZERO { before.jobs_within(Lanes::all(after)) } else { Lanes::ZERO };
-        let extra = jobs * (block.budget - before.budget);
-        (
-            plain.at_most(before.without_carry_in(whole), extra),
-            carry_in.at_most(before.with_carry_in(whole), extra),
-        )
-    }
-
-    /// The workloads of a block without and with carry-in.
-    #[inline(always)]
-    fn capped_ramps(&self, index: usize, window: N, cap: Lanes<N>, offsets: Offsets) -> (Ramp<N>, Ramp<N>) {
-        let (mut plain, mut carry_in) = if self.level == Level::LOWEST {
-            let block = &self.blocks[0][index];
-            (block.without_carry_in(Lanes::all(window)), block.with_carry_in(Lanes::all(window)))
-        } else {
-            self.ramps_after_raise(index, window, offsets)
-        };
-        plain.now = plain.now.least(cap);
-        carry_in.now = carry_in.now.least(cap);
-        (plain, carry_in)
     }
 
     /// Fills `loads` for `window`, and returns the total and the sum of the ramps' tops.
@@ -98,14 +55,11 @@ impl<N: Integer> Engine<N> {
         let cap = Lanes::all(window - N::of(query.budget) + N::ONE);
         let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
         let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
-        let mut loads = std::mem::take(&mut self.loads);
-        let mut gains = std::mem::take(&mut self.gains.blocks);
-        for (index, (load, gain)) in loads.iter_mut().zip(&mut gains).enumerate() {
-            (load.plain, load.carry_in) = self.capped_ramps(index, window, cap, query.offsets);
+        for (index, (load, gain)) in self.loads.iter_mut().zip(&mut self.gains.blocks).enumerate() {
+            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, window, cap, query.offsets);
             *gain = (load.carry_in.now - load.plain.now) * positions + position;
             position = position + Lanes::all(N::of(LANES as u64));
         }
-        (self.loads, self.gains.blocks) = (loads, gains);
         let threshold = Lanes::all(self.gains.least_counted());
         // No workload is followed further than the longest window, so the sums stay exact.
         let highest = Lanes::all(N::of(query.until) + N::ONE);
@@ -171,20 +125,8 @@ impl<N: Integer> Engine<N> {
 
     #[cold]
     fn fluid_skip(&self, query: &Query) -> u64 {
-        let rate = |position: usize| {
-            let (index, lane) = (position / LANES, position % LANES);
-            let block = &self.blocks[self.level.index()][index];
-            let is_limited = self.criticalities[position] < self.level;
-            let limit = if is_limited {
-                self.limits[index].0[lane].ticks().min(query.offsets.latest)
-            } else {
-                u64::MAX
-            };
-            Rate { budget: block.budget.0[lane].ticks(), period: block.period.0[lane].ticks(), limit }
-        };
-        let rates: Vec<Rate> = (0..self.criticalities.len()).map(rate).collect();
         fluid::skip(
-            &rates,
+            &self.tasks.rates(query.offsets),
             self.platform.processors,
             query.budget,
             query.offsets.earliest,
@@ -212,38 +154,21 @@ impl<N: Integer> Engine<N> {
 
 impl<N: Integer> Solver for Engine<N> {
     fn clear(&mut self) {
-        self.blocks.iter_mut().for_each(Vec::clear);
-        self.criticalities.clear();
+        self.tasks.clear();
         self.loads.clear();
         self.gains.blocks.clear();
     }
 
     fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term) {
-        if position == self.criticalities.len() {
-            self.criticalities.push(criticality);
-            if position.is_multiple_of(LANES) {
-                self.blocks.iter_mut().for_each(|blocks| blocks.push(Block::UNUSED));
-                self.loads.push(Load { plain: Ramp::FLAT, carry_in: Ramp::FLAT, counted: Ramp::FLAT });
-                self.gains.blocks.push(Lanes::ZERO);
-            }
-        }
-        self.criticalities[position] = criticality;
-        for (level, blocks) in self.platform.top.and_below().zip(&mut self.blocks) {
-            blocks[position / LANES].set(position % LANES, term(level));
+        self.tasks.put(position, criticality, term);
+        if position == self.loads.len() * LANES {
+            self.loads.push(Load { plain: Ramp::FLAT, carry_in: Ramp::FLAT, counted: Ramp::FLAT });
+            self.gains.blocks.push(Lanes::ZERO);
         }
     }
 
     fn focus(&mut self, level: Level, limits: &PerLevel) {
-        self.level = level;
-        if level > Level::LOWEST {
-            let limits: [N; _] = std::array::from_fn::<N, { modeshift_kernel::MAX_LEVELS }, _>(|index| {
-                if index < level.index() { N::of(limits[index]) } else { N::ENDLESS }
-            });
-            self.limits.resize(self.loads.len(), Lanes::ENDLESS);
-            for (position, criticality) in self.criticalities.iter().enumerate() {
-                self.limits[position / LANES].0[position % LANES] = limits[criticality.index()];
-            }
-        }
+        self.tasks.focus(level, limits);
     }
 
     fn least_window(&mut self, mut query: Query) -> Option<u64> {
@@ -274,39 +199,24 @@ impl<N: Integer> Solver for Engine<N> {
 
     fn shares(&mut self, query: Query) -> Vec<u64> {
         self.evaluate(N::of(query.until), &query);
-        self.loads
-            .iter()
-            .flat_map(|load| load.counted.now.0)
-            .take(self.criticalities.len())
-            .map(N::ticks)
-            .collect()
+        self.loads.iter().flat_map(|load| load.counted.now.0).take(self.tasks.count()).map(N::ticks).collect()
     }
 
     fn workloads(&self, query: Query) -> Vec<[u64; 2]> {
         let cap = Lanes::all(N::of(query.until - query.budget + 1));
         let of_block = |index: usize| {
-            let (plain, carry_in) = self.capped_ramps(index, N::of(query.until), cap, query.offsets);
+            let (plain, carry_in) = self.tasks.capped_ramps(index, N::of(query.until), cap, query.offsets);
             (0..LANES).map(move |lane| [plain, carry_in].map(|ramp| ramp.now.0[lane].ticks()))
         };
         (0..self.loads.len()).flat_map(of_block).collect()
     }
 
     fn last_offset_with_same_jobs(&self, window: u64, offset: u64) -> u64 {
-        if offset == 0 || offset >= window {
-            return if offset == 0 { 0 } else { u64::MAX };
-        }
-        let after = Lanes::all(N::of(window - offset));
-        let blocks = self.blocks[self.level.index()].iter().zip(&self.blocks[self.level.index() - 1]);
-        let room = vectorised(
+        vectorised(
             self.instructions,
             #[inline(always)]
-            || {
-                blocks.clone().fold(after - Lanes::ONE, |room, (block, before)| {
-                    before.budget.if_below(block.budget, room.least(before.room_with_same_jobs(after)), room)
-                })
-            },
-        );
-        offset + room.smallest().ticks()
+            || self.tasks.last_offset_with_same_jobs(window, offset),
+        )
     }
 
     fn processors(&self) -> usize {

@@ -9,6 +9,7 @@ mod engine;
 mod fluid;
 mod gains;
 mod lanes;
+mod tasks;
 mod workload;
 
 use modeshift_kernel::{Level, MAX_LEVELS};

@@ -1,0 +1,137 @@
+//! The interfering tasks, four to a block, and their workloads at the level under analysis.
+
+use modeshift_kernel::{Level, MAX_LEVELS};
+
+use super::fluid::Rate;
+use super::lanes::{Integer, LANES, Lanes};
+use super::workload::{Block, Ramp};
+use super::{Offsets, PerLevel, Platform, Term};
+
+pub(super) struct Tasks<N> {
+    top: Level,
+    /// For each level, all tasks.
+    blocks: Vec<Vec<Block<N>>>,
+    criticalities: Vec<Level>,
+    level: Level,
+    /// How long each task interferes at `level`.
+    limits: Vec<Lanes<N>>,
+}
+
+impl<N: Integer> Tasks<N> {
+    pub(super) fn new(platform: Platform) -> Self {
+        let blocks = platform.tasks.div_ceil(LANES);
+        Tasks {
+            top: platform.top,
+            blocks: platform.top.and_below().map(|_| Vec::with_capacity(blocks)).collect(),
+            criticalities: Vec::with_capacity(platform.tasks),
+            level: Level::LOWEST,
+            limits: Vec::new(),
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.criticalities.len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.blocks.iter_mut().for_each(Vec::clear);
+        self.criticalities.clear();
+    }
+
+    #[inline]
+    pub(super) fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term) {
+        if position == self.count() {
+            self.criticalities.push(criticality);
+            if position.is_multiple_of(LANES) {
+                self.blocks.iter_mut().for_each(|blocks| blocks.push(Block::UNUSED));
+            }
+        }
+        self.criticalities[position] = criticality;
+        for (level, blocks) in self.top.and_below().zip(&mut self.blocks) {
+            blocks[position / LANES].set(position % LANES, term(level));
+        }
+    }
+
+    pub(super) fn focus(&mut self, level: Level, limits: &PerLevel) {
+        self.level = level;
+        if level > Level::LOWEST {
+            let limits: [N; MAX_LEVELS] =
+                std::array::from_fn(
+                    |index| if index < level.index() { N::of(limits[index]) } else { N::ENDLESS },
+                );
+            self.limits.resize(self.count().div_ceil(LANES), Lanes::ENDLESS);
+            for (position, criticality) in self.criticalities.iter().enumerate() {
+                self.limits[position / LANES].0[position % LANES] = limits[criticality.index()];
+            }
+        }
+    }
+
+    /// The two workloads of a block at a level above the first.
+    #[inline(always)]
+    fn ramps_after_raise(&self, index: usize, window: N, offsets: Offsets) -> (Ramp<N>, Ramp<N>) {
+        let block = &self.blocks[self.level.index()][index];
+        let (limit, whole) = (self.limits[index], Lanes::all(window));
+        let limit = limit.if_below(Lanes::ENDLESS, limit.least(Lanes::all(N::of(offsets.latest))), limit);
+        let part = whole.least(limit);
+        let plain = block.without_carry_in(part).ending_in(limit - part);
+        let carry_in = block.with_carry_in(part).ending_in(limit - part);
+        if offsets.earliest == 0 {
+            return (plain, carry_in);
+        }
+        let before = &self.blocks[self.level.index() - 1][index];
+        let after = window - N::of(offsets.earliest);
+        let jobs = if after > N::ZERO { before.jobs_within(Lanes::all(after)) } else { Lanes::ZERO };
+        let extra = jobs * (block.budget - before.budget);
+        (
+            plain.at_most(before.without_carry_in(whole), extra),
+            carry_in.at_most(before.with_carry_in(whole), extra),
+        )
+    }
+
+    /// The workloads of a block without and with carry-in.
+    #[inline(always)]
+    pub(super) fn capped_ramps(
+        &self,
+        index: usize,
+        window: N,
+        cap: Lanes<N>,
+        offsets: Offsets,
+    ) -> (Ramp<N>, Ramp<N>) {
+        let (mut plain, mut carry_in) = if self.level == Level::LOWEST {
+            let block = &self.blocks[0][index];
+            (block.without_carry_in(Lanes::all(window)), block.with_carry_in(Lanes::all(window)))
+        } else {
+            self.ramps_after_raise(index, window, offsets)
+        };
+        plain.now = plain.now.least(cap);
+        carry_in.now = carry_in.now.least(cap);
+        (plain, carry_in)
+    }
+
+    pub(super) fn rates(&self, offsets: Offsets) -> Vec<Rate> {
+        let rate = |position: usize| {
+            let (index, lane) = (position / LANES, position % LANES);
+            let block = &self.blocks[self.level.index()][index];
+            let is_limited = self.criticalities[position] < self.level;
+            let limit =
+                if is_limited { self.limits[index].0[lane].ticks().min(offsets.latest) } else { u64::MAX };
+            Rate { budget: block.budget.0[lane].ticks(), period: block.period.0[lane].ticks(), limit }
+        };
+        (0..self.count()).map(rate).collect()
+    }
+
+    #[inline(always)]
+    pub(super) fn last_offset_with_same_jobs(&self, window: u64, offset: u64) -> u64 {
+        if offset == 0 || offset >= window {
+            return if offset == 0 { 0 } else { u64::MAX };
+        }
+        let after = Lanes::all(N::of(window - offset));
+        let mut room = after - Lanes::ONE;
+        for (block, before) in
+            self.blocks[self.level.index()].iter().zip(&self.blocks[self.level.index() - 1])
+        {
+            room = before.budget.if_below(block.budget, room.least(before.room_with_same_jobs(after)), room);
+        }
+        offset + room.smallest().ticks()
+    }
+}
