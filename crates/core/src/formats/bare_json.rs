@@ -5,13 +5,13 @@
 
 use modeshift_kernel::{MAX_LEVELS, MAX_TASKS, Ticks};
 
-use super::strict_json::{Scanner, USUAL_TASKS, once};
+use super::json_scanner::{Scanner, USUAL_TASKS, once};
 use crate::model::{SystemSpec, TaskSpec};
 
 pub(super) fn read(bytes: &[u8]) -> Option<SystemSpec> {
     let mut scanner = Scanner::new(bytes)?;
     let (mut processors, mut tasks) = (None, None);
-    members(&mut scanner, |scanner| {
+    scanner.members(|scanner| {
         if scanner.key(b"\"processors\":") {
             once(&mut processors, scanner.integer())
         } else if scanner.key(b"\"task\":") {
@@ -25,21 +25,9 @@ pub(super) fn read(bytes: &[u8]) -> Option<SystemSpec> {
 }
 
 #[inline(always)]
-fn members(scanner: &mut Scanner<'_>, mut member: impl FnMut(&mut Scanner<'_>) -> Option<()>) -> Option<()> {
-    scanner.take(b'{')?;
-    loop {
-        scanner.peek()?;
-        member(scanner)?;
-        if scanner.take(b',').is_none() {
-            return scanner.take(b'}');
-        }
-    }
-}
-
-#[inline(always)]
 fn task(scanner: &mut Scanner<'_>) -> Option<TaskSpec> {
     let (mut name, mut period, mut deadline, mut wcet, mut priority) = (None, None, None, None, None);
-    members(scanner, |scanner| {
+    scanner.members(|scanner| {
         if scanner.key(b"\"name\":") {
             once(&mut name, scanner.plain_string().map(str::to_owned))
         } else if scanner.key(b"\"period\":") {

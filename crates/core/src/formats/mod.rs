@@ -9,6 +9,7 @@ mod draft;
 mod export;
 mod grades;
 mod import;
+mod json_scanner;
 mod lines;
 mod load;
 mod options;
