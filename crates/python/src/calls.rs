@@ -14,7 +14,7 @@ use modeshift_core::report::{
 };
 use modeshift_core::simulate::{JobLog, Scenario};
 use modeshift_core::verify::{Verdict, VerifyOptions};
-use modeshift_core::{Diagnostic, Plan, Trigger, analyse_for, examples};
+use modeshift_core::{Diagnostic, Plan, analyse_for, examples};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -86,13 +86,8 @@ fn check(mut options: Options) -> Called {
     let (trigger, has_details) = (options.choice("trigger")?, options.flag("details")?);
     let warnings = options.finish()?;
     let analysis = analyse_for(&system, analysis, trigger)?;
-    let mut report = CheckReport::new(&system, &analysis);
-    if has_details || trigger == Trigger::Window {
-        report = report.with_window_limits();
-    }
-    if has_details {
-        report = report.with_enlarged_budgets();
-    }
+    let report = CheckReport::new(&system, &analysis).for_trigger(trigger);
+    let report = if has_details { report.with_details() } else { report };
     answer(&report, &report, warnings)
 }
 

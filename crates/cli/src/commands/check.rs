@@ -40,15 +40,9 @@ impl Check {
     fn check(&self, system: &System, output: &mut Output<'_>) -> Outcome {
         self.page.check(&[&self.input.file], output)?;
         let analysis = analyse_for(system, self.analysis.options(), self.trigger)?;
-        let needs_window = self.trigger == Trigger::Window;
-        let mut report = CheckReport::new(system, &analysis);
-        if self.details || needs_window {
-            report = report.with_window_limits();
-        }
-        if self.details {
-            report = report.with_enlarged_budgets();
-        }
-        let passes = analysis.is_schedulable() && (!needs_window || report.window_limits().is_some());
+        let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
+        let report = if self.details { report.with_details() } else { report };
+        let passes = report.passes();
         self.page.write(|| {
             let page = Page::check(system, &analysis)?.with_report(&report);
             if passes == analysis.is_schedulable() {

@@ -13,6 +13,7 @@ use crate::model::System;
 pub struct CheckReport<'a> {
     system: &'a System,
     analysis: &'a Analysis,
+    trigger: Trigger,
     failures: Vec<Failure>,
     /// Under `naive` and `wcet`, under `slack`, and under `window`. Empty if there are no rem-jobs to bound.
     rem_job_bounds: Vec<(&'static [&'static str], Vec<Option<RemJobBound>>)>,
@@ -31,26 +32,45 @@ impl<'a> CheckReport<'a> {
     }
 
     pub(crate) fn bounds_only(system: &'a System, analysis: &'a Analysis) -> CheckReport<'a> {
-        let failures = analysis.failures(system);
-        CheckReport { system, analysis, failures, rem_job_bounds: Vec::new(), window: None, slack: None }
+        let (trigger, failures) = (Trigger::default(), analysis.failures(system));
+        CheckReport {
+            system,
+            analysis,
+            trigger,
+            failures,
+            rem_job_bounds: Vec::new(),
+            window: None,
+            slack: None,
+        }
     }
 
-    /// Adds the limits of the `window` trigger, or that it cannot be used with these priorities.
-    pub fn with_window_limits(mut self) -> CheckReport<'a> {
-        self.window = Some(WindowLimits::new(self.system, self.analysis));
-        if self.window_limits().is_some() {
-            self.add_rem_job_bounds(&["window"], Trigger::Window, RemJobPolicy::Naive);
+    /// Adds what `trigger` needs: for `window` its limits, or that it cannot be used with these priorities.
+    pub fn for_trigger(self, trigger: Trigger) -> CheckReport<'a> {
+        let report = CheckReport { trigger, ..self };
+        if trigger == Trigger::Window { report.with_window_limits() } else { report }
+    }
+
+    /// Adds the limits of the `window` trigger and the enlarged budgets of `slack`.
+    pub fn with_details(self) -> CheckReport<'a> {
+        CheckReport { slack: EnlargedBudgets::new(self.system, self.analysis), ..self.with_window_limits() }
+    }
+
+    /// Whether the system is schedulable, and the trigger can be used on it.
+    pub fn passes(&self) -> bool {
+        self.analysis.is_schedulable() && (self.trigger != Trigger::Window || self.window_limits().is_some())
+    }
+
+    fn with_window_limits(mut self) -> CheckReport<'a> {
+        if self.window.is_none() {
+            self.window = Some(WindowLimits::new(self.system, self.analysis));
+            if self.window_limits().is_some() {
+                self.add_rem_job_bounds(&["window"], Trigger::Window, RemJobPolicy::Naive);
+            }
         }
         self
     }
 
-    /// Adds the enlarged budgets of `slack`.
-    pub fn with_enlarged_budgets(self) -> CheckReport<'a> {
-        CheckReport { slack: EnlargedBudgets::new(self.system, self.analysis), ..self }
-    }
-
-    /// The limits of the `window` trigger, if they were added and it can be used.
-    pub fn window_limits(&self) -> Option<&WindowLimits> {
+    fn window_limits(&self) -> Option<&WindowLimits> {
         self.window.as_ref()?.as_ref()
     }
 
