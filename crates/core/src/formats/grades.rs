@@ -44,6 +44,7 @@ impl Grade {
     /// `named` is the scale that a header names, if it does.
     pub(super) fn parse(text: &str, named: Option<Scale>) -> Result<Grade> {
         let word: String = text.to_uppercase().chars().filter(|c| !matches!(c, ' ' | '-' | '_')).collect();
+        let word = ["LEVEL", "SIL"].iter().find_map(|label| word.strip_prefix(label)).unwrap_or(&word);
         let on = |scale: Scale, name: &str| {
             let position = scale.names().iter().position(|known| *known == name)?;
             Some(Grade { scale, rank: position as u8 + 1 })
@@ -51,18 +52,35 @@ impl Grade {
         let asil = |letter: &str| on(Scale::Asil, &format!("ASIL-{letter}")).or(on(Scale::Asil, letter));
         let dal = |letter: &str| on(Scale::Dal, &format!("DAL-{letter}"));
         let explicit = word.strip_prefix("ASIL").and_then(asil).or(word.strip_prefix("DAL").and_then(dal));
-        let grade = explicit.or_else(|| match (named, word.as_str()) {
+        let grade = explicit.or_else(|| match (named, word) {
             (Some(Scale::Asil), letter) | (None, letter @ "QM") => asil(letter),
             (Some(Scale::Dal), letter) => dal(letter),
-            (_, "LO" | "LOW") => on(Scale::LowHigh, "LO"),
-            (_, "HI" | "HIGH") => on(Scale::LowHigh, "HI"),
+            (_, "L" | "LO" | "LOW") => on(Scale::LowHigh, "LO"),
+            (_, "H" | "HI" | "HIGH") => on(Scale::LowHigh, "HI"),
             _ => {
-                let number = text.parse::<Quantity>().ok()?.as_integer()?;
+                let labelled = text.trim_start_matches(|c: char| c.is_alphabetic() || c == ' ');
+                let number = labelled
+                    .parse::<Quantity>()
+                    .ok()
+                    .filter(|_| !word.starts_with(char::is_alphabetic))?
+                    .as_integer()?;
                 Some(Grade { scale: Scale::Number, rank: u8::try_from(number).ok().filter(|&n| n < 255)? })
             }
         });
-        grade.ok_or_else(|| unknown_grade(text, named.is_none() && dal(&word).is_some(), named))
+        grade.ok_or_else(|| unknown_grade(text, named.is_none() && dal(word).is_some(), named))
     }
+}
+
+/// Refuses names of a known scale that are not in rising order: the most critical tasks would be suspended.
+pub(super) fn check_level_order(names: &[String]) -> Result<()> {
+    let grade = |name: &String| Grade::parse(name, None).ok().filter(|grade| grade.scale != Scale::Number);
+    let graded: Vec<(&String, Grade)> = names.iter().filter_map(|name| Some((name, grade(name)?))).collect();
+    let falls = |pair: &&[(&String, Grade)]| pair[0].1.scale == pair[1].1.scale && pair[0].1 > pair[1].1;
+    graded.windows(2).find(falls).map_or(Ok(()), |pair| {
+        Err(Diagnostic::new(format!("`levels` puts {} below {}", quoted(pair[0].0), quoted(pair[1].0)))
+            .with_help("list the levels from the least critical to the most")
+            .about(Field::of_system("levels")))
+    })
 }
 
 fn unknown_grade(text: &str, is_bare_letter: bool, named: Option<Scale>) -> Diagnostic {

@@ -3,6 +3,7 @@
 use modeshift_kernel::{MAX_LEVELS, Ticks};
 
 use super::draft::{Criticality, FORMAT_VERSION, SystemDraft, TaskDraft};
+use super::grades::check_level_order;
 use super::import::tasks_named;
 use super::options::{BudgetFactor, LoadOptions};
 use crate::diagnostic::{Diagnostic, Field, Result, quoted, suggestion};
@@ -31,6 +32,7 @@ pub(super) fn resolve(
             .with_help("pass `--processors N`, or put `processors = N` at the top of a system file")
     })?;
     let timebase = timebase(&mut draft)?;
+    check_level_order(&draft.levels)?;
     let is_named = |task: &TaskDraft| matches!(&task.criticality, Some(Criticality::Name(name)) if name.parse::<u64>().is_err());
     let level_names = if draft.levels.is_empty() && draft.tasks.iter().any(is_named) {
         DEFAULT_LEVELS.map(String::from).to_vec()

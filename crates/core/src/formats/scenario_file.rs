@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::cell::{csv_cell, unguarded};
 use super::import::listed;
-use super::table::{Grid, Numbers, Row, words_and_unit};
+use super::table::{Grid, Numbers, Row, Words};
 use super::text;
 use crate::diagnostic::{Diagnostic, Result, quoted, suggestion};
 use crate::model::{Job, JobList, Quantity, System, Unit};
@@ -76,7 +76,7 @@ fn find_header(grid: &Grid) -> Option<(Row<'_>, Positions)> {
 
 fn positions(row: Row<'_>) -> Option<Positions> {
     let mut found = [None; 3];
-    for (position, (words, unit)) in row.cells().map(words_and_unit).enumerate() {
+    for (position, Words { words, unit, .. }) in row.cells().map(Words::of).enumerate() {
         let heading = words.concat();
         let heading = heading.strip_suffix("time").or(heading.strip_suffix("name")).unwrap_or(&heading);
         if let Some(column) = COLUMNS.iter().position(|&column| column == heading)

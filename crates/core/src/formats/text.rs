@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::{Diagnostic, Excerpt, Place, Result};
 
@@ -135,7 +135,11 @@ fn decode_code_page<'a>(name: &str, bytes: &'a [u8], warnings: &mut Vec<Diagnost
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    let encoding = detector.guess(None, Utf8Detection::Deny);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // In a file that has little else beyond ASCII, the detector takes `µs` for one Chinese character.
+    let has_micro = bytes.windows(3).any(|three| matches!(three, [..0x80, 0xb5, b's']));
+    let keeps_micro = guess.decode_without_bom_handling(b"\xb5s").0 == "\u{b5}s";
+    let encoding = if has_micro && !keeps_micro { WINDOWS_1252 } else { guess };
     warnings.push(
         Diagnostic::new(format!("the file is not UTF-8, and was read as {}", encoding.name()))
             .with_help("if a name looks wrong, save the file as UTF-8")

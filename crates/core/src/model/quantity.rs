@@ -38,12 +38,11 @@ impl Unit {
     pub(crate) fn named(word: &str) -> Option<Unit> {
         match word {
             "ps" | "picosecond" | "picoseconds" => Some(Unit::Picoseconds),
-            "ns" | "nsec" | "nanosecond" | "nanoseconds" => Some(Unit::Nanoseconds),
-            "us" | "\u{b5}s" | "\u{3bc}s" | "usec" | "microsecond" | "microseconds" => {
-                Some(Unit::Microseconds)
-            }
-            "ms" | "msec" | "millisecond" | "milliseconds" => Some(Unit::Milliseconds),
-            "s" | "sec" | "second" | "seconds" => Some(Unit::Seconds),
+            "ns" | "nsec" | "nsecs" | "nanosecond" | "nanoseconds" => Some(Unit::Nanoseconds),
+            "us" | "usec" | "usecs" | "microsecond" | "microseconds" => Some(Unit::Microseconds),
+            "\u{b5}s" | "\u{3bc}s" | "\u{b5}sec" | "\u{3bc}sec" => Some(Unit::Microseconds),
+            "ms" | "msec" | "msecs" | "millisecond" | "milliseconds" => Some(Unit::Milliseconds),
+            "s" | "sec" | "secs" | "second" | "seconds" => Some(Unit::Seconds),
             _ => None,
         }
     }

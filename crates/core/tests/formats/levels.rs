@@ -1,6 +1,6 @@
 //! How grades of criticality and columns of budgets become levels.
 
-use crate::table;
+use crate::{read, table};
 
 #[test]
 fn every_scale_has_its_own_direction() {
@@ -10,6 +10,9 @@ fn every_scale_has_its_own_direction() {
         ("L", "0", "1", &[]),
         ("L", "1", "2.0", &[]),
         ("SIL", "1", "4", &[]),
+        ("SIL", "SIL 1", "SIL3", &[]),
+        ("Crit", "L", "H", &["LO", "HI"]),
+        ("DAL (DO-178C)", "Level C", "Level A", &["DAL-C", "DAL-A"]),
         ("ASIL", "qm", "a", &["QM", "ASIL-A"]),
         ("Criticality (ASIL)", "A", "D", &["ASIL-A", "ASIL-D"]),
         ("DAL", "d", "A", &["DAL-D", "DAL-A"]),
@@ -62,4 +65,15 @@ fn budgets_above_a_tasks_level_are_reported_or_refused() {
         .is(&["a 9/9 2", "b 9/9 3,5"]);
     // Here 1 is evidently the most critical.
     table("name,T,C_LO,C_HI,crit\na,9,2,4,1\nb,9,3,3,2").is_refused(&["task `a`", "level 1"]);
+}
+
+#[test]
+fn the_levels_of_a_known_scale_must_rise() {
+    let file = |levels: &str| {
+        format!(r#"{{"processors": 1, "levels": [{levels}], "task": [{{"period": 9, "wcet": [1, 2]}}]}}"#)
+    };
+    for levels in [r#""HI", "LO""#, r#""DAL-A", "DAL-D""#, r#""high", "medium", "low""#] {
+        read("system.json", file(levels)).is_refused(&["least critical to the most"]);
+    }
+    read("system.json", file(r#""2", "1""#)).warns(&[]);
 }

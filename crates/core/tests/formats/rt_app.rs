@@ -71,3 +71,13 @@ fn what_else_the_model_lacks_is_reported() {
         .warns(&["task `capture`: the model cannot express processor affinity"]);
     read("camera.json", CAMERA.replace("unique", "tick")).warns(&["timer that threads share"]);
 }
+
+#[test]
+fn timers_of_different_names_keep_their_own_time() {
+    let other = r#""timer1": {"ref": "other", "period": 1000}"#;
+    thread(&format!(r#""run": 600, TIMER, "run1": 600, {other}"#))
+        .is_refused(&["task `a`", "several timers"]);
+    thread(r#""run": 600, TIMER, "run1": 600, TIMER"#).warns(&[]).is(&["a 1000us/1000us 600us #1"]);
+    thread(&format!(r#""phases": {{"p": {{"run": 6, TIMER}}, "q": {{"run": 6, {other}}}}}"#))
+        .warns(&["a timer that changes"]);
+}

@@ -48,3 +48,8 @@ fn what_the_model_lacks_is_refused_or_reported() {
     pump("WCET=\"7\"", "WCET=\"7,5\"").is_refused(&["pump.xml:12", "`WCET`", "not a number"]);
     read("page.xml", "<html/>").is_refused(&["only SimSo configurations and Amalthea models"]);
 }
+
+#[test]
+fn fields_of_the_users_own_are_listed() {
+    pump("<field ", r#"<field name="wcet_hi" type="float"/><field "#).warns(&["not used: `wcet_hi`"]);
+}

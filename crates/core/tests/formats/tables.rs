@@ -22,6 +22,9 @@ fn headings_are_read_as_people_write_them() {
         "TASK NAME,Task Period,Relative deadline,WCET,WCET [HI],Crit",
         "Thread,T_i,D_i,C1,C2,Level",
         "taskName,Period (T),Deadline (D),Execution,Execution time (high),Criticality level",
+        "Task,T,D,C_L,C_H,Criticality (LO/HI)",
+        "Task,Period,Deadline,WCET,,Crit\n,,,LO,HI,",
+        "Task,Period,Deadline,WCET,,Crit\nTask,Period,Deadline,LO,HI,Crit",
         "ID,Min inter-arrival time,DL,LO budget,HI budget,crit.",
     ] {
         table(format!("{header}\na,10,8,1,3,2\nb,20,,5,,1")).warns(&[]).is(&["a 10/8 1,3", "b 20/20 5"]);
@@ -41,6 +44,16 @@ fn units_stand_in_the_heading_the_cell_or_a_row_of_their_own() {
         "name,Frequency (kHz),wcet_ms\na,0.25,1.5",
         "name,Rate (ms),wcet_ms\na,4,1.5",
         "name rate wcet\na 250 Hz 1.5 ms",
+        "name,Rate (/s),wcet_ms\na,250,1.5",
+        "name,Rate (1/ms),wcet_ms\na,0.25,1.5",
+        "name,Period [/s],wcet_ms\na,250,1.5",
+        "name,rate,wcet\n-,per sec,ms\na,250,1.5",
+        "name,rate,wcet\n,1/s,ms\na,250,1.5",
+        "name,T/ms,C / µsec\na,4,1500",
+        "name,Activation period (㎳),Execution time (worst case) ㎲\na,4,1500",
+        ",ms,us\nname,period,wcet\na,4,1500",
+        "name,period,wcet\n# unit,ms,us\na,4,1500",
+        "name,period,deadline,wcet\n,ms,-,us\na,4,,1500",
     ] {
         let read = table(text);
         let task = &read.warns(&[]).system().tasks()[0];
@@ -57,7 +70,6 @@ fn a_missing_unit_is_never_guessed_silently() {
         .is(&["a 4000us/4000us 1us"]);
     table("name,period_ms,deadline_us,wcet\na,4,3000,1").is_refused(&["has no unit", "--unit"]);
     table("name,period_ms,wcet\na,4,1us\nb,4,1").is_refused(&["tasks.txt:3", "has no unit"]);
-    table("name,Rate (/s),wcet_us\na,50,1").is_refused(&["no column for the period"]);
     table("name,rate,wcet_us\na,50,1").is_refused(&["rate 50 has no unit"]);
     table("name,period,WCET (cycles)\na,50,1").is_refused(&["no column for the budget"]);
     table("name,period,wcet,Deadline (min)\na,50,1,2").is_refused(&["may hold deadlines"]);
@@ -84,6 +96,9 @@ fn a_number_that_reads_two_ways_is_settled_by_its_neighbours_or_reported() {
     table("T_ms;C_ms\n1,250;0,5").warns(&[]).is(&["t1 1.25ms/1.25ms 0.5ms"]);
     table("T_ms;C_ms\n9;1,250").warns(&["read as 1.250"]).is(&["t1 9ms/9ms 1.25ms"]);
     table("T_ms,C_ms\n\"1,000,000\",\"1,250.5\"").warns(&[]).is(&["t1 1000000ms/1000000ms 1250.5ms"]);
+    table("T\tC\n1.000.000\t600.000").warns(&["read as 600000"]).is(&["t1 1000000/1000000 600000"]);
+    table("T,C\n\"1,000,000\",\"600,000\"").warns(&["read as 600000"]).is(&["t1 1000000/1000000 600000"]);
+    table("T\tC\n1.000.000\t600.000\n9\t0.5").is_refused(&["ambiguous"]);
     table("T_ms;C_ms\n1 250;1'000").warns(&[]).is(&["t1 1250ms/1250ms 1000ms"]);
     table("T_ms;C_ms\n9000;1.250").is_refused(&["tasks.txt:2", "could be 1.250 or 1250"]);
     table("T_ms\tC_ms\n9000\t1,250").is_refused(&["ambiguous"]);
@@ -97,6 +112,9 @@ fn no_row_is_lost_silently() {
     table("name,T,C\n#1,9,1\n\"#2\",9,2").warns(&["look like tasks"]).is(&["#2 9/9 2"]);
     table("name,T,C\na,9,1\nb,9,2\nTotal,18,3").warns(&["totals"]).is(&["a 9/9 1", "b 9/9 2"]);
     table("name,T,C\na,9,1\nb,9,2\nsum,18,4").is(&["a 9/9 1", "b 9/9 2", "sum 18/18 4"]);
+    table("name,T,C\na,9,1\n#REF!,#REF!,2").is_refused(&["tasks.txt:3", "not a number"]);
+    table("name,note,T,C\nb,\",9,1\nc,\",9,8").warns(&["runs over lines", "not used"]);
+    table("name,T,C,note\nb,9,1,\"\nc,9,8,\"\nd,9,1,x").warns(&["runs over lines", "not used"]);
     table("name,T,C\na,9,1\nb,,").is_refused(&["tasks.txt:3", "task `b`", "no period"]);
     table("name T D C prio\na 9 8 1 1\nb 9   2 2").is_refused(&["tasks.txt:3", "write `-`"]);
 }
@@ -111,6 +129,13 @@ fn columns_stand_in_for_a_header() {
     with(ragged, "offset,period,criticality,c1,c2").warns(&[]).is(&["t1 12/12 4", "t2 20/20 2,4 +3"]);
     with("7;a;2,5;0,5", "-,name,period_ms,wcet_ms").is(&["a 2.5ms/2.5ms 0.5ms"]);
     with("Aufgabe,Zyklus (ms),Dauer (us)\na,2,500", "name,period,wcet").is(&["a 2ms/2ms 0.5ms"]);
+    with("Task,Period,WCET\nbrake,TBD,TBD\nb,10,2", "name,period,wcet").is_refused(&["task `brake`"]);
+    with("a,~10,~2\nb,10,2", "name,period,wcet").is_refused(&["task `a`"]);
+    with("a,10.,12.\nb,10,2", "name,period,wcet").is(&["a 10/10 12", "b 10/10 2"]);
+    for first in ["brake,TBD,TBD", "brake,,"] {
+        with(&format!("{first}\nb,10,2"), "name,period,wcet").warns(&["`brake` was taken for a title"]);
+    }
+    with("Task,Rate (1/s),WCET (ms)\na,100,2", "name,rate,wcet").is(&["a 10ms/10ms 2ms"]);
     with("a,9,1,2", "name,period,wcet").is_refused(&["4 cells"]);
     with("a,9", "name,period").is_refused(&["a period and a budget"]);
 }
@@ -155,4 +180,45 @@ fn a_misspelt_heading_that_could_flatter_the_system_is_refused() {
             .is_refused(&[typed, &format!("did you mean `{meant}`?")]);
     }
     table("name,period,wcet,deadline,headline\na,10,2,3,x\n").warns(&["not used: `headline`"]);
+}
+
+#[test]
+fn a_stray_s_is_not_seconds() {
+    for heading in ["Period (?s)", "Period (\u{fffd}s)", "Cycle/s", "Rate/s", "Period's"] {
+        table(format!("name,{heading},wcet_ms\na,500,2")).is_refused(&["no column for the period"]);
+    }
+    table("Task(s),Period(s),WCET (ms)\na,500,2").is_refused(&["may mean seconds, or a plural"]);
+    table("Task,Period(s),WCET (ms)\na,5,2").is(&["a 5s/5s 0.002s"]);
+}
+
+#[test]
+fn microseconds_survive_a_windows_code_page() {
+    for text in
+        [&b"Task,Period (\xb5s),WCET (\xb5s)\r\na,5000,200\r\n"[..], b"Task,period_us,WCET\na,5000,200 \xb5s"]
+    {
+        table(text).warns(&["windows-1252"]).is(&["a 5000us/5000us 200us"]);
+    }
+}
+
+#[test]
+fn an_unknown_column_that_could_flatter_the_system_is_refused() {
+    for (heading, cell, what) in [
+        ("Certified WCET", "12", "budgets"),
+        ("WCET HI-crit", "12", "budgets"),
+        ("D (HI)", "5", "deadlines"),
+        ("Critical", "yes", "criticalities"),
+        ("Criticality (1=highest)", "1", "criticalities"),
+        ("Priority (1=lowest)", "1", "priorities"),
+        ("Max jitter (ms)", "0.5", "jitter"),
+        ("Blocking max", "1", "blocking"),
+        ("Unit", "ms", "units"),
+        ("", "12", "4 has no heading, and may hold times"),
+        ("", "us", "4 has no heading, and may hold units"),
+    ] {
+        table(format!("name,period,wcet,{heading},offset\na,10,2,{cell},0"))
+            .is_refused(&["tasks.txt:1", what]);
+    }
+    table("name,period,wcet,Max jitter\na,10,2,0").warns(&["not used: `Max jitter`"]);
+    table(",name,,period,,wcet\n0,a,spare,10,,2").warns(&["not used: `column 3`"]).is(&["a 10/10 2"]);
+    table("Task,Period (ms),Measured WCET (ms)\na,10,2").is_refused(&["no column for the budget"]);
 }

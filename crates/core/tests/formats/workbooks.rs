@@ -76,3 +76,11 @@ fn what_cannot_be_unpacked_within_the_limit_is_refused() {
     table(&BRAKES_XLSX[..2000]).is_refused(&["not an xlsx workbook"]);
     table(b"\xd0\xcf\x11\xe0\xa1\xb1").is_refused(&["`.xls`"]);
 }
+
+#[test]
+fn a_unit_that_only_a_number_format_shows_is_reported() {
+    let formats = r#"<numFmts><numFmt numFmtId="170" formatCode="0&quot; µs&quot;"/>
+        <numFmt numFmtId="171" formatCode="0.0\ \m\s"/><numFmt numFmtId="172" formatCode="mm:ss"/></numFmts><fonts"#;
+    let styles = changed(&member("xl/styles.xml"), "<fonts", formats);
+    table(workbook_with("xl/styles.xml", styles)).warns(&["not read: `us`, `ms`\n"]);
+}

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{get, integer, natural, natural_at, text};
 use crate::diagnostic::{Diagnostic, Result, quoted};
-use crate::formats::import::{Caveat, wake_up_chain};
+use crate::formats::import::{Caveat, inexpressible, wake_up_chain};
 use crate::formats::text::Source;
 use crate::formats::tree::{Entry, Node, Value};
 
@@ -17,6 +17,10 @@ const SLEEP_LOOP: Caveat = Caveat {
 const VARYING: Caveat = Caveat {
     what: "jobs that differ from phase to phase",
     assumed: "each has the most work and the shortest period of them all, which is safe",
+};
+const CHANGING_TIMER: Caveat = Caveat {
+    what: "a timer that changes from phase to phase",
+    assumed: "the thread has one timer, so that no job comes early after a change",
 };
 const MEMORY: Caveat = Caveat { what: "work given in bytes (`mem`, `iorun`)", assumed: "it takes no time" };
 const WAITS: [&str; 6] = ["suspend", "wait", "sync", "barrier", "sem_wait", "fork"];
@@ -83,8 +87,9 @@ impl<'s, 'w> Events<'s, 'w> {
 
     /// Nothing if the thread neither sleeps nor has a timer.
     pub(super) fn job(&mut self, phases: &[&'s Node<'s>], has_phases: bool) -> Result<Option<Job>> {
-        let mut repeated = Vec::new();
+        let (mut repeated, mut timers) = (Vec::new(), BTreeSet::new());
         for &phase in phases {
+            timers.extend(only_timer(phase)?);
             let loops = get(phase, "loop")
                 .filter(|_| has_phases)
                 .map(|node| integer(self.source, node))
@@ -97,6 +102,9 @@ impl<'s, 'w> Events<'s, 'w> {
         let has_timer = has(|step| matches!(step, Step::Timer(_)));
         if has(|step| matches!(step, Step::Sleep(_))) {
             self.caveats.push(if has_timer { SLEEP } else { SLEEP_LOOP });
+        }
+        if timers.len() > 1 {
+            self.caveats.push(CHANGING_TIMER);
         }
         let jobs = jobs(&repeated, has_timer);
         if jobs.iter().any(|job| *job != jobs[0]) {
@@ -159,6 +167,17 @@ impl<'s, 'w> Events<'s, 'w> {
         }
         Ok(())
     }
+}
+
+/// Each timer keeps its own time, so with two of them the work on both sides of one falls in the same period.
+fn only_timer<'s>(phase: &'s Node<'s>) -> Result<Option<&'s str>> {
+    let Value::Table(entries) = &phase.value else { return Ok(None) };
+    let timers = entries.iter().filter(|entry| entry.key.starts_with("timer"));
+    let names: BTreeSet<&str> = timers.map(|entry| text(&entry.node, "ref").unwrap_or_default()).collect();
+    if names.len() > 1 {
+        return Err(inexpressible("it waits for several timers in one loop", "give them all the same `ref`"));
+    }
+    Ok(names.first().copied())
 }
 
 /// Every kind of job that the phases give, each phase with its number of loops.

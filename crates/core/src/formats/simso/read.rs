@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::formats::draft::TaskDraft;
-use crate::formats::import::{Caveat, Import, ImportedTask, in_task, wake_up_chain};
+use crate::formats::import::{Caveat, Import, ImportedTask, in_task, listed, wake_up_chain};
 use crate::formats::options::PriorityOrder;
 use crate::formats::text::Source;
 use crate::formats::xml::{Element, Xml, child, members};
@@ -51,6 +51,7 @@ pub(in crate::formats) fn read(source: &Source<'_>) -> Result<Import> {
     }
     set_priorities(&xml, root, &elements, &mut import)?;
     note_costs(root, &mut import);
+    note_own_fields(root, &mut import);
     Ok(import)
 }
 
@@ -147,6 +148,18 @@ fn set_priorities(
         );
     }
     Ok(())
+}
+
+/// Users add fields for their own schedulers, such as a second budget.
+fn note_own_fields(root: Element<'_>, import: &mut Import) {
+    let names = members(root, "tasks", "field").filter_map(|field| field.attribute("name"));
+    let unused: Vec<&str> = names.filter(|&name| name != "priority").collect();
+    if !unused.is_empty() {
+        import.warn(
+            format!("fields that are not used: {}", listed(&unused)),
+            "if one of them matters, convert the file and add what it says",
+        );
+    }
 }
 
 fn note_costs(root: Element<'_>, import: &mut Import) {

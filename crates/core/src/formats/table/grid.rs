@@ -2,7 +2,7 @@
 
 use super::numbers::is_number;
 use super::split::{self, Separator};
-use super::workbook;
+use super::{cell_formats, workbook};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formats::text::Source;
 
@@ -49,7 +49,9 @@ impl Grid {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Grid> {
         if workbook::is_workbook(bytes) {
-            return workbook::read(bytes, sheet, fit).map_err(|error| error.in_file(name, None));
+            let grid = workbook::read(bytes, sheet, fit).map_err(|error| error.in_file(name, None))?;
+            warnings.extend(cell_formats::shown_units(bytes).map(|warning| warning.in_file(name, None)));
+            return Ok(grid);
         }
         let source = Source::decode(name, bytes, warnings)?;
         let rating = |&separator: &Separator| {
@@ -134,7 +136,9 @@ impl Grid {
 
 /// Three backticks are the fence around a table that was copied from Markdown.
 fn is_remark(cell: &str) -> bool {
-    ["#", "//", "```"].iter().any(|mark| cell.starts_with(mark))
+    const FORMULA_ERRORS: [&str; 8] =
+        ["#REF!", "#N/A", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"];
+    ["#", "//", "```"].iter().any(|mark| cell.starts_with(mark)) && !FORMULA_ERRORS.contains(&cell)
 }
 
 fn trimmed(cell: &str) -> &str {

@@ -1,5 +1,6 @@
 //! What a column holds, going by its heading.
 
+use super::words::Words;
 use crate::formats::grades::Scale;
 use crate::formats::import::Caveat;
 use crate::model::Unit;
@@ -46,7 +47,7 @@ const HEADINGS: &[(Role, &str)] = &[
     (Role::Name, "name"),
     (Role::Name, "task tasks thread process runnable"),
     (Role::Name, "id label function"),
-    (Role::Period, "period periods periodicity periode t ti cycle interval"),
+    (Role::Period, "period periods activationperiod periodicity periode t ti cycle interval"),
     (
         Role::Separation,
         "interarrival mininterarrival minimuminterarrival mit minseparation minimumseparation",
@@ -88,18 +89,14 @@ pub(in crate::formats) struct Heading {
 
 impl Heading {
     pub(in crate::formats) fn new(text: &str) -> Heading {
-        let (mut words, unit) = words_and_unit(text);
-        let hertz = words.iter().find_map(|word| Unit::hertz_exponent(word));
-        words.retain(|word| Unit::hertz_exponent(word).is_none());
+        let Words { mut words, unit, hertz } = Words::of(text);
         let has = |scale: &str| words.iter().any(|word| word == scale);
         let scale = has("asil").then_some(Scale::Asil).or(has("dal").then_some(Scale::Dal));
         if words.len() > 1 {
             words.retain(|word| !FILLERS.contains(&word.as_str()));
         }
-        let found = look_up(&words.concat()).or_else(|| said_twice(&words));
+        let found = look_up(&words.concat()).or_else(|| said_twice(&words)).or_else(|| abridged(&words));
         let role = match found.map(|(role, _)| role) {
-            // `Rate (/s)` is no time.
-            Some(Role::Rate) if unit.is_some() && text.contains('/') => None,
             Some(Role::Rate) if unit.is_some() => Some(Role::Period),
             Some(Role::Period) if hertz.is_some() => Some(Role::Rate),
             None if hertz.is_some() && words.is_empty() => Some(Role::Rate),
@@ -122,7 +119,7 @@ impl Heading {
             ("wcet_hi", 1),
             ("wcet_high", 1),
         ];
-        let mut words = words_and_unit(&self.text).0;
+        let mut words = Words::of(&self.text).words;
         words.retain(|word| !FILLERS.contains(&word.as_str()));
         let slips = |known: &str| strsim::damerau_levenshtein(&words.concat(), &known.replace('_', ""));
         let is_unknown = Heading::new(&self.text).role.is_none();
@@ -137,30 +134,6 @@ impl Heading {
     }
 }
 
-/// The words of a heading in lower case, and the unit of time that was among them.
-pub(in crate::formats) fn words_and_unit(text: &str) -> (Vec<String>, Option<Unit>) {
-    const LONGEST: usize = 100;
-    let (mut spaced, mut lower_run) = (String::new(), 0);
-    for character in text.chars().take(LONGEST) {
-        // `periodMs` is two words, and `kHz` is one.
-        if character.is_uppercase() && lower_run > 1 {
-            spaced.push(' ');
-        }
-        lower_run = if character.is_lowercase() { lower_run + 1 } else { 0 };
-        spaced.push(if character.is_alphanumeric() || character == '%' { character } else { ' ' });
-    }
-    let mut words: Vec<String> = spaced.split_whitespace().map(str::to_lowercase).collect();
-    // Only a last `s` is seconds: `task's period` has none.
-    let unit_at = |at: usize| {
-        Some((at, Unit::named(&words[at]).filter(|_| words[at] != "s" || at + 1 == words.len())?))
-    };
-    let unit = (0..words.len()).find_map(unit_at);
-    if let Some((at, _)) = unit {
-        words.remove(at);
-    }
-    (words, unit.map(|(_, unit)| unit))
-}
-
 fn look_up(key: &str) -> Option<(Role, usize)> {
     let plain = HEADINGS.iter().position(|(_, keys)| keys.split(' ').any(|known| known == key));
     let budget = |(preference, keys): (usize, &str)| {
@@ -173,7 +146,7 @@ fn look_up(key: &str) -> Option<(Role, usize)> {
 
 fn budget_role(level: &str) -> Option<Role> {
     match level {
-        "" | "lo" | "low" | "max" | "maximum" => Some(Role::Budget(1)),
+        "" | "lo" | "low" | "max" | "maximum" | "worstcase" => Some(Role::Budget(1)),
         "hi" | "high" => Some(Role::HighBudget),
         _ => level
             .strip_prefix("level")
@@ -191,4 +164,16 @@ fn said_twice(words: &[String]) -> Option<(Role, usize)> {
         let (first, second) = (look_up(&words[..split].concat())?, look_up(&words[split..].concat())?);
         (first.0 == second.0).then_some((first.0, first.1.min(second.1)))
     })
+}
+
+/// As in `C_H`, and in `Criticality (LO/HI)`, where the rest only names the scale.
+fn abridged(words: &[String]) -> Option<(Role, usize)> {
+    const SCALES: [&str; 8] = ["lohi", "hilo", "lowhigh", "highlow", "do178", "do178b", "do178c", "iso26262"];
+    let (first, rest) = words.split_first()?;
+    match (look_up(first)?, rest.concat().as_str()) {
+        ((Role::Budget(1), preference), "l") => Some((Role::Budget(1), preference)),
+        ((Role::Budget(1), preference), "h") => Some((Role::HighBudget, preference)),
+        (found @ (Role::Criticality, _), scale) if SCALES.contains(&scale) => Some(found),
+        _ => None,
+    }
 }

@@ -3,11 +3,12 @@
 use super::grid::{Grid, Row};
 use super::heading::{Heading, Role};
 use super::numbers::is_number;
+use super::words::Words;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::formats::import::listed;
 use crate::formats::options::Columns;
 
-const COLUMNS_HELP: &str =
+pub(super) const COLUMNS_HELP: &str =
     "say what the columns are, as in `--columns name,period_ms,wcet_us`, with `-` for one to skip";
 
 pub(super) struct Layout<'g> {
@@ -22,6 +23,39 @@ pub(super) struct Layout<'g> {
 
 fn has(row: Row<'_>, kind: fn(Role) -> bool) -> bool {
     row.cells().any(|cell| Heading::new(cell).role.is_some_and(kind))
+}
+
+/// Whether the row is surely no task: it has a heading of a time, or a unit.
+pub(super) fn is_known(row: Row<'_>) -> bool {
+    row.len() > 1
+        && row
+            .cells()
+            .skip(1)
+            .map(Heading::new)
+            .any(|cell| cell.has_unit() || cell.role.is_some_and(Role::is_time))
+}
+
+/// The headings, if a budget's spans several columns and the row below has their levels.
+fn with_levels_below(header: Row<'_>, below: Row<'_>) -> Option<Vec<Heading>> {
+    let mut above = "";
+    let heading = |column: usize| {
+        let (own, level) = (header.cell(column), below.cell(column));
+        if !own.is_empty() {
+            above = own;
+        }
+        // A cell that is merged downwards stands in both rows.
+        Heading::new(&if level.is_empty() || level == own {
+            own.to_owned()
+        } else {
+            format!("{above} {level}")
+        })
+    };
+    let headings: Vec<Heading> = (0..header.len().max(below.len())).map(heading).collect();
+    let has_level = |&(column, heading): &(usize, &Heading)| {
+        heading.role.is_some_and(Role::is_budget) && below.cell(column).contains(char::is_alphabetic)
+    };
+    let mut budgets = headings.iter().enumerate().filter(has_level);
+    (below.numbers() == 0 && budgets.any(|(column, _)| header.cell(column).is_empty())).then_some(headings)
 }
 
 fn own_header(grid: &Grid) -> Option<Row<'_>> {
@@ -50,25 +84,32 @@ impl<'g> Layout<'g> {
             None => Layout::from_header(grid, own_header(grid).ok_or_else(|| no_header(grid, file))?),
         };
         let line = layout.header.map(|header| header.line);
-        layout.settle_roles().and_then(|()| layout.check(grid)).map_err(|error| error.in_file(file, line))?;
+        layout.settle_roles().and_then(|()| layout.check()).map_err(|error| error.in_file(file, line))?;
         Ok(layout)
     }
 
     fn from_header(grid: &'g Grid, header: Row<'g>) -> Layout<'g> {
         let headings = header.cells().map(Heading::new).collect();
         let mut layout = Layout { headings, header: Some(header), top: header.line, budgets: Vec::new() };
-        let next = grid.rows().find(|row| row.line > header.line && !row.is_comment);
-        let is_units = |row: &Row<'_>| {
-            let times =
-                layout.columns(Role::is_time).map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
-            let units: Vec<bool> = times
-                .map(|cell| !cell.contains(|c: char| c.is_ascii_digit()) && Heading::new(cell).has_unit())
-                .collect();
-            !units.is_empty() && !units.contains(&false) && !grid.is_spaced()
-        };
-        if let Some(units) = next.filter(is_units) {
+        if grid.is_spaced() {
+            return layout;
+        }
+        let next = |top: usize| grid.rows().find(|row| row.line > top && !row.is_comment);
+        if let Some(second) = next(layout.top)
+            && let Some(headings) = with_levels_below(header, second)
+        {
+            (layout.headings, layout.top) = (headings, second.line);
+        }
+        let below = next(layout.top);
+        if let Some(units) = below.filter(|&row| layout.has_units(row, Words::has_unit)) {
             layout.take_units(units);
             layout.top = units.line;
+        }
+        // A title or a comment may mention a unit in passing, so here the cells must hold nothing else.
+        for row in grid.rows().take_while(|row| below.is_some_and(|below| row.line < below.line)) {
+            if layout.has_units(row, Words::is_only_a_unit) {
+                layout.take_units(row);
+            }
         }
         layout
     }
@@ -76,8 +117,12 @@ impl<'g> Layout<'g> {
     /// A title and a header above the tasks are passed over, but the header's units still count.
     fn given(grid: &'g Grid, given: &[Heading]) -> Layout<'g> {
         let mut layout = Layout { headings: given.to_vec(), header: None, top: 0, budgets: Vec::new() };
+        let begins_with_digit =
+            |cell: &str| cell.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_numeric);
         for row in grid.rows().filter(|row| !row.is_comment) {
-            if row.len() > 1 && layout.columns(Role::is_time).any(|column| is_number(row.cell(column))) {
+            let has_times =
+                row.len() > 1 && layout.columns(Role::is_time).any(|at| begins_with_digit(row.cell(at)));
+            if has_times || (layout.header.is_some_and(is_known) && !is_known(row)) {
                 break;
             }
             layout.top = row.line;
@@ -87,6 +132,14 @@ impl<'g> Layout<'g> {
             }
         }
         layout
+    }
+
+    /// Whether the row says something of a time, and nothing but its unit.
+    fn has_units(&self, row: Row<'_>, is_unit: fn(&Words) -> bool) -> bool {
+        let cells = self.columns(Role::is_time).map(|column| row.cell(column));
+        let mut stated = cells.filter(|cell| cell.contains(char::is_alphanumeric)).map(Words::of).peekable();
+        let has_digits = |words: &Words| words.words.concat().contains(|c: char| c.is_ascii_digit());
+        stated.peek().is_some() && stated.all(|words| is_unit(&words) && !has_digits(&words))
     }
 
     fn take_units(&mut self, row: Row<'_>) {
@@ -137,7 +190,7 @@ impl<'g> Layout<'g> {
         Ok(())
     }
 
-    fn check(&self, grid: &Grid) -> Result<()> {
+    fn check(&self) -> Result<()> {
         let refuse = |message: String| {
             Err(Diagnostic::new(message).with_help(format!("rename it, or {COLUMNS_HELP}")))
         };
@@ -155,43 +208,13 @@ impl<'g> Layout<'g> {
                 return refuse(format!("no column has the budget below {}", quoted(&heading.text)));
             }
         }
-        // Leaving a deadline out would make the system look better than it is.
-        for (column, heading) in
-            self.headings.iter().enumerate().filter(|_| self.column(Role::Deadline).is_none())
-        {
-            if heading.role.is_none()
-                && heading.text.to_lowercase().contains("deadline")
-                && grid.rows().any(|row| row.line > self.top && is_number(row.cell(column)))
-            {
-                return refuse(format!(
-                    "the column {} is not understood, and may hold deadlines",
-                    quoted(&heading.text)
-                ));
-            }
+        // Beside `Task(s)`, the `(s)` of `Period(s)` may be a plural.
+        let is_plural = |heading: &&Heading| heading.text.ends_with("(s)") && !heading.text.ends_with(" (s)");
+        let plural = |kind: fn(Role) -> bool| self.columns(kind).map(|at| &self.headings[at]).find(is_plural);
+        if let Some((time, _)) = plural(Role::is_time).zip(plural(|role| role == Role::Name)) {
+            return refuse(format!("the `(s)` of {} may mean seconds, or a plural", quoted(&time.text)));
         }
         Ok(())
-    }
-
-    /// Refuses a column that would be left out only because its heading is misspelt.
-    pub(super) fn check_spelling(&self, file: &str) -> Result<()> {
-        let is_missing =
-            |meant: &&str| self.headings.iter().all(|other| other.role != Heading::new(meant).role);
-        let slip =
-            self.headings.iter().find_map(|heading| Some((heading, heading.meant().filter(is_missing)?)));
-        slip.map_or(Ok(()), |(heading, meant)| {
-            Err(Diagnostic::new(format!("the column {} is not known", quoted(&heading.text)))
-                .with_help(format!("did you mean `{meant}`? If not, {COLUMNS_HELP}"))
-                .in_file(file, self.header.map(|row| row.line)))
-        })
-    }
-
-    pub(super) fn unused(&self) -> Option<Diagnostic> {
-        let unused =
-            self.headings.iter().filter(|heading| heading.role.is_none() && !heading.text.is_empty());
-        let names: Vec<&str> = unused.map(|heading| heading.text.as_str()).collect();
-        let warning = Diagnostic::new(format!("columns that are not used: {}", listed(&names)));
-        (!names.is_empty())
-            .then(|| warning.with_help("if one of them matters, rename it or pass `--columns`"))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tables, as text or in a workbook. A [`Grid`] holds their cells, for task tables and scenarios alike.
 
+mod cell_formats;
 mod grid;
 mod heading;
 mod layout;
@@ -7,10 +8,13 @@ mod numbers;
 mod rows;
 mod split;
 mod tasks;
+mod unknown;
+mod words;
 mod workbook;
 
 pub(super) use grid::{Grid, Row};
-pub(super) use heading::{Heading, words_and_unit};
+pub(super) use heading::Heading;
 pub(super) use numbers::Numbers;
 pub(super) use tasks::read;
+pub(super) use words::Words;
 pub(super) use workbook::is_workbook;

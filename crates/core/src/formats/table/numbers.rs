@@ -61,6 +61,12 @@ fn shape(number: &str) -> Option<Shape> {
     }
 }
 
+/// The decimal mark that a number shows: its own, or the other one if it has several of a kind, like `1.000.000`.
+fn decimal_mark(number: &str) -> Option<char> {
+    let Shape::Clear(own) = shape(number)? else { return None };
+    own.or_else(|| MARKS.into_iter().find(|&mark| number.contains(MARKS) && !number.contains(mark)))
+}
+
 /// Reads the numbers of one table, using its clear ones to settle the others.
 pub(in crate::formats) struct Numbers {
     separator: Option<Separator>,
@@ -74,7 +80,7 @@ impl Numbers {
     pub(in crate::formats) fn new<'c>(grid: &Grid, cells: impl Iterator<Item = &'c str>) -> Numbers {
         let mut seen = Vec::new();
         for cell in cells {
-            if let Some(Shape::Clear(Some(mark))) = shape(split_number(cell).0)
+            if let Some(mark) = decimal_mark(split_number(cell).0)
                 && !seen.contains(&mark)
             {
                 seen.push(mark);

@@ -3,8 +3,10 @@
 use modeshift_kernel::MAX_TASKS;
 
 use super::grid::{Grid, Row};
-use super::layout::Layout;
-use crate::diagnostic::{Diagnostic, Result};
+use super::layout::{Layout, is_known};
+use super::numbers::is_number;
+use super::split::Separator;
+use crate::diagnostic::{Diagnostic, Result, quoted};
 
 /// The rows under the header, less comments, totals and repeats of the header; at most two past the limit.
 pub(super) fn task_rows<'g>(
@@ -30,7 +32,36 @@ pub(super) fn task_rows<'g>(
         let help = "a task stands below the header, and a name that begins with `#` needs quotes";
         warnings.push(Diagnostic::new(message).with_help(help).in_file(file, Some(first.line)));
     }
+    if let Some(row) = rows.iter().find(|row| row.cells().any(|cell| holds_a_row(cell, grid.separator))) {
+        let warning =
+            Diagnostic::new("a cell in quotes runs over lines that look like tasks, and they were left out");
+        warnings
+            .push(warning.with_help("if they are tasks, remove the quotes").in_file(file, Some(row.line)));
+    }
     rows
+}
+
+/// Two ditto marks make one cell of all that is between them.
+fn holds_a_row(cell: &str, separator: Option<Separator>) -> bool {
+    let Some(Separator::Mark(mark)) = separator else { return false };
+    let numbers = cell.split([char::from(mark), '\n']).filter(|part| is_number(part.trim())).count();
+    // A tab before the second mark has been trimmed away.
+    numbers > 1 && (cell.ends_with(char::from(mark)) || mark == b'\t')
+}
+
+/// Under `--columns`, a first task whose times are not filled in looks like a title or a header.
+pub(super) fn doubtful_opening(grid: &Grid, layout: &Layout<'_>, file: &str) -> Option<Diagnostic> {
+    let opening = grid.rows().take_while(|row| row.line <= layout.top).filter(|row| !row.is_comment);
+    let last = opening
+        .filter(|row| !is_number(row.cell(0)) || row.len() > 1)
+        .last()
+        .filter(|&row| !is_known(row))?;
+    let message = format!("the row {} was taken for a title or a header, and left out", quoted(last.cell(0)));
+    Some(
+        Diagnostic::new(message)
+            .with_help("if it is a task, fill in its times")
+            .in_file(file, Some(last.line)),
+    )
 }
 
 /// A task could be called `sum`, so a row that has a task's numbers must also add up.

@@ -4,7 +4,8 @@ use super::grid::{Grid, Row};
 use super::heading::Role;
 use super::layout::{self, Layout};
 use super::numbers::Numbers;
-use super::rows::{check_shape, task_rows};
+use super::rows::{check_shape, doubtful_opening, task_rows};
+use super::unknown;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::formats::cell::unguarded;
 use crate::formats::draft::TaskDraft;
@@ -16,15 +17,22 @@ use crate::model::{Quantity, Unit};
 pub(in crate::formats) fn read(file: &str, bytes: &[u8], options: &LoadOptions) -> Result<Import> {
     let (mut import, columns) = (Import::default(), options.columns.as_ref());
     // Text without a full header is still split as well as can be, so that the error can say what it lacks.
+    // Two known headings count for more than a full header that no row fits.
     let fit = |grid: &Grid| match layout::fit(grid, columns) {
-        0 if grid.separator.is_some() => usize::from(layout::partial_fit(grid).is_some()),
+        0 if grid.separator.is_some() => {
+            layout::partial_fit(grid).map_or(0, |(known, _)| 2 * known.min(2) - 1)
+        }
         fit => 2 * fit,
     };
     let grid = Grid::read(file, bytes, options.sheet.as_deref(), fit, &mut import.warnings)?;
     let layout = Layout::find(&grid, file, columns)?;
-    layout.check_spelling(file)?;
-    import.warnings.extend(layout.unused());
     let rows = task_rows(&grid, &layout, file, &mut import.warnings);
+    if columns.is_none() {
+        let placed = |error: Diagnostic| error.in_file(file, layout.header.map(|row| row.line));
+        import.warnings.extend(unknown::check(&layout, &rows).map_err(placed)?);
+    } else {
+        import.warnings.extend(doubtful_opening(&grid, &layout, file));
+    }
     let cells = rows.iter().flat_map(|row| layout.columns(Role::is_time).map(|column| row.cell(column)));
     let mut table = Table { numbers: Numbers::new(&grid, cells), layout: &layout, options, unit: None };
     table.unit = options.unit.or_else(|| table.common_unit(&rows, &mut import));

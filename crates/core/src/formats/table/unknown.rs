@@ -1,0 +1,86 @@
+//! Columns whose headings are not understood. One is refused if leaving it out could flatter the system, and the
+//! others are listed.
+
+use super::grid::Row;
+use super::heading::{Heading, Role};
+use super::layout::{COLUMNS_HELP, Layout};
+use super::numbers::is_number;
+use super::words::Words;
+use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::formats::import::listed;
+
+/// Words that make a budget no upper bound on a time.
+const NO_BOUND: [&str; 13] = [
+    "min", "minimum", "best", "avg", "average", "mean", "median", "typical", "ratio", "share", "%", "cycles",
+    "total",
+];
+
+/// The warning that lists them, if there are any. `rows` are the tasks under the table's own header.
+pub(super) fn check(layout: &Layout<'_>, rows: &[Row<'_>]) -> Result<Option<Diagnostic>> {
+    let mut names = Vec::new();
+    for (column, heading) in layout.headings.iter().enumerate().filter(|(_, heading)| heading.role.is_none())
+    {
+        check_spelling(layout, heading)?;
+        let cells: Vec<&str> =
+            rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).collect();
+        let is_unnamed = heading.text.is_empty();
+        if let Some(what) = suspected(layout, column, &cells) {
+            let name = if is_unnamed {
+                format!("{} has no heading", column + 1)
+            } else {
+                format!("{} is not understood", quoted(&heading.text))
+            };
+            return Err(Diagnostic::new(format!("the column {name}, and may hold {what}"))
+                .with_help(format!("give it a heading that is known, or {COLUMNS_HELP}")));
+        }
+        // pandas and R number the rows in a first column without a heading.
+        let is_index = column == 0 && cells.iter().all(|cell| is_number(cell));
+        if !is_unnamed {
+            names.push(heading.text.clone());
+        } else if !cells.is_empty() && !is_index {
+            names.push(format!("column {}", column + 1));
+        }
+    }
+    let warning = Diagnostic::new(format!("columns that are not used: {}", listed(&names)));
+    Ok((!names.is_empty())
+        .then(|| warning.with_help("if one of them matters, rename it or pass `--columns`")))
+}
+
+fn check_spelling(layout: &Layout<'_>, heading: &Heading) -> Result<()> {
+    let is_missing =
+        |meant: &&str| layout.headings.iter().all(|other| other.role != Heading::new(meant).role);
+    heading.meant().filter(is_missing).map_or(Ok(()), |meant| {
+        Err(Diagnostic::new(format!("the column {} is not known", quoted(&heading.text)))
+            .with_help(format!("did you mean `{meant}`? If not, {COLUMNS_HELP}")))
+    })
+}
+
+/// What the column may hold, going by its heading and its cells that are not empty.
+fn suspected(layout: &Layout<'_>, column: usize, cells: &[&str]) -> Option<&'static str> {
+    let text = &layout.headings[column].text;
+    // It gave way to a better heading for its role.
+    Heading::new(text).role.is_none().then_some(())?;
+    let words = Words::of(text).words;
+    let mentions = |stem: &str| words.iter().any(|word| word.contains(stem));
+    let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
+    let lacks = |role: Role| layout.column(role).is_none();
+    let has_numbers = cells.iter().any(|cell| is_number(cell));
+    let has_amounts =
+        cells.iter().any(|cell| is_number(cell) && cell.contains(|c: char| ('1'..='9').contains(&c)));
+    let has_units = !cells.is_empty() && cells.iter().all(|cell| Words::of(cell).is_only_a_unit());
+    let is_beside_time = text.is_empty() && layout.columns(Role::is_time).any(|time| time + 1 == column);
+    let is_deadline = mentions("deadline") || (has(&["d"]) && has(&["lo", "hi"]));
+    let is_criticality = words.iter().any(|word| word.starts_with("crit")) || has(&["asil", "dal", "sil"]);
+    let suspicions = [
+        ("units", has_units),
+        ("times", is_beside_time && has_amounts),
+        ("deadlines", is_deadline && lacks(Role::Deadline) && has_numbers),
+        ("budgets", has(&["wcet"]) && !has(&NO_BOUND) && has_amounts),
+        ("criticalities", lacks(Role::Criticality) && is_criticality && !cells.is_empty()),
+        ("priorities", mentions("prio") && lacks(Role::Priority) && has_numbers),
+        ("jitter", mentions("jitter") && has_amounts),
+        ("blocking", mentions("blocking") && has_amounts),
+        ("overheads", mentions("overhead") && has_amounts),
+    ];
+    suspicions.into_iter().find_map(|(what, applies)| applies.then_some(what))
+}
