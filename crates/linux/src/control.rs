@@ -10,6 +10,10 @@ use modeshift_kernel::{Level, ResumePolicy};
 use crate::mailbox::Mailbox;
 use crate::sys::{clock, futex};
 
+/// Marks a request that stands in the kernel. Repeating it must not wake the scheduler, or a caller that polls
+/// would keep it on the first CPU for good.
+const TAKEN: usize = 1 << 8;
+
 /// What all threads of a run see. Tasks are named by their row in the kernel's table.
 #[derive(Debug)]
 pub(crate) struct Shared {
@@ -21,7 +25,7 @@ pub(crate) struct Shared {
     bell: AtomicU32,
     mode: AtomicUsize,
     takes_decreases: bool,
-    /// The level of a requested decrease, or 0.
+    /// The level of a requested decrease, plus [`TAKEN`] once the kernel has it; or 0.
     decrease: AtomicUsize,
     should_stop: AtomicBool,
     is_over: AtomicBool,
@@ -34,17 +38,20 @@ pub(crate) struct ReleaseRequest {
     /// When it was asked for, or 0.
     asked: AtomicU64,
     earliest: AtomicU64,
+    is_on_agenda: AtomicBool,
 }
 
 impl ReleaseRequest {
-    /// The earliest time at which the waiting request may be met, if there is one.
-    pub(crate) fn due(&self) -> Option<u64> {
+    /// Takes note of the waiting request, if there is one, and gives the earliest time at which it may be met.
+    pub(crate) fn accept(&self) -> Option<u64> {
         let asked = self.asked.load(SeqCst);
+        self.is_on_agenda.store(asked != 0, SeqCst);
         (asked != 0).then(|| asked.max(self.earliest.load(SeqCst)))
     }
 
     pub(crate) fn meet(&self, next_not_before: u64) {
         self.earliest.store(next_not_before, SeqCst);
+        self.is_on_agenda.store(false, SeqCst);
         self.asked.store(0, SeqCst);
     }
 }
@@ -106,11 +113,24 @@ impl Shared {
     }
 
     pub(crate) fn has_decrease(&self) -> bool {
-        self.decrease.load(SeqCst) != 0
+        Level::new(self.decrease.load(SeqCst)).is_some()
     }
 
     pub(crate) fn take_decrease(&self) -> Option<Level> {
-        Level::new(self.decrease.swap(0, SeqCst))
+        let take = |request: usize| Level::new(request).map(|_| request | TAKEN);
+        self.decrease.try_update(SeqCst, SeqCst, take).ok().and_then(Level::new)
+    }
+
+    /// The kernel has met the request that it took, or had no use for it.
+    pub(crate) fn forget_decrease(&self) {
+        let _ = self.decrease.try_update(SeqCst, SeqCst, |request| (request >= TAKEN).then_some(0));
+    }
+
+    fn request_decrease(&self, level: Level) {
+        let replace = |request: usize| (request & !TAKEN != level.number()).then_some(level.number());
+        if level < self.mode() && self.decrease.try_update(SeqCst, SeqCst, replace).is_ok() {
+            self.ring();
+        }
     }
 
     pub(crate) fn stop(&self) {
@@ -150,9 +170,7 @@ impl Control {
             return Err(Diagnostic::new("the protocol takes no requests for a decrease")
                 .with_help("set `resume_on_request`, with a resume policy other than `never`"));
         }
-        if level < self.mode() && self.0.decrease.swap(level.number(), SeqCst) == 0 {
-            self.0.ring();
-        }
+        self.0.request_decrease(level);
         Ok(())
     }
 
@@ -192,10 +210,53 @@ impl Releaser {
             return Request::Closed;
         }
         if request.asked.compare_exchange(0, now, SeqCst, SeqCst).is_err() {
+            // The caller that came first may have been preempted before it told the scheduler.
+            if !request.is_on_agenda.load(SeqCst) {
+                self.shared.post(self.row);
+            }
             return Request::Merged;
         }
         let is_early = now < request.earliest.load(SeqCst);
         self.shared.post(self.row);
         if is_early { Request::Deferred } else { Request::Accepted }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use modeshift_core::Protocol;
+    use modeshift_core::model::{System, SystemSpec, TaskSpec};
+
+    use super::*;
+
+    fn shared() -> Arc<Shared> {
+        let system = System::new(SystemSpec::new(1, vec![TaskSpec::new("a", 10, &[1, 2, 3])])).unwrap();
+        Arc::new(Shared::new(&Plan::new(&system, Default::default(), Protocol::default()).unwrap()))
+    }
+
+    #[test]
+    fn repeating_a_standing_decrease_does_not_wake_the_scheduler() {
+        let (shared, [low, middle, high]) = (shared(), [1, 2, 3].map(|number| Level::new(number).unwrap()));
+        shared.publish_mode(high);
+        let ask = |level| {
+            shared.request_decrease(level);
+            (shared.rings(), shared.take_decrease())
+        };
+        assert_eq!([low, low, middle].map(ask), [(1, Some(low)), (1, None), (2, Some(middle))]);
+        shared.forget_decrease();
+        assert_eq!(ask(middle), (3, Some(middle)));
+        shared.request_decrease(low);
+        shared.forget_decrease();
+        assert_eq!(shared.take_decrease(), Some(low));
+    }
+
+    #[test]
+    fn a_merged_release_tells_the_scheduler_of_a_request_that_it_has_not_heard_of() {
+        let releaser = Releaser { shared: shared(), row: 0 };
+        let release = || (releaser.release(), releaser.shared.take_news().count());
+        releaser.shared.requests[0].asked.store(1, SeqCst);
+        assert_eq!(release(), (Request::Merged, 1));
+        assert_eq!(releaser.shared.requests[0].accept(), Some(1));
+        assert_eq!(release(), (Request::Merged, 0));
     }
 }

@@ -1,5 +1,6 @@
 //! The tasks' threads, from their start to their end.
 
+use std::io;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -87,7 +88,10 @@ impl Crew {
         }
         let rows = stuck.iter().map(|&(row, _)| row).collect();
         if !stuck.is_empty() {
-            with_standard_streams(|| self.end_by_force(stuck));
+            with_stream(
+                || io::stdout().lock(),
+                || with_stream(|| io::stderr().lock(), || self.end_by_force(stuck)),
+            );
         }
         // A join returns a moment before Linux has removed the thread.
         wait_until(Instant::now(), PATIENCE, || !threads.iter().any(|thread| thread.exists()));
@@ -119,19 +123,19 @@ fn wait_until(start: Instant, limit: Duration, is_done: impl Fn() -> bool) {
     }
 }
 
-/// Does `work` while no job can be inside `println!`: a thread that ended there would silence the program for
-/// good. A job may hold a stream for ever, so another thread takes the locks, and this one waits only so long.
-fn with_standard_streams(work: impl FnOnce()) {
+/// Does `work` while no job can be printing to a stream: a thread that ended there would silence the program for
+/// good. A job may hold the stream for ever, so another thread takes the lock, and this one waits only so long.
+fn with_stream<Lock: 'static>(lock: fn() -> Lock, work: impl FnOnce()) {
     let ((locked, is_locked), (done, is_done)) = (mpsc::channel(), mpsc::channel::<()>());
     let holder = thread::Builder::new().spawn(move || {
-        let _locks = (std::io::stdout().lock(), std::io::stderr().lock());
+        let _lock = lock();
         let _ = locked.send(());
         let _ = is_done.recv();
     });
-    let has_locks = is_locked.recv_timeout(PATIENCE).is_ok();
+    let has_lock = is_locked.recv_timeout(PATIENCE).is_ok();
     work();
     drop(done);
-    if let (Ok(holder), true) = (holder, has_locks) {
+    if let (Ok(holder), true) = (holder, has_lock) {
         let _ = holder.join();
     }
 }

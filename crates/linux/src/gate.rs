@@ -73,11 +73,12 @@ impl Gate {
         own_sleeps() > self.sleeps.load(SeqCst)
     }
 
-    /// Whether `thread`, which is inside a job, has slept since it left the gate.
+    /// Whether `thread`, which is inside a job, has slept since it left the gate. If Linux does not say, it counts
+    /// as having slept: that may cut this job short, but no other.
     pub(crate) fn has_slept(&self, thread: Thread) -> bool {
         let at_gate = self.sleeps.load(SeqCst);
         at_gate != UNKNOWN
-            && thread.sleeps().is_some_and(|sleeps| sleeps > at_gate)
+            && thread.sleeps().is_none_or(|sleeps| sleeps > at_gate)
             && at_gate == self.sleeps.load(SeqCst)
     }
 

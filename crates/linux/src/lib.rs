@@ -38,6 +38,7 @@ mod scheduler;
 mod session;
 #[allow(unsafe_code, reason = "system calls")]
 mod sys;
+mod table;
 mod watchdog;
 mod worker;
 

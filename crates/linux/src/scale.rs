@@ -4,8 +4,8 @@
 //! nanoseconds. Releases still fall on ticks, and reports are in ticks.
 
 use modeshift_core::model::System;
-use modeshift_core::{Diagnostic, Plan, Result};
-use modeshift_kernel::{Level, TaskEntry, Ticks, Time};
+use modeshift_core::{Diagnostic, Result};
+use modeshift_kernel::{Ticks, Time};
 
 use crate::sys::clock::SECOND;
 
@@ -44,22 +44,5 @@ impl Scale {
     /// The first tick that is not before this time.
     pub(crate) fn next_tick(self, nanoseconds: u64) -> u64 {
         self.nanoseconds(self.ticks(nanoseconds))
-    }
-
-    /// The plan's table in nanoseconds. The analysis charged each job its overhead, but that is for the
-    /// scheduler's use, so the job's budgets are without it.
-    pub(crate) fn table(self, plan: &Plan) -> Vec<TaskEntry> {
-        let scaled = |ticks: Ticks| Ticks(self.nanoseconds(ticks));
-        let convert = |(entry, &task): (&TaskEntry, &usize)| {
-            let per_level = |value: fn(&TaskEntry, Level) -> Ticks| -> Vec<Ticks> {
-                entry.criticality().and_below().map(|level| scaled(value(entry, level))).collect()
-            };
-            TaskEntry::new(scaled(entry.deadline()), &per_level(TaskEntry::budget))
-                .with_stand_in_budgets(&per_level(TaskEntry::stand_in_budget))
-                .with_response_bounds(&per_level(TaskEntry::response_bound))
-                .with_window_limits(&per_level(TaskEntry::window_limit))
-                .with_budget_margin(scaled(plan.system().overhead(task)))
-        };
-        plan.table().iter().zip(plan.analysis().order()).map(convert).collect()
     }
 }

@@ -61,11 +61,11 @@ pub(crate) fn run(runtime: Runtime, observer: &mut impl Observer, started: impl 
     let _handlers =
         Handlers::install().map_err(|error| Diagnostic::new(format!("cannot handle signals: {error}")))?;
     let mut crew = hire(&settings, &clearance, &shared, bodies)?;
-    let (table, canary) = (clearance.scale.table(&settings.plan), Canary::default());
+    let canary = Canary::default();
     let setup = Setup {
         settings: &settings,
         clearance: &clearance,
-        table: &table,
+        table: &clearance.table,
         shared: &shared,
         threads: &crew.threads(),
         canary: &canary,

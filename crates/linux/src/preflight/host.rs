@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::sys::status_field;
 
@@ -70,8 +71,17 @@ impl Host<'_> {
         if capabilities.is_some_and(|mask| mask >> CAP_IPC_LOCK & 1 == 1) {
             return None;
         }
+        self.soft_limit("Max locked memory")
+    }
+
+    /// How long a real-time thread may run without sleeping before Linux sends SIGXCPU, which ends the process.
+    pub(super) fn real_time_timeout(&self) -> Option<Duration> {
+        self.soft_limit("Max realtime timeout").map(Duration::from_micros)
+    }
+
+    fn soft_limit(&self, name: &str) -> Option<u64> {
         let limits = fs::read_to_string(self.0.join("proc/self/limits")).ok()?;
-        let values = limits.lines().find_map(|line| line.strip_prefix("Max locked memory"))?;
+        let values = limits.lines().find_map(|line| line.strip_prefix(name))?;
         values.split_whitespace().next()?.parse().ok()
     }
 

@@ -1,5 +1,7 @@
 //! Whether the machine's limits leave room for a run, and how to mend them if not.
 
+use std::time::Duration;
+
 use modeshift_core::Diagnostic;
 
 use super::host::{Host, Share};
@@ -12,6 +14,7 @@ pub(super) struct Needs {
     pub(super) utilisation: f64,
     /// The user has given up the guarantee already.
     pub(super) allows_unsafe: bool,
+    pub(super) longest_budget: Duration,
     pub(super) threads: u64,
     /// Bytes of stacks and buffers.
     pub(super) memory: u64,
@@ -38,6 +41,17 @@ pub(super) fn refusal(host: &Host<'_>, priority: u8, error: &std::io::Error) -> 
              If root is refused too, move the process to the root cgroup"
         )),
     }
+}
+
+pub(super) fn timeout(host: &Host<'_>, needs: Needs) -> Option<Diagnostic> {
+    // Linux counts whole ticks of its own, and this is the longest that they can be.
+    const TICK: Duration = Duration::from_millis(10);
+    let needed = needs.longest_budget.saturating_add(TICK);
+    let limit = host.real_time_timeout().filter(|&limit| limit < needed)?;
+    let message = format!(
+        "RLIMIT_RTTIME ends the process if a real-time job runs for {limit:?}, and the jobs need {needed:?}"
+    );
+    Some(Diagnostic::new(message).with_help("run `ulimit -R unlimited`, or raise a service's `LimitRTTIME=`"))
 }
 
 /// Throttling that must stop jobs that use their budgets is an `Err`, and throttling that may is a warning.

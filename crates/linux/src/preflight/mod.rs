@@ -7,8 +7,10 @@ mod limits;
 mod tests;
 
 use std::path::Path;
+use std::time::Duration;
 
 use modeshift_core::{Diagnostic, Result, WCRT_WARNING};
+use modeshift_kernel::TaskEntry;
 
 use self::host::Host;
 use self::limits::Needs;
@@ -18,6 +20,7 @@ use crate::sys::clock::SECOND;
 use crate::sys::memory::MemoryLock;
 use crate::sys::signals;
 use crate::sys::thread::{CpuSet, Thread};
+use crate::table;
 
 /// Beyond this the scheduler alone would fill a CPU.
 const MOST_RELEASES_A_SECOND: f64 = 50_000.0;
@@ -25,6 +28,7 @@ const MOST_RELEASES_A_SECOND: f64 = 50_000.0;
 /// What a run may use.
 pub(crate) struct Clearance {
     pub(crate) scale: Scale,
+    pub(crate) table: Vec<TaskEntry>,
     /// By processor, if there is a priority.
     pub(crate) cpus: Vec<usize>,
     pub(crate) cpu_set: CpuSet,
@@ -66,7 +70,8 @@ pub(crate) fn check(settings: &Settings) -> Result<Clearance> {
     check_safety(settings)?;
     let scale = Scale::of(settings.plan.system())?;
     check_settings(settings, scale)?;
-    let (host, needs) = (this_host(), needs(settings));
+    let table = table::in_nanoseconds(&settings.plan, scale, settings.allow_unsafe)?;
+    let (host, needs) = (this_host(), needs(settings, scale));
     check_process(&host, needs)?;
     let cpus = match &settings.cpus {
         Some(cpus) => cpus::check_chosen(cpus, needs.processors).map(|()| cpus.clone())?,
@@ -77,11 +82,12 @@ pub(crate) fn check(settings: &Settings) -> Result<Clearance> {
         |probe: Thread| probe.set_priority(Some(settings.priority)).and(probe.set_priority(None));
     let refused = cpus::on_probe(try_priority)?.err();
     let refused = refused.map(|error| limits::refusal(&host, settings.priority, &error));
-    let priority = (too_few.is_none() && refused.is_none()).then_some(settings.priority);
+    let timeout = limits::timeout(&host, needs);
+    let priority = (too_few.is_none() && refused.is_none() && timeout.is_none()).then_some(settings.priority);
     let throttling = if priority.is_some() { limits::throttling(&host, needs) } else { Ok(None) };
     let memory = limits::memory(&host, needs);
     let may_lock_memory = memory.is_none();
-    let lacks = [too_few, refused, throttling.clone().err(), memory];
+    let lacks = [too_few, refused, timeout, throttling.clone().err(), memory];
     let mut warnings = tolerate(lacks.into_iter().flatten().collect(), settings.best_effort)?;
     warnings.extend(throttling.unwrap_or_default());
     if priority.is_none() {
@@ -89,7 +95,7 @@ pub(crate) fn check(settings: &Settings) -> Result<Clearance> {
         warnings
             .push(Diagnostic::new("the jobs run under ordinary scheduling, so no deadline is guaranteed"));
     }
-    Ok(Clearance { scale, cpu_set: CpuSet::of(&cpus), cpus, priority, may_lock_memory, warnings })
+    Ok(Clearance { scale, table, cpu_set: CpuSet::of(&cpus), cpus, priority, may_lock_memory, warnings })
 }
 
 fn check_safety(settings: &Settings) -> Result<()> {
@@ -135,14 +141,16 @@ fn check_process(host: &Host<'_>, needs: Needs) -> Result<()> {
     limits::threads(host, needs).map_or(Ok(()), Err)
 }
 
-fn needs(settings: &Settings) -> Needs {
+fn needs(settings: &Settings, scale: Scale) -> Needs {
     /// The stacks of the scheduler, the watchdog and the observer, and the scheduler's buffers.
     const OWN_MEMORY: u64 = 12 << 20;
     let (system, rows) = (settings.plan.system(), 0..settings.kinds.len());
+    let budgets = settings.plan.table().iter().map(|task| scale.nanoseconds(task.largest_budget()));
     Needs {
         processors: system.processors(),
         utilisation: system.modes().iter().map(|mode| mode.utilisation).fold(0.0, f64::max),
         allows_unsafe: settings.allow_unsafe,
+        longest_budget: Duration::from_nanos(budgets.max().unwrap_or(0)),
         threads: rows.len() as u64 + 3,
         memory: rows.map(|row| settings.stack_size(row) as u64).fold(OWN_MEMORY, u64::saturating_add),
     }

@@ -1,13 +1,21 @@
 //! The limits, against made-up `/proc` and `/sys` folders.
 
+use std::time::Duration;
+
 use modeshift_core::Diagnostic;
 use tempfile::TempDir;
 
 use super::host::Host;
 use super::limits::{self, Needs};
 
-const NEEDS: Needs =
-    Needs { processors: 2, utilisation: 1.2, allows_unsafe: false, threads: 10, memory: 20 << 20 };
+const NEEDS: Needs = Needs {
+    processors: 2,
+    utilisation: 1.2,
+    allows_unsafe: false,
+    longest_budget: Duration::from_millis(30),
+    threads: 10,
+    memory: 20 << 20,
+};
 const THROTTLED: [(&str, &str); 2] = [
     ("proc/sys/kernel/sched_rt_runtime_us", "950000\n"),
     ("proc/sys/kernel/sched_rt_period_us", "1000000\n"),
@@ -90,4 +98,14 @@ fn the_lock_limit_binds_only_without_the_capability() {
     };
     assert_says(with_capabilities("CapEff:\t0000000000000000\n"), &["may lock 8 MiB", "memlock unlimited"]);
     assert_eq!(with_capabilities("CapEff:\t0000000000004000\n"), None);
+}
+
+#[test]
+fn a_real_time_timeout_must_outlast_the_longest_job() {
+    let with_limit = |limit: &str| {
+        let line = format!("Max realtime timeout      {limit}              unlimited            us\n");
+        limits::timeout(&Host(machine(&[("proc/self/limits", &line)]).path()), NEEDS)
+    };
+    assert_says(with_limit("39999"), &["39.999ms", "need 40ms", "ulimit -R"]);
+    assert_eq!(["40000", "unlimited"].map(with_limit), [None, None]);
 }

@@ -36,6 +36,9 @@ impl World<'_> {
         }
         self.outbox.journal(Step::Settle);
         let mut releases = completions.settle(&mut |decision| self.obey(decision));
+        if releases.mode_state().request.is_none() {
+            self.setup.shared.forget_decrease();
+        }
         if is_last {
             return Ok(());
         }
@@ -79,8 +82,10 @@ impl World<'_> {
         if task.kind == Kind::Sporadic {
             self.setup.shared.requests[row].meet((self.epoch + self.now).saturating_add(task.period));
         }
-        task.has_failed = task.is_contained();
-        let admission = if kernel.is_enabled(id) && (task.has_failed || task.is_backlog_full()) {
+        let is_contained = task.is_contained();
+        // A job whose cut-off is still on the agenda has yet to become a stray one.
+        task.has_failed &= is_contained || task.outcome.is_some();
+        let admission = if kernel.is_enabled(id) && (is_contained || task.is_backlog_full()) {
             self.report(row, job.order.number, FaultKind::Busy);
             Admission::Skipped
         } else {

@@ -119,11 +119,13 @@ impl<'a> Seat<'a> {
         }
     }
 
-    /// The run is over: the thread begins no job, and is an ordinary one again.
+    /// The run is over: the thread begins no job, and is an ordinary one again. A preempted job goes on at once,
+    /// since the observer may be waiting for one of its locks.
     pub(super) fn retire(&mut self) {
         self.mailbox.withdraw();
         // Giving up a priority needs no privilege, so this fails only if the thread or its CPUs are gone.
         let _ = self.demote();
+        self.mailbox.gate.set(Passage::Last);
     }
 
     pub(super) fn has_stray(&self) -> bool {

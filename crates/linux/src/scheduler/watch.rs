@@ -40,7 +40,9 @@ impl World<'_> {
 
     fn accept_request(&mut self, row: usize) {
         let task = &mut self.tasks[row];
-        if let (None, Some(due)) = (task.arriving, self.setup.shared.requests[row].due()) {
+        if task.arriving.is_none()
+            && let Some(due) = self.setup.shared.requests[row].accept()
+        {
             let release = self.scale.next_tick(due.saturating_sub(self.epoch).max(self.not_before));
             self.agenda.add(task.expect(release, 0, None), Item::Release, row);
         }

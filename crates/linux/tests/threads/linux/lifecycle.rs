@@ -1,6 +1,7 @@
 //! How runs end.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Mutex};
 use std::thread::sleep;
 
 use modeshift_core::Time;
@@ -31,6 +32,33 @@ pub fn stopping_lets_a_begun_job_finish() {
     let (story, report) = run_until(&plan, runtime, |_| false);
     assert_eq!([story.outcome(0, 0), story.outcome(1, 0)], [Some(Outcome::Pending); 2]);
     assert_eq!((finished.get(), others.get(), report.has_failures()), (1, 0, false));
+}
+
+pub fn an_observer_gets_the_lock_of_a_job_that_the_end_finds_preempted() {
+    let plan =
+        plan(&["name = 'high', period = 5000, wcet = 2000", "name = 'low', period = 5000, wcet = 2000"]);
+    let (lock, stopped) = (Arc::new(Mutex::new(())), Counter::new());
+    let runtime = Runtime::new(&plan);
+    let (control, high, held) = (runtime.control(), runtime.releaser("high").unwrap(), lock.clone());
+    let runtime = runtime
+        .sporadic("high", move |job| {
+            control.stop();
+            spin_until(job, || !is_fifo());
+            stopped.tick();
+        })
+        .periodic("low", move |job| {
+            let _held = held.lock();
+            high.release();
+            spin_until(job, || stopped.get() > 0);
+        });
+    let mut got_it = false;
+    run_until(&plan, runtime, |story| {
+        if matches!(story.0.last(), Some((_, Event::Preempted { .. }))) {
+            got_it = (0..1000).inspect(|_| sleep(milliseconds(5))).any(|_| lock.try_lock().is_ok());
+        }
+        false
+    });
+    assert!(got_it);
 }
 
 pub fn signals_stop_the_run_with_its_report() {

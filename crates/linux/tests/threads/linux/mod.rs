@@ -59,6 +59,7 @@ pub fn trials() -> Vec<Trial> {
         faults::a_dropped_job_that_lingers_costs_no_release,
         faults::a_job_that_never_returns_leaves_no_thread,
         lifecycle::stopping_lets_a_begun_job_finish,
+        lifecycle::an_observer_gets_the_lock_of_a_job_that_the_end_finds_preempted,
         lifecycle::signals_stop_the_run_with_its_report,
         lifecycle::a_panicking_observer_leaves_no_thread,
         lifecycle::a_slow_observer_loses_events_but_holds_up_no_job,
