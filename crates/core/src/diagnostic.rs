@@ -124,13 +124,17 @@ impl Diagnostic {
     }
 }
 
-/// Users' text with control characters escaped, so that it cannot steer a terminal or break a table.
+/// Users' text with control characters escaped, so that it cannot steer a terminal, or break a table or XML.
 pub fn printable(text: &str) -> String {
     let is_steering =
         |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        if is_steering(character) { shown.extend(character.escape_default()) } else { shown.push(character) }
+        match character {
+            '\u{fffe}' | '\u{ffff}' => shown.push(char::REPLACEMENT_CHARACTER),
+            _ if is_steering(character) => shown.extend(character.escape_default()),
+            _ => shown.push(character),
+        }
     }
     shown
 }

@@ -64,12 +64,13 @@ pub struct Sweep {
         value_name = "N",
         default_value = "16",
         requires = "slurm",
+        conflicts_with_all = ["shard", "merge"],
         help_heading = "Several machines"
     )]
     shards: NonZeroU32,
     /// An option for `sbatch`, such as `--sbatch=--cpus-per-task=8`; may be repeated
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
-    #[arg(help_heading = "Several machines")]
+    #[arg(conflicts_with_all = ["shard", "merge"], help_heading = "Several machines")]
     sbatch: Vec<String>,
 }
 

@@ -73,6 +73,8 @@ fn bad_usage_is_refused() {
     folder.run("sweep examples/amc.toml").assert_refused(&["not an experiment"]);
     folder.run("sweep study.toml --shard 0/4").assert_refused(&["K from 1 to N"]);
     folder.run("sweep study.toml --shard 1/4 --merge").assert_refused(&["cannot be used with"]);
+    folder.run("sweep study.toml --shard 1/4 --sbatch=-x").assert_refused(&["cannot be used with"]);
+    folder.run("sweep study.toml --merge --shards 4").assert_refused(&["cannot be used with"]);
     folder.run("sweep study.toml --shards 4").assert_refused(&["--slurm"]);
     folder.run("sweep study.toml --out study.toml").assert_refused(&["cannot read the folder study.toml"]);
     // An empty path also keeps this test from submitting to a cluster that the machine may have.

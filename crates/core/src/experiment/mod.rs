@@ -85,6 +85,18 @@ impl Experiment {
     pub fn trials(&self) -> u64 {
         self.design.trials()
     }
+
+    /// An error names the trial.
+    fn run(&self, index: u64) -> Result<trial::Trial> {
+        let id = self.design.trial_at(index);
+        self.design.run(id).map_err(|error| error.within(self.name_of(id)))
+    }
+
+    fn name_of(&self, trial::TrialId { system, point }: trial::TrialId) -> String {
+        let steps = self.grid.combinations(grid::Scope::Systems).nth(point).unwrap_or_default();
+        let point = grid::described(&self.grid.settings(grid::Scope::Systems, &steps));
+        format!("system {system}{}{point}", if point.is_empty() { "" } else { " at " })
+    }
 }
 
 impl Design {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::Design;
 use super::trial::TrialId;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 
@@ -20,13 +21,10 @@ impl Default for Shard {
 }
 
 impl Shard {
-    /// Trials are dealt out diagonally, so that no shard gets all of a slow point.
-    pub(super) fn of(id: TrialId, count: u32) -> Shard {
-        Shard { number: ((id.system - 1 + id.point as u64) % u64::from(count)) as u32 + 1, count }
-    }
-
-    pub(super) fn has(self, id: TrialId) -> bool {
-        Shard::of(id, self.count) == self
+    /// Trials are dealt out like cards, point by point, so that shards are equally large and share a slow point.
+    pub(super) fn of(design: &Design, trial: u64, count: u32) -> Shard {
+        let TrialId { system, point } = design.trial_at(trial);
+        Shard { number: ((point as u64 * design.systems + system - 1) % u64::from(count)) as u32 + 1, count }
     }
 }
 

@@ -47,7 +47,11 @@ impl Test {
 
 fn ordered(system: &System, by_criticality: bool) -> Result<System> {
     system.edited(|spec| {
-        spec.tasks.sort_by_key(|task| (Reverse(by_criticality.then_some(task.wcet.len())), task.deadline));
+        // The generator lists the lowest level first, so a tie would always go against the critical task.
+        spec.tasks.sort_by_key(|task| {
+            let criticality = Reverse(task.wcet.len());
+            (by_criticality.then_some(criticality), task.deadline, criticality)
+        });
         (1..).zip(&mut spec.tasks).for_each(|(rank, task)| task.priority = Some(rank));
     })
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::store::{Appender, Journal, RELEASE, Store};
 use super::trial::Trial;
-use super::{Design, Experiment, Shard};
+use super::{Experiment, Shard, summary};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::interrupt::{Interrupt, is_interrupted, unless_interrupted};
 
@@ -48,9 +48,28 @@ impl Progress {
     }
 }
 
-/// An error if `folder` has results of another experiment. [`sweep`] and [`merge`](super::merge) check this too.
+/// An error if the sweep cannot be completed in `folder`: it has results of another experiment, unfinished ones of
+/// another release, or other files that the summary would replace. [`sweep`] checks this too.
 pub fn check_folder(experiment: &Experiment, folder: &Path) -> Result<()> {
-    Journal::all(experiment, folder).map(drop)
+    if trials_left(experiment, folder, Shard::default())?.0.is_empty() {
+        Ok(())
+    } else {
+        check_room(experiment, folder)
+    }
+}
+
+/// Whether trials may be added.
+fn check_room(experiment: &Experiment, folder: &Path) -> Result<()> {
+    let journals = Journal::all(experiment, folder)?;
+    if journals.is_empty()
+        && let Some(name) = summary::existing_file(folder)
+    {
+        let message = format!("{} has no trials, and the sweep would replace its `{name}`", folder.display());
+        return Err(
+            Diagnostic::new(message).with_help("choose another folder with `--out`, or remove that file")
+        );
+    }
+    journals.iter().try_for_each(|journal| journal.require_release(RELEASE))
 }
 
 /// Runs the trials that `folder` lacks and stores them there. `report` is called on this thread: at the start, after
@@ -63,11 +82,11 @@ pub fn sweep(
     options: &SweepOptions,
     report: &mut dyn FnMut(&Progress),
 ) -> Result<Progress> {
-    let (design, shard) = (&experiment.design, options.shard);
+    let shard = options.shard;
     let (mut wanted, total) = trials_left(experiment, folder, shard)?;
     let mut journal = None;
     if !wanted.is_empty() {
-        Journal::all(experiment, folder)?.iter().try_for_each(|journal| journal.require_release(RELEASE))?;
+        check_room(experiment, folder)?;
         journal = Some(Appender::open(experiment, folder, shard)?);
         // Another process may have held the lock until just now.
         wanted = trials_left(experiment, folder, shard)?.0;
@@ -78,7 +97,7 @@ pub fn sweep(
     let Some(journal) = journal else { return Ok(progress) };
     let threads = options.threads.or_else(|| std::thread::available_parallelism().ok());
     let threads = threads.map_or(1, NonZeroUsize::get).min(wanted.len()).min(MOST_THREADS);
-    run(design, &wanted, threads, Collector { journal, progress, report })
+    run(experiment, &wanted, threads, Collector { journal, progress, report })
 }
 
 /// The shard's trials that are not stored, and how many it has in all.
@@ -86,12 +105,17 @@ fn trials_left(experiment: &Experiment, folder: &Path, shard: Shard) -> Result<(
     let mut journals = Journal::all(experiment, folder)?;
     // The other shards of the same split have none of this one's trials.
     journals.retain(|journal| journal.shard == shard || journal.shard.count != shard.count);
-    let is_own = |index: &u64| shard.has(experiment.design.trial_at(*index));
+    let is_own = |index: &u64| Shard::of(&experiment.design, *index, shard.count) == shard;
     let left = Store::read(experiment, journals)?.missing().filter(is_own).collect();
     Ok((left, (0..experiment.trials()).filter(is_own).count() as u64))
 }
 
-fn run(design: &Design, wanted: &[u64], threads: usize, mut collector: Collector<'_>) -> Result<Progress> {
+fn run(
+    experiment: &Experiment,
+    wanted: &[u64],
+    threads: usize,
+    mut collector: Collector<'_>,
+) -> Result<Progress> {
     let (next, stop) = (&AtomicUsize::new(0), &Interrupt::default());
     let (sender, results) = channel();
     let collected = std::thread::scope(|scope| {
@@ -99,7 +123,7 @@ fn run(design: &Design, wanted: &[u64], threads: usize, mut collector: Collector
         for sender in std::iter::repeat_n(sender, threads) {
             let work = move || {
                 while let Some(&index) = wanted.get(next.fetch_add(1, Ordering::Relaxed)) {
-                    if stop.is_requested() || sender.send(design.run(design.trial_at(index))).is_err() {
+                    if stop.is_requested() || sender.send(experiment.run(index)).is_err() {
                         break;
                     }
                 }

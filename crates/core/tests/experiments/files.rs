@@ -53,6 +53,12 @@ fn mistakes_are_shown_at_their_line_with_a_mend() {
         ("[generate]\nload = '0,5'", 2, "decimal point"),
         ("[generate]\nload = 0.5\n[grid]\nload = [0.1]", 4, "given twice"),
         ("[grid]\nload = [0.1,\n0.1]", 3, "given twice"),
+        ("[grid]\nload = [0.1,\n'0.1']", 3, "given twice"),
+        (
+            "[[protocol]]\ntrigger = ['budget', 'window']\nrem_jobs = ['wcet', 'slack']",
+            3,
+            "`naive` or `drop`",
+        ),
         ("[grid]\nload = []", 2, "1 to 10,000 steps"),
         ("[grid]\nload = { from = 0.1, to = 0.5, step = 0 }", 2, "does not reach its end"),
         ("[grid]\nload = { from = 0.1, to = 0.5 }", 2, "no `step`"),

@@ -20,9 +20,11 @@ fn acceptance_and_weighted_schedulability_are_those_of_the_generated_systems() {
         "systems = 40\ngenerate.period_range = '10..300'\n[grid]\nload = [0.5, 0.7]\nprocessors = [2, 3]\n\
          [[analysis]]\nanalysis = 'rtb'\npriorities = ['best', 'deadline-monotonic', 'criticality-first']",
     );
-    let by = |key: fn(usize, u64) -> (isize, u64), system: &System| {
+    let by = |key: fn(i64, i64) -> (i64, i64), system: &System| {
         let mut order: Vec<usize> = (0..system.tasks().len()).collect();
-        order.sort_by_key(|&task| key(system.tasks()[task].wcet.len(), system.tasks()[task].deadline.0));
+        order.sort_by_key(|&task| {
+            key(system.tasks()[task].wcet.len() as i64, system.tasks()[task].deadline.0 as i64)
+        });
         system
             .edited(|spec| (1..).zip(order).for_each(|(rank, task)| spec.tasks[task].priority = Some(rank)))
             .unwrap()
@@ -30,8 +32,8 @@ fn acceptance_and_weighted_schedulability_are_those_of_the_generated_systems() {
     let passes = |name: &str, system: &System| {
         let (system, priorities) = match name {
             "best" => (system.clone(), Priorities::Best),
-            "deadline-monotonic" => (by(|_, deadline| (0, deadline), system), Priorities::Given),
-            _ => (by(|levels, deadline| (-(levels as isize), deadline), system), Priorities::Given),
+            "deadline-monotonic" => (by(|levels, deadline| (deadline, -levels), system), Priorities::Given),
+            _ => (by(|levels, deadline| (-levels, deadline), system), Priorities::Given),
         };
         let options = AnalysisOptions::new(Method::Rtb, CarryIn::Response).with_priorities(priorities);
         analyse(&system, options).unwrap().is_schedulable()
@@ -125,4 +127,16 @@ fn the_search_counts_the_systems_in_which_wcrt_can_miss() {
     let cut_short = rows(&file(1));
     assert_eq!(find(&cut_short, "undecided", "budget wcet drain", json!({})).value, 1.0);
     assert!(cut_short.iter().all(|row| row.metric != "verified_miss"));
+}
+
+#[test]
+fn equal_deadlines_go_to_the_more_critical_task() {
+    let rows = rows(
+        "systems = 40\n[generate]\nperiod_range = '100..100'\nload = 0.6\n\
+         [[analysis]]\npriorities = ['deadline-monotonic', 'criticality-first']",
+    );
+    let acceptance =
+        |order: &str| find(&rows, "acceptance", &format!("switch response {order}"), json!({})).value;
+    assert!(acceptance("criticality-first") > 0.0);
+    assert_eq!(acceptance("deadline-monotonic"), acceptance("criticality-first"));
 }

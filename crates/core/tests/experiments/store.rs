@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use modeshift_core::experiment::{Progress, SweepOptions, merge, sweep};
+use modeshift_core::experiment::{Progress, SweepOptions, check_folder, merge, sweep};
 use modeshift_core::{Interrupt, Result};
 use tempfile::{TempDir, tempdir};
 
@@ -163,6 +163,9 @@ fn trials_of_another_release_are_read_but_not_added_to() {
     assert!(outputs(folder.path())["index.html"].contains("modeshift old "));
     edit(folder.path(), |text| text.trim_end().to_owned());
     assert!(run(FILE, folder.path(), "1/1", 1).unwrap_err().message().contains("cannot be mixed"));
+    assert!(
+        check_folder(&experiment(FILE), folder.path()).unwrap_err().message().contains("cannot be mixed")
+    );
     edit(folder.path(), |text| text.replacen("\"version\":1", "\"version\":2", 1));
     assert!(run(FILE, folder.path(), "1/1", 1).unwrap_err().message().contains("have version 2"));
 }
@@ -186,4 +189,36 @@ fn files_of_version_1_still_open() {
         .write(written.path())
         .unwrap();
     assert_eq!(contents(written.path())["summary.csv"], contents(&stored)["summary.csv"]);
+}
+
+#[test]
+fn shards_differ_by_one_trial_at_most() {
+    let folder = tempdir().unwrap();
+    let sizes = (1..=9).map(|shard| run(FILE, folder.path(), &format!("{shard}/9"), 1).unwrap().total);
+    assert_eq!(sizes.collect::<Vec<_>>(), [2, 2, 2, 1, 1, 1, 1, 1, 1]);
+}
+
+#[test]
+fn a_page_that_no_sweep_wrote_is_not_replaced() {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("index.html"), "mine").unwrap();
+    assert!(
+        run(FILE, folder.path(), "1/1", 1).unwrap_err().message().contains("would replace its `index.html`")
+    );
+    assert_eq!(contents(folder.path()).into_values().collect::<Vec<_>>(), ["mine"]);
+}
+
+#[test]
+fn an_error_names_its_trial() {
+    let file = "systems = 1\ngenerate = { processors = 8, tasks = 9, sampler = 'uunifast-discard' }\ngrid.load = [0.3, 1.1]";
+    let error = run(file, tempdir().unwrap().path(), "1/1", 1).unwrap_err();
+    assert!(error.message().starts_with("system 1 at load 1.1"), "{error}");
+}
+
+#[test]
+fn a_sweep_that_ran_no_system_does_not_say_that_none_missed() {
+    let (file, folder) = ("systems = 2\ngenerate.load = 1.2\n[[protocol]]", tempdir().unwrap());
+    run(file, folder.path(), "1/1", 1).unwrap();
+    let text = merge(&experiment(file), folder.path()).unwrap().to_string();
+    assert!(text.contains("No system was run.") && !text.contains("missed"), "{text}");
 }

@@ -35,6 +35,7 @@ pub(super) fn orders(set: &TaskSet) -> Vec<(OrderSource, Vec<usize>)> {
     };
     let candidates = [
         (OrderSource::DeadlineMonotonic, by_deadline(set)),
+        (OrderSource::DeadlineMonotonic, sorted_by(set, |task| (task.deadline, Reverse(task.criticality)))),
         (OrderSource::DeadlineMinusBudget, sorted_by(set, |task| laxity(task, task.largest_budget(), k))),
         (
             OrderSource::DeadlineMinusBudget,

@@ -6,6 +6,7 @@ use crate::experiment::grid::Axis;
 use crate::experiment::jobs::Jobs;
 use crate::formats::tree::{Entry, Node, Value};
 use crate::generate::GenerateOptions;
+use crate::generate::span::bare;
 
 const MOST_STEPS: f64 = 10_000.0;
 const RANGE_HELP: &str = "write a list, or a range such as `{ from = 0.1, to = 0.9, step = 0.05 }`";
@@ -68,7 +69,7 @@ fn steps<O: Options>(reader: &Reader<'_>, Entry { key, node, .. }: &Entry<'_>) -
     // A repeated step would count the same systems twice.
     let mut seen = rustc_hash::FxHashSet::default();
     let text = |step: &[Setting]| {
-        step.iter().map(|setting| format!("{}={}", setting.key, setting.value)).collect::<String>()
+        step.iter().map(|setting| format!("{}={}", setting.key, bare(&setting.value))).collect::<String>()
     };
     match steps.iter().find(|step| !seen.insert(text(step))) {
         Some(again) => Err(reader.twice(&again[0].value.to_string(), &again[0].span)),

@@ -50,11 +50,18 @@ pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Resul
         protocols.vary("resume_to", |protocol, target| protocol.resume_to = target)?;
         let mut protocols = protocols.items;
         if let Some(error) = protocols.iter().find_map(|protocol| protocol.validate().err()) {
-            protocols.retain(|protocol| protocol.validate().is_ok());
-            if protocols.is_empty() {
+            let (kept, dropped): (Vec<Protocol>, Vec<Protocol>) =
+                protocols.iter().partition(|protocol| protocol.validate().is_ok());
+            // A choice that is listed and never run would be missing from the results without a word.
+            let is_lost = |lost: &Protocol| {
+                kept.iter().all(|other| other.trigger != lost.trigger)
+                    || kept.iter().all(|other| other.rem_jobs != lost.rem_jobs)
+            };
+            if dropped.iter().any(is_lost) {
                 let span = &table.get("rem_jobs").unwrap_or(table).span;
-                return Err(reader.error(span, error.to_string(), "use `naive` or `drop`"));
+                return Err(reader.error(span, error.to_string(), "use `naive` or `drop` with it"));
             }
+            protocols = kept;
         }
         let given: Option<String> = reader.value(table, "label")?;
         let label = |protocol: Protocol| match &given {

@@ -86,7 +86,7 @@ impl<'a> Store<'a> {
         counts.sort_unstable();
         let count = counts.chunk_by(PartialEq::eq).max_by_key(|same| same.len()).map_or(1, |same| same[0]);
         let numbers: BTreeSet<u32> =
-            self.missing().map(|index| Shard::of(self.design.trial_at(index), count).number).collect();
+            self.missing().map(|index| Shard::of(self.design, index, count).number).collect();
         numbers.into_iter().map(|number| Shard { number, count }).collect()
     }
 

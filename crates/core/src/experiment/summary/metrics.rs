@@ -127,3 +127,9 @@ fn decided_miss(verdict: Verdict) -> Sample {
 fn undecided(verdict: Verdict) -> Sample {
     whether(verdict == Verdict::Unknown)
 }
+
+impl Metric {
+    pub(super) fn plot_file(&self) -> String {
+        format!("{}.svg", self.name)
+    }
+}

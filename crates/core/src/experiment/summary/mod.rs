@@ -19,8 +19,11 @@ use super::store::{Journal, Store, failed};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::report::words::grouped;
 use estimate::Estimate;
-use metrics::Metric;
+use metrics::{METRICS, Metric};
 use totals::Totals;
+
+const TABLE: &str = "summary.csv";
+const PAGE: &str = "index.html";
 
 /// One line of `summary.csv`. Serde writes it as one flat object with the same keys.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -96,6 +99,12 @@ pub fn merge(experiment: &Experiment, folder: &Path) -> Result<Summary> {
     Ok(totals.finish(release))
 }
 
+/// A file in `folder` that [`Summary::write`] could replace.
+pub(super) fn existing_file(folder: &Path) -> Option<String> {
+    let mut names = [TABLE, PAGE].map(String::from).into_iter().chain(METRICS.iter().map(Metric::plot_file));
+    names.find(|name| folder.join(name).exists())
+}
+
 fn require_complete(store: &Store<'_>, trials: u64) -> Result<()> {
     let shards = store.missing_shards();
     let Some(first) = shards.first() else { return Ok(()) };
@@ -149,12 +158,12 @@ impl Summary {
             std::fs::write(&path, contents).map_err(failed("write", &path))
         };
         std::fs::create_dir_all(folder).map_err(failed("create the folder", folder))?;
-        write("summary.csv", &self.csv())?;
+        write(TABLE, &self.csv())?;
         let plots: Vec<String> =
             self.figures.iter().map(|figure| plot::svg(&self.grid, figure)).collect::<Result<_>>()?;
         for (figure, plot) in self.figures.iter().zip(&plots) {
-            write(&format!("{}.svg", figure.metric.name), plot)?;
+            write(&figure.metric.plot_file(), plot)?;
         }
-        write("index.html", &page::html(self, &plots)?)
+        write(PAGE, &page::html(self, &plots)?)
     }
 }

@@ -4,7 +4,7 @@ use super::estimate::Tally;
 use super::metrics::{METRICS, Metric, Sample, Source, whether};
 use super::{Figure, Summary};
 use crate::experiment::Experiment;
-use crate::experiment::grid::{Scope, Steps, described};
+use crate::experiment::grid::{Scope, Steps};
 use crate::experiment::trial::{Measured, Trial, TrialId, Verdict};
 use crate::report::words::{counted, grouped};
 
@@ -133,7 +133,7 @@ impl<'a> Totals<'a> {
     }
 
     fn notes(&self) -> Vec<String> {
-        let Experiment { grid, design, protocol_labels, .. } = self.experiment;
+        let Experiment { design, protocol_labels, .. } = self.experiment;
         let (systems, points) =
             (counted(design.systems, "system"), counted(self.points.len() as u64, "point"));
         let mut notes = vec![format!("Seed {}: {points} with {systems} each.", design.seed)];
@@ -147,14 +147,16 @@ impl<'a> Totals<'a> {
             ));
         }
         for (label, first) in protocol_labels.iter().zip(&self.first_misses) {
-            notes.extend(first.map(|TrialId { system, point }| {
-                let point = described(&grid.settings(Scope::Systems, &self.points[point]));
-                let at = if point.is_empty() { "" } else { " at " };
-                format!("{label} misses a guaranteed deadline, first in system {system}{at}{point}.")
-            }));
+            let trial = first.map(|trial| self.experiment.name_of(trial));
+            notes.extend(
+                trial.map(|trial| format!("{label} misses a guaranteed deadline, first in {trial}.")),
+            );
         }
         if self.first_misses.iter().all(Option::is_none) && !protocol_labels.is_empty() {
-            notes.push("No guaranteed deadline was missed.".to_owned());
+            let any_ran = self.not_found + self.not_run < design.trials();
+            notes.push(
+                if any_ran { "No guaranteed deadline was missed." } else { "No system was run." }.to_owned(),
+            );
         }
         if protocol_labels.len() > 1 {
             notes.push(format!("The first protocol is {}.", protocol_labels[0]));

@@ -12,11 +12,7 @@ pub(super) const SAMPLE_WIDTH: f64 = 22.0;
 
 /// Users' text inside an element or between double quotes.
 pub(in crate::picture) fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// A coordinate with no more digits than matter.
