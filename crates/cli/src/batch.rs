@@ -39,20 +39,32 @@ struct Source {
 }
 
 pub fn for_each_system(input: &InputArguments, work: impl Work) -> Outcome {
+    for_each_system_on(input.threads, input, work)
+}
+
+/// Without a number of `threads`, there is one a core.
+pub fn for_each_system_on(threads: Option<NonZeroUsize>, input: &InputArguments, work: impl Work) -> Outcome {
     let options = input.load_options()?;
     let mut systems = Systems::open(&input.file, &options)?;
     if systems.is_batch() {
-        let threads = input.threads.or_else(|| std::thread::available_parallelism().ok());
+        let threads = threads.or_else(|| std::thread::available_parallelism().ok());
         return run_batch(systems, &options, threads.map_or(1, NonZeroUsize::get), &work);
     }
     let Some(only) = systems.next() else { return Ok(Status::Good) };
-    Output::standard(|output| run_one(&only?, &options, &work, output))
+    Output::standard(|output| run_one(&only?, &options, &work, output, &mut None))
 }
 
-fn run_one(raw: &RawSystem, options: &LoadOptions, work: &impl Work, output: &mut Output<'_>) -> Outcome {
-    let loaded = raw.parse(options)?;
+/// `last` is the system before, whose memory serves again, and then this one.
+fn run_one(
+    raw: &RawSystem,
+    options: &LoadOptions,
+    work: &impl Work,
+    output: &mut Output<'_>,
+    last: &mut Option<System>,
+) -> Outcome {
+    let loaded = raw.parse_reusing(options, last.take())?;
     output.warn(loaded.warnings);
-    work(&loaded.system, output)
+    work(last.insert(loaded.system), output)
 }
 
 fn run_batch(systems: Systems, options: &LoadOptions, threads: usize, work: &impl Work) -> Outcome {
@@ -68,7 +80,7 @@ fn run_batch(systems: Systems, options: &LoadOptions, threads: usize, work: &imp
 }
 
 fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &impl Work) {
-    let mut length = 1;
+    let (mut length, mut last, interrupt) = (1, None, Interrupt::current());
     while let Some((lines, result)) = take_lines(source, length) {
         let started = Instant::now();
         let mut chunk = Chunk {
@@ -79,7 +91,14 @@ fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &
             is_last: false,
         };
         for line in lines {
-            match line.map_err(Failure::from).and_then(|raw| run_line(&raw, options, work, &mut chunk)) {
+            if interrupt.is_requested() {
+                (chunk.status, chunk.is_last) = (chunk.status.max(Status::Undecided), true);
+                break;
+            }
+            match line
+                .map_err(Failure::from)
+                .and_then(|raw| run_line(&raw, options, work, &mut chunk, &mut last))
+            {
                 Ok(status) => chunk.status = chunk.status.max(status),
                 Err(failure) => chunk.errors.push(failure),
             }
@@ -121,16 +140,22 @@ fn take_lines(source: &Mutex<Option<Source>>, length: usize) -> Option<(Lines, S
     Some((lines, sender))
 }
 
-fn run_line(raw: &RawSystem, options: &LoadOptions, work: &impl Work, chunk: &mut Chunk) -> Outcome {
-    let (start, mut warnings) = (chunk.text.len(), Vec::new());
-    let mut output = Output::in_batch(&mut chunk.text, raw.line().unwrap_or(1), &mut warnings);
-    let outcome = run_one(raw, options, work, &mut output);
+fn run_line(
+    raw: &RawSystem,
+    options: &LoadOptions,
+    work: &impl Work,
+    chunk: &mut Chunk,
+    last: &mut Option<System>,
+) -> Outcome {
+    let start = chunk.text.len();
+    let mut output = Output::new(&mut chunk.text, raw.line().or(Some(1)));
+    let outcome = run_one(raw, options, work, &mut output, last);
     chunk.is_last = output.refused_batch.get();
     let placed = |diagnostic: Diagnostic| diagnostic.in_file(raw.file(), raw.line());
-    chunk.warnings.extend(warnings.into_iter().map(placed));
+    chunk.warnings.extend(output.warnings.into_iter().map(placed));
     outcome.map_err(|failure| {
         chunk.text.truncate(start);
-        if let Failure::Input(diagnostic) = failure { placed(diagnostic).into() } else { failure }
+        failure.placed(placed)
     })
 }
 

@@ -40,6 +40,9 @@ impl From<Status> for ExitCode {
 #[derive(Debug)]
 pub enum Failure {
     Input(Diagnostic),
+    /// The work needs a system that is shown schedulable.
+    #[cfg(target_os = "linux")]
+    Unschedulable(Diagnostic),
     /// Standard output could not be written.
     Output(io::Error),
 }
@@ -47,6 +50,15 @@ pub enum Failure {
 pub type Outcome = Result<Status, Failure>;
 
 impl Failure {
+    pub fn placed(self, place: impl FnOnce(Diagnostic) -> Diagnostic) -> Failure {
+        match self {
+            Failure::Input(diagnostic) => Failure::Input(place(diagnostic)),
+            #[cfg(target_os = "linux")]
+            Failure::Unschedulable(diagnostic) => Failure::Unschedulable(place(diagnostic)),
+            Failure::Output(_) => self,
+        }
+    }
+
     /// Tells the user, unless they closed the pipe themselves.
     pub fn report(self) -> Status {
         match self {
@@ -55,6 +67,11 @@ impl Failure {
             }
             Failure::Output(error) => terminal::error(format_args!("cannot write the output: {error}")),
             Failure::Input(diagnostic) => terminal::error(diagnostic),
+            #[cfg(target_os = "linux")]
+            Failure::Unschedulable(diagnostic) => {
+                terminal::error(diagnostic);
+                return Status::Failed;
+            }
         }
         Status::BadInput
     }

@@ -16,8 +16,10 @@ use crate::terminal;
 /// Standard output, or a buffer that a batch writes out in order.
 pub struct Output<'a> {
     pub writer: &'a mut dyn Write,
-    /// The line of a batch that is being worked on, and its warnings so far.
-    batch: Option<(usize, &'a mut Vec<Diagnostic>)>,
+    /// The line of a batch that is being worked on.
+    line: Option<usize>,
+    /// Those so far. A batch prints them later, in order.
+    pub warnings: Vec<Diagnostic>,
     /// The command cannot work on a batch, so the other lines would fail in the same way.
     pub refused_batch: Cell<bool>,
 }
@@ -45,27 +47,29 @@ impl<'a> Output<'a> {
     /// Does `work` with standard output. A verdict that is known stands even if the reader has gone.
     pub fn standard(work: impl FnOnce(&mut Output<'_>) -> Outcome) -> Outcome {
         let mut writer = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        let status = work(&mut Output { writer: &mut writer, batch: None, refused_batch: Cell::new(false) })?;
+        let status = work(&mut Output::new(&mut writer, None))?;
         despite_closed_pipe(writer.flush(), status)
     }
 
-    pub fn in_batch(writer: &'a mut Vec<u8>, line: usize, warnings: &'a mut Vec<Diagnostic>) -> Output<'a> {
-        Output { writer, batch: Some((line, warnings)), refused_batch: Cell::new(false) }
+    pub fn new(writer: &'a mut dyn Write, line: Option<usize>) -> Output<'a> {
+        Output { writer, line, warnings: Vec::new(), refused_batch: Cell::new(false) }
     }
 
     pub fn is_batch(&self) -> bool {
-        self.batch.is_some()
+        self.line.is_some()
     }
 
     pub fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        match &mut self.batch {
-            Some((_, kept)) => kept.extend(warnings),
-            None => warnings.into_iter().for_each(terminal::warning),
+        for warning in warnings {
+            if !self.is_batch() {
+                terminal::warning(&warning);
+            }
+            self.warnings.push(warning);
         }
     }
 
     pub fn numbering(&self) -> Numbering {
-        Numbering(self.batch.as_ref().map(|batch| batch.0))
+        Numbering(self.line)
     }
 
     /// Writes the report as JSON or as text, and ends with `status`.
@@ -75,12 +79,25 @@ impl<'a> Output<'a> {
             serde_json::to_writer(&mut line, &self.numbering().of(report)).map_err(io::Error::from)?;
             line.push(b'\n');
             self.writer.write_all(&line)
-        } else if let Some((line, _)) = self.batch {
+        } else if let Some(line) = self.line {
             writeln!(self.writer, "== line {line}\n{report}")
         } else {
             write!(self.writer, "{report}")
         };
         despite_closed_pipe(written, status)
+    }
+
+    /// The same for a JSON object that `append` adds to a buffer.
+    pub fn json(&mut self, append: impl FnOnce(&mut Vec<u8>), status: Status) -> Outcome {
+        let mut text = Vec::with_capacity(1 << 12);
+        self.line.into_iter().try_for_each(|line| write!(text, "{{\"line\":{line}"))?;
+        let brace = text.len();
+        append(&mut text);
+        if self.is_batch() {
+            text[brace] = b',';
+        }
+        text.push(b'\n');
+        despite_closed_pipe(self.writer.write_all(&text), status)
     }
 
     /// Refuses an option that writes a file for one system when the input has many.

@@ -29,7 +29,7 @@ pub struct InputArguments {
     /// The unit of bare numbers, for a file that does not say: ns, us, ms or s
     #[arg(long, value_parser = parsed::<Unit>, help_heading = "Input")]
     unit: Option<Unit>,
-    /// The grain of time, such as `100us`, in place of the file's. Releases are assumed to fall on it
+    /// The grain of time, such as `100us`, in place of the file's. Releases and completions are assumed to fall on it
     #[arg(long, value_name = "TIME", value_parser = parsed::<Quantity>, help_heading = "Input")]
     tick: Option<Quantity>,
     /// Set criticality by task name, as in 'Weapon*=HI'. May be repeated, and the last match holds

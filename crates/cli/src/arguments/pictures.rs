@@ -35,9 +35,13 @@ impl PageArguments {
         check_files(&[("--html", &self.html)], inputs, output)
     }
 
-    /// Makes and writes the page, if it is wanted.
-    pub fn write(&self, page: impl FnOnce() -> Result<Page, Diagnostic>) -> Result<(), Diagnostic> {
-        self.html.as_ref().map_or(Ok(()), |path| write_file(path, page()?.html()))
+    /// Makes and writes the page, with the warnings so far, if it is wanted.
+    pub fn write(
+        &self,
+        warnings: &[Diagnostic],
+        page: impl FnOnce() -> Result<Page, Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        self.html.as_ref().map_or(Ok(()), |path| write_file(path, page()?.with_warnings(warnings).html()))
     }
 }
 
@@ -113,6 +117,7 @@ impl PictureArguments {
         let open = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
         Ok(Some(Pictures {
             arguments: self,
+            warnings: output.warnings.clone(),
             recorder: has_chart.then(|| TimelineRecorder::new(plan, span)),
             events: open(&self.events)?.map(|file| EventCsv::new(plan.system(), file)),
             trace: open(&self.perfetto)?.map(|file| PerfettoTrace::new(plan, file)),
@@ -141,6 +146,7 @@ fn check_files(
 /// Takes the events of a run, as they happen or afterwards.
 pub struct Pictures<'a> {
     arguments: &'a PictureArguments,
+    warnings: Vec<Diagnostic>,
     recorder: Option<TimelineRecorder>,
     events: Option<EventCsv<OutputFile>>,
     trace: Option<PerfettoTrace<OutputFile>>,
@@ -171,7 +177,7 @@ impl Pictures<'_> {
         let (arguments, timeline) = (self.arguments, recorder.finish(statistics.end));
         arguments.svg.iter().try_for_each(|path| write_file(path, timeline.svg()))?;
         let chart = if arguments.gantt { format!("\n{}", timeline.text()) } else { String::new() };
-        arguments.page.write(|| Ok(adapt(Page::run(timeline, scenario, statistics))))?;
+        arguments.page.write(&self.warnings, || Ok(adapt(Page::run(timeline, scenario, statistics))))?;
         Ok(chart)
     }
 

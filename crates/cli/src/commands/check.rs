@@ -2,7 +2,7 @@
 
 use clap::Args;
 use modeshift_core::model::System;
-use modeshift_core::picture::{Page, Verdict};
+use modeshift_core::picture::Page;
 use modeshift_core::report::CheckReport;
 use modeshift_core::{Trigger, analyse_for};
 
@@ -42,14 +42,12 @@ impl Check {
         let analysis = analyse_for(system, self.analysis.options(), self.trigger)?;
         let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
         let report = if self.details { report.with_details() } else { report };
-        let passes = report.passes();
-        self.page.write(|| {
-            let page = Page::check(system, &analysis)?.with_report(&report);
-            if passes == analysis.is_schedulable() {
-                return Ok(page);
-            }
-            Ok(page.with_verdict(Verdict::Failed, "schedulable, but the `window` trigger cannot be used"))
-        })?;
-        output.report(&report, self.json, Status::good_if(passes))
+        self.page.write(&output.warnings, || Page::check(&report))?;
+        let status = Status::good_if(report.passes());
+        if self.json {
+            output.json(|text| report.append_json(text), status)
+        } else {
+            output.report(&report, false, status)
+        }
     }
 }

@@ -53,7 +53,9 @@ impl Compare {
         let comparison = compare(system, &options, &scenario)?;
         let status = Status::good_if(comparison.analysis.is_schedulable() && comparison.safe_misses() == 0);
         let report = CompareReport::new(&comparison, &scenario).with_details(self.details);
-        self.page.write(|| Ok(Page::compare(&comparison, &scenario, span)?.with_report(&report)))?;
+        self.page.write(&output.warnings, || {
+            Ok(Page::compare(&comparison, &scenario, span)?.with_report(&report))
+        })?;
         output.report(&report, self.json, status)
     }
 }

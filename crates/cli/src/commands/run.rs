@@ -18,6 +18,7 @@ Each job burns CPU time on a SCHED_FIFO thread. Ctrl-C ends the run with its rep
 #[derive(Debug, Args)]
 #[command(after_help = AFTER_HELP)]
 #[command(mut_arg("until", |until| until.help("The same as `--for`")))]
+#[command(mut_arg("threads", |threads| threads.hide(true)))]
 pub struct Run {
     #[command(flatten)]
     input: InputArguments,

@@ -127,7 +127,7 @@ impl Verify {
             if let Some(path) = &self.counterexample {
                 write_file(path, scenario_to_csv(system, &counterexample.jobs))?;
             }
-            self.page.write(|| report.page(counterexample))?;
+            self.page.write(&output.warnings, || report.page(counterexample))?;
         } else if self.page.is_wanted() || self.counterexample.is_some() {
             output.warn([Diagnostic::new("there is no counterexample, so no file was written")]);
         }

@@ -93,7 +93,8 @@ fn tune_says_what_makes_a_system_pass() {
     assert_eq!((ran.status, &ran.json()["fewest_processors"]), (1, &json!(2)));
     assert_eq!(
         ran.json()["repairs"][0],
-        json!({"task": "tau3", "key": "deadline", "level": null, "old": 18, "new": 19})
+        json!({"task": "tau3", "key": "deadline", "level": null, "old": 18, "new": 19,
+            "period": 100, "deadline": 19, "wcet": [4, 4], "needs_new_priorities": false})
     );
 }
 
@@ -112,4 +113,17 @@ fn tune_writes_priorities_and_loses_no_comment() {
     assert_eq!(folder.run("tune examples/amc.toml --processors 3 --write amc.json").status, 0);
     assert_eq!(folder.run("check amc.json --json").json()["processors"], 3);
     assert_eq!(folder.run("tune examples/amc.toml --processors 3 --write examples/amc.toml").status, 2);
+}
+
+#[test]
+fn tune_says_all_that_a_suggestion_needs() {
+    let folder = Folder::new();
+    folder.write("passes.json", r#"{"processors": 1, "task": [{"period": 3, "wcet": 1}, {"period": 8, "wcet": [2, 3]}, {"period": 12, "wcet": 2}]}"#);
+    let text = folder.run("tune passes.json").out;
+    assert!(text.contains("wcet 2 *") && text.contains("* Only with other priorities"), "{text}");
+    let repairs = folder.run("tune examples/amc.toml --analysis rtb --json").json()["repairs"].clone();
+    let whole_task = |repair: usize| {
+        json!([repairs[repair]["period"], repairs[repair]["deadline"], repairs[repair]["wcet"]])
+    };
+    assert_eq!([3, 4].map(whole_task), [json!([100, 18, [3, 3]]), json!([14, 14, [1, 5]])]);
 }

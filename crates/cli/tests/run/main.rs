@@ -88,15 +88,20 @@ fn the_text_and_the_pictures_tell_of_the_real_run() {
 fn a_batch_runs_one_system_at_a_time() {
     let (folder, _lock) = folder();
     folder.write("systems.jsonl", (SYSTEM.replace('\n', "") + "\n").repeat(3));
-    let ran = folder.run("run systems.jsonl --for 20ms --execution 0.01 --best-effort --json --threads 3");
+    let ran = folder.run("run systems.jsonl --for 20ms --execution 0.01 --best-effort --json");
     assert_eq!((ran.status, column(&ran.json_lines().into(), "line")), (0, json!([1, 2, 3])));
+    folder.run("run systems.jsonl --for 20ms --threads 3").assert_refused(&["in turn", "`--threads`"]);
 }
 
 #[test]
 fn a_signal_ends_the_run_with_its_report() {
     let (folder, _lock) = folder();
-    for signal in ["INT", "TERM"] {
-        let mut command = folder.command("run system.json --for 30s --execution 0.01 --best-effort --json");
+    folder.write("systems.jsonl", (SYSTEM.replace('\n', "") + "\n").repeat(2));
+    for (signal, file, status) in
+        [("INT", "system.json", 0), ("TERM", "system.json", 0), ("TERM", "systems.jsonl", 3)]
+    {
+        let mut command =
+            folder.command(&format!("run {file} --for 30s --execution 0.01 --best-effort --json"));
         let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let has_started = || {
             let threads = std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
@@ -108,7 +113,7 @@ fn a_signal_ends_the_run_with_its_report() {
         Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
         let output = child.wait_with_output().unwrap();
         let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert_eq!((output.status.code(), &report["ending"]), (Some(0), &json!("interrupted")));
+        assert_eq!((output.status.code(), &report["ending"]), (Some(status), &json!("interrupted")));
     }
 }
 
@@ -122,6 +127,8 @@ fn an_unschedulable_system_runs_only_when_allowed() {
         refused.status == 1 && refused.out.is_empty() && refused.err.contains("--allow-unsafe"),
         "{refused:?}"
     );
+    folder.write("systems.jsonl", folder.read("system.json").replace('\n', ""));
+    assert_eq!(folder.run("run systems.jsonl --scenario jobs.csv --best-effort").status, 1);
     let ran = folder.run("run system.json --scenario jobs.csv --best-effort --json --allow-unsafe");
     assert_eq!((ran.status, &ran.json()["misses"]), (1, &json!(1)));
 }
@@ -135,6 +142,7 @@ fn bad_options_are_refused_with_their_mend() {
     folder.run("run system.json --cpus 3-1").assert_refused(&["rising ranges"]);
     folder.run("run system.json --cpus 60000").assert_refused(&["CPU 60000 does not exist"]);
     folder.run("run system.json --for 1ns").assert_refused(&["`--for`", "does not fall on a tick"]);
+    folder.run("run system.json --until 1ns").assert_refused(&["`--until`", "does not fall on a tick"]);
     folder.run("run system.json --for 1s --until 2s").assert_refused(&["cannot be used with"]);
     folder.run("run system.json --scenario jobs.csv --events jobs.csv").assert_refused(&["--events"]);
     assert_eq!(folder.read("jobs.csv"), JOBS);

@@ -5,61 +5,74 @@
 
 use modeshift_kernel::{MAX_LEVELS, MAX_TASKS, Ticks};
 
-use super::json_scanner::{Scanner, USUAL_TASKS, once};
+use super::json_scanner::{Scanner, once};
 use crate::model::{SystemSpec, TaskSpec};
 
-pub(super) fn read(bytes: &[u8]) -> Option<SystemSpec> {
+/// The new tasks take over the memory of `tasks`, whatever they hold.
+pub(super) fn read(bytes: &[u8], mut tasks: Vec<TaskSpec>) -> Option<SystemSpec> {
     let mut scanner = Scanner::new(bytes)?;
-    let (mut processors, mut tasks) = (None, None);
+    let (mut processors, mut count) = (None, None);
     scanner.members(|scanner| {
         if scanner.key(b"\"processors\":") {
             once(&mut processors, scanner.integer())
         } else if scanner.key(b"\"task\":") {
-            once(&mut tasks, scanner.list(Vec::with_capacity(USUAL_TASKS), MAX_TASKS, task))
+            let read = scanner.items(MAX_TASKS, |scanner, index| {
+                if index == tasks.len() {
+                    tasks.push(TaskSpec::new("", 0, &[]));
+                }
+                task(scanner, &mut tasks[index])
+            });
+            once(&mut count, read)
         } else {
             None
         }
     })?;
-    let spec = SystemSpec::new(usize::try_from(processors?).ok()?, tasks?);
+    tasks.truncate(count?);
+    let spec = SystemSpec::new(usize::try_from(processors?).ok()?, tasks);
     scanner.peek().is_none().then_some(spec)
 }
 
 #[inline(always)]
-fn task(scanner: &mut Scanner<'_>) -> Option<TaskSpec> {
-    let (mut name, mut period, mut deadline, mut wcet, mut priority) = (None, None, None, None, None);
+fn task(scanner: &mut Scanner<'_>, task: &mut TaskSpec) -> Option<()> {
+    // Every field is named, so that nothing of the old task can remain.
+    let TaskSpec { name, period, deadline, wcet, priority, offset, importance, overhead } = task;
+    (*priority, *offset, *importance, *overhead) = (None, Ticks::ZERO, None, None);
+    name.clear();
+    wcet.clear();
+    let (mut stated_name, mut stated_period, mut stated_deadline) = (None, None, None);
     scanner.members(|scanner| {
         if scanner.key(b"\"name\":") {
-            once(&mut name, scanner.plain_string().map(str::to_owned))
+            once(&mut stated_name, scanner.plain_string())
         } else if scanner.key(b"\"period\":") {
-            once(&mut period, scanner.integer())
+            once(&mut stated_period, scanner.integer())
         } else if scanner.key(b"\"deadline\":") {
-            once(&mut deadline, scanner.integer())
-        } else if scanner.key(b"\"wcet\":") {
-            once(&mut wcet, budgets(scanner))
+            once(&mut stated_deadline, scanner.integer())
+        } else if wcet.is_empty() && scanner.key(b"\"wcet\":") {
+            budgets(scanner, wcet)
         } else if scanner.key(b"\"priority\":") {
-            once(&mut priority, scanner.integer())
+            once(priority, scanner.integer())
         } else {
             None
         }
     })?;
-    let task = TaskSpec::new(name?, period?, &[]);
-    Some(TaskSpec { deadline: deadline.map_or(task.period, Ticks), wcet: wcet?, priority, ..task })
+    name.push_str(stated_name?);
+    (*period, *deadline) = (Ticks(stated_period?), Ticks(stated_deadline.or(stated_period)?));
+    (!wcet.is_empty()).then_some(())
 }
 
 #[inline(always)]
-fn budgets(scanner: &mut Scanner<'_>) -> Option<Vec<Ticks>> {
-    let budget = |scanner: &mut Scanner<'_>| scanner.integer().map(Ticks);
-    if scanner.peek()? == b'[' {
-        scanner.list(Vec::with_capacity(2), MAX_LEVELS, budget)
-    } else {
-        Some(vec![budget(scanner)?])
-    }
+fn budgets(scanner: &mut Scanner<'_>, wcet: &mut Vec<Ticks>) -> Option<()> {
+    let mut budget =
+        |scanner: &mut Scanner<'_>, _: usize| scanner.integer().map(|budget| wcet.push(Ticks(budget)));
+    if scanner.peek()? == b'[' { scanner.items(MAX_LEVELS, budget).map(drop) } else { budget(scanner, 0) }
 }
 
 #[cfg(test)]
 mod tests {
+    use modeshift_kernel::Ticks;
+
     use crate::formats::{LoadOptions, parse};
-    use crate::model::System;
+    use crate::model::{System, TaskSpec};
 
     /// A comment sends the same text to the reader that keeps every position.
     fn by_the_plain_reader(text: &[u8]) -> Option<System> {
@@ -70,7 +83,15 @@ mod tests {
     fn whatever_it_takes_the_plain_reader_reads_the_same() {
         let text = br#"{"processors": 2, "task": [{"name": "a", "period": 19, "deadline": 8, "wcet": [1, 3], "priority": 2},
             {"priority":1,"wcet":4,"name":"b c","period":9223372036854775807}]}"#;
-        let read = |text: &[u8]| System::new(super::read(text)?).ok();
+        let old = TaskSpec {
+            offset: Ticks(1),
+            importance: Some(1),
+            overhead: Some(Ticks(1)),
+            ..TaskSpec::new("old", 7, &[1, 2, 3])
+        };
+        let read = |text: &[u8]| {
+            System::new(super::read(text, vec![old.clone().with_priority(9); 1 + text.len() % 3])?).ok()
+        };
         assert!(read(text).is_some());
         for at in 0..text.len() {
             for byte in b"019.e-, \"\\[]{}:x".chunks(1).chain([&b""[..]]) {

@@ -4,9 +4,6 @@ use serde::de::IgnoredAny;
 
 use crate::model::Quantity;
 
-/// Room for this many spares most systems the copying of their drafts.
-pub(super) const USUAL_TASKS: usize = 64;
-
 /// Fills a slot, unless its key came before.
 #[inline]
 pub(super) fn once<T>(slot: &mut Option<T>, value: Option<T>) -> Option<()> {
@@ -56,7 +53,7 @@ impl<'t> Scanner<'t> {
         })
     }
 
-    /// One that is not empty.
+    /// A list that is not empty.
     #[inline]
     pub(super) fn list<T>(
         &mut self,
@@ -64,11 +61,22 @@ impl<'t> Scanner<'t> {
         most: usize,
         item: impl Fn(&mut Self) -> Option<T>,
     ) -> Option<Vec<T>> {
+        self.items(most, |scanner, _| item(scanner).map(|item| items.push(item)))?;
+        Some(items)
+    }
+
+    /// Has `item` take each item of a list that is not empty, by its position, and gives their number.
+    #[inline(always)]
+    pub(super) fn items(
+        &mut self,
+        most: usize,
+        mut item: impl FnMut(&mut Self, usize) -> Option<()>,
+    ) -> Option<usize> {
         self.take(b'[')?;
-        while items.len() < most {
-            items.push(item(self)?);
+        for index in 0..most {
+            item(self, index)?;
             if self.take(b',').is_none() {
-                return self.take(b']').map(|()| items);
+                return self.take(b']').map(|()| index + 1);
             }
         }
         None
@@ -96,7 +104,7 @@ impl<'t> Scanner<'t> {
         serde_json::from_str::<IgnoredAny>(number).ok().and_then(|_| number.parse().ok())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn integer(&mut self) -> Option<u64> {
         const DIGITS_THAT_FIT: usize = 19;
         let first = self.peek()?;
@@ -121,7 +129,7 @@ impl<'t> Scanner<'t> {
         text
     }
 
-    /// One without escapes.
+    /// A string without escapes.
     #[inline]
     pub(super) fn plain_string(&mut self) -> Option<&'t str> {
         self.take(b'"')?;

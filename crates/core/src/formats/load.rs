@@ -119,10 +119,16 @@ impl RawSystem {
 
     /// Reads and checks the system.
     pub fn parse(&self, options: &LoadOptions) -> Result<Loaded> {
+        self.parse_reusing(options, None)
+    }
+
+    /// The same, but faster in a batch: it may reuse the memory of a system that is no longer needed.
+    pub fn parse_reusing(&self, options: &LoadOptions, spare: Option<System>) -> Result<Loaded> {
         let format = options.format.or_else(|| Format::of_extension(&self.name));
         if matches!(format, Some(Format::Json | Format::JsonLines))
             && options.changes_only_processors()
-            && let Some(spec) = bare_json::read(&self.bytes)
+            && let Some(spec) =
+                bare_json::read(&self.bytes, spare.map(System::into_tasks).unwrap_or_default())
             && let Ok(system) =
                 System::new(SystemSpec { processors: options.processors.unwrap_or(spec.processors), ..spec })
         {

@@ -6,7 +6,10 @@
 use modeshift_kernel::{MAX_LEVELS, MAX_TASKS};
 
 use super::draft::{Criticality, SystemDraft, TaskDraft};
-use super::json_scanner::{Scanner, USUAL_TASKS, once};
+use super::json_scanner::{Scanner, once};
+
+/// Room for this many spares most systems the copying of their drafts.
+const USUAL_TASKS: usize = 64;
 
 pub(super) fn read(bytes: &[u8]) -> Option<SystemDraft> {
     let mut scanner = Scanner::new(bytes)?;

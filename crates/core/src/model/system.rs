@@ -71,6 +71,10 @@ impl System {
         &self.spec.tasks
     }
 
+    pub(crate) fn into_tasks(self) -> Vec<TaskSpec> {
+        self.spec.tasks
+    }
+
     /// The number of processors.
     pub fn processors(&self) -> usize {
         self.spec.processors

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::table::Table;
 use super::words::{counted, level_name, percent, task_name, title};
 use crate::analysis::OrderSource;
-use crate::model::System;
+use crate::model::{System, TaskSpec};
 use crate::tune::{Change, Parameter, Tuning};
 
 const REPAIRS_SHOWN: usize = 12;
@@ -24,6 +24,10 @@ fn signed_percent(Change { from, to, .. }: &Change) -> String {
     format!("{}{}", if to < from { "-" } else { "+" }, percent(to.0.abs_diff(from.0) as f64 / from.0 as f64))
 }
 
+fn mark(needs_new_priorities: bool) -> &'static str {
+    if needs_new_priorities { " *" } else { "" }
+}
+
 fn level_of(change: &Change) -> Option<Level> {
     if let Parameter::Budget(level) = change.parameter { Some(level) } else { None }
 }
@@ -37,16 +41,13 @@ impl<'a> TuneReport<'a> {
     /// What changes, and what has to move with it.
     fn subject(&self, change: &Change) -> String {
         let task = &self.system.tasks()[change.task];
+        let changed = change.changed(task);
         let Some(level) = level_of(change) else {
-            let with_deadline = change.parameter == Parameter::Period && task.deadline == task.period;
+            let with_deadline = change.parameter == Parameter::Period && changed.deadline != task.deadline;
             return format!("{}{}", change.parameter.key(), if with_deadline { " and deadline" } else { "" });
         };
-        let moves = |other: &Level| {
-            let budget = task.wcet[other.index()];
-            *other == level
-                || (*other < level && budget > change.to)
-                || (*other > level && budget < change.to)
-        };
+        let moves =
+            |other: &Level| *other == level || changed.wcet[other.index()] != task.wcet[other.index()];
         let levels = self.system.criticality(change.task).and_below().filter(moves);
         format!(
             "wcet {}",
@@ -61,7 +62,7 @@ impl<'a> TuneReport<'a> {
             let name = self.system.tasks()[change.task].name.clone();
             table.row([
                 name,
-                self.subject(change),
+                self.subject(change) + mark(change.needs_new_priorities),
                 show(change.from),
                 show(change.to),
                 signed_percent(change),
@@ -80,7 +81,11 @@ impl<'a> TuneReport<'a> {
         for growth in &tuning.level_growth {
             let (level, whole, rest) =
                 (level_name(system, growth.level), growth.thousandths / 1000, growth.thousandths % 1000);
-            writeln!(f, "All budgets of level {level} together can grow by a factor of {whole}.{rest:03}.")?;
+            writeln!(
+                f,
+                "All budgets of level {level} together can grow by a factor of {whole}.{rest:03}{}.",
+                mark(growth.needs_new_priorities)
+            )?;
         }
         if system.top_level() == Level::LOWEST {
             return Ok(());
@@ -90,8 +95,21 @@ impl<'a> TuneReport<'a> {
         }
         writeln!(f, "\nThese tasks can all stay enabled in higher modes, if their `criticality` is raised:")?;
         tuning.promotions.iter().try_for_each(|promotion| {
-            writeln!(f, "  {} to {}", task_name(system, promotion.task), level_name(system, promotion.level))
+            let (task, level) = (task_name(system, promotion.task), level_name(system, promotion.level));
+            writeln!(f, "  {task} to {level}{}", mark(promotion.needs_new_priorities))
         })
+    }
+
+    fn has_marks(&self) -> bool {
+        let Tuning { budget_growth, level_growth, promotions, repairs, fewest_need_new_priorities, .. } =
+            self.tuning;
+        *fewest_need_new_priorities
+            || budget_growth
+                .iter()
+                .chain(repairs.iter().take(REPAIRS_SHOWN))
+                .any(|change| change.needs_new_priorities)
+            || level_growth.iter().any(|growth| growth.needs_new_priorities)
+            || promotions.iter().any(|promotion| promotion.needs_new_priorities)
     }
 
     fn write_repairs(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -115,13 +133,24 @@ impl fmt::Display for TuneReport<'_> {
         let verdict = if passes { "schedulable" } else { "not shown schedulable" };
         writeln!(f, "{}{verdict} on {}", title(system), counted(system.processors() as u64, "processor"))?;
         match tuning.fewest_processors {
-            Some(fewest) => writeln!(f, "The fewest processors that pass: {fewest}.")?,
+            Some(fewest) => writeln!(
+                f,
+                "The fewest processors that pass: {fewest}{}.",
+                mark(tuning.fewest_need_new_priorities)
+            )?,
             None => writeln!(f, "No number of processors passes.")?,
         }
         if tuning.keeps_priorities && tuning.analysis.order_source() != OrderSource::Given {
             writeln!(f, "What follows holds under the priorities that `--write` saves.")?;
         }
-        if passes { self.write_room(f) } else { self.write_repairs(f) }
+        if passes { self.write_room(f) } else { self.write_repairs(f) }?;
+        if self.has_marks() {
+            writeln!(
+                f,
+                "\n* Only with other priorities than those that `--write` saves; `--priorities best` finds them."
+            )?;
+        }
+        Ok(())
     }
 }
 
@@ -132,6 +161,7 @@ struct Json<'a> {
     priorities: Vec<Option<u64>>,
     keeps_priorities: bool,
     fewest_processors: Option<usize>,
+    fewest_need_new_priorities: bool,
     budget_growth: Vec<ChangeJson<'a>>,
     level_growth: Vec<GrowthJson>,
     promotions: Vec<PromotionJson<'a>>,
@@ -145,29 +175,43 @@ struct ChangeJson<'a> {
     level: Option<usize>,
     old: u64,
     new: u64,
+    /// The task after the change.
+    period: u64,
+    deadline: u64,
+    wcet: Vec<u64>,
+    needs_new_priorities: bool,
 }
 
 #[derive(Serialize)]
 struct GrowthJson {
     level: usize,
     factor: f64,
+    needs_new_priorities: bool,
 }
 
 #[derive(Serialize)]
 struct PromotionJson<'a> {
     task: &'a str,
     level: usize,
+    needs_new_priorities: bool,
 }
 
 impl Serialize for TuneReport<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (tuning, tasks) = (self.tuning, self.system.tasks());
-        let change = |change: &Change| ChangeJson {
-            task: &tasks[change.task].name,
-            key: change.parameter.key(),
-            level: level_of(change).map(Level::number),
-            old: change.from.0,
-            new: change.to.0,
+        let change = |change: &Change| {
+            let TaskSpec { period, deadline, wcet, .. } = change.changed(&tasks[change.task]);
+            ChangeJson {
+                task: &tasks[change.task].name,
+                key: change.parameter.key(),
+                level: level_of(change).map(Level::number),
+                old: change.from.0,
+                new: change.to.0,
+                period: period.0,
+                deadline: deadline.0,
+                wcet: wcet.iter().map(|budget| budget.0).collect(),
+                needs_new_priorities: change.needs_new_priorities,
+            }
         };
         let growth = tuning.level_growth.iter();
         let promotions = tuning.promotions.iter();
@@ -177,17 +221,20 @@ impl Serialize for TuneReport<'_> {
             priorities: tasks.iter().map(|task| task.priority).collect(),
             keeps_priorities: tuning.keeps_priorities,
             fewest_processors: tuning.fewest_processors,
+            fewest_need_new_priorities: tuning.fewest_need_new_priorities,
             budget_growth: tuning.budget_growth.iter().map(change).collect(),
             level_growth: growth
                 .map(|growth| GrowthJson {
                     level: growth.level.number(),
                     factor: growth.thousandths as f64 / 1000.0,
+                    needs_new_priorities: growth.needs_new_priorities,
                 })
                 .collect(),
             promotions: promotions
                 .map(|promotion| PromotionJson {
                     task: &tasks[promotion.task].name,
                     level: promotion.level.number(),
+                    needs_new_priorities: promotion.needs_new_priorities,
                 })
                 .collect(),
             repairs: tuning.repairs.iter().map(change).collect(),

@@ -8,7 +8,8 @@ use serde::{Serialize, Serializer};
 use super::story::story;
 use super::table::Table;
 use super::words::{
-    ProtocolJson, counted, grouped, instant, level_name, protocol_line, task_name, time_cell, title,
+    ProtocolJson, coarse_tick_line, counted, grouped, instant, level_name, protocol_line, task_name,
+    time_cell, title,
 };
 use crate::analysis::RemJobBound;
 use crate::diagnostic::Result;
@@ -140,6 +141,9 @@ impl fmt::Display for VerifyReport<'_> {
                 grouped(progress.waiting)
             )?,
             _ => writeln!(f, "Explored {}.", counted(progress.states, "state"))?,
+        }
+        if let (Verdict::Safe, Some(line)) = (verdict, coarse_tick_line(self.plan.system())) {
+            writeln!(f, "{line}")?;
         }
         if let Verdict::Unknown(limit) = verdict {
             writeln!(f, "{}", explanation(*limit).1)?;

@@ -19,6 +19,12 @@ pub fn protocol_name(protocol: Protocol) -> String {
     name
 }
 
+/// What a verdict assumes, if the system has a tick of its own that is longer than the default.
+pub(crate) fn coarse_tick_line(system: &System) -> Option<String> {
+    let tick = system.timebase().tick().filter(|_| system.timebase().tick_picoseconds() > Some(1000))?;
+    Some(format!("The verdict assumes that releases and completions fall on the {tick} tick."))
+}
+
 /// The command-line options that choose a protocol.
 pub fn protocol_options(protocol: Protocol) -> String {
     let Protocol { trigger, rem_jobs, rem_order, resume, resume_to, .. } = protocol;

@@ -64,12 +64,21 @@ pub struct Change {
     pub from: Ticks,
     /// Its new value.
     pub to: Ticks,
+    /// Whether it passes only with other priorities than those of [`Tuning::prioritised`](super::Tuning).
+    pub needs_new_priorities: bool,
 }
 
 impl Change {
     /// `system`, which is the one that was tuned, with this change.
     pub fn applied(&self, system: &System) -> Result<System> {
         system.edited(|spec| self.parameter.set(&mut spec.tasks[self.task], self.to))
+    }
+
+    /// The task, which is the one that was tuned, with this change and all that moves with it.
+    pub(crate) fn changed(&self, task: &TaskSpec) -> TaskSpec {
+        let mut task = task.clone();
+        self.parameter.set(&mut task, self.to);
+        task
     }
 
     /// By the share of the present value that is added or taken away.

@@ -15,7 +15,7 @@ pub use promote::Promotion;
 pub use rewrite::with_priorities_added;
 use search::Judge;
 
-use crate::analysis::{Analysis, AnalysisOptions, OrderSource, Priorities, analyse};
+use crate::analysis::{Analysis, AnalysisOptions, OrderSource, analyse};
 use crate::diagnostic::Result;
 use crate::interrupt::{Interrupt, unless_interrupted};
 use crate::model::System;
@@ -32,6 +32,8 @@ pub struct LevelGrowth {
     pub level: Level,
     /// The factor, in thousandths. Each budget is multiplied by it and rounded up to a tick.
     pub thousandths: u64,
+    /// Whether it passes only with other priorities than those of [`Tuning::prioritised`].
+    pub needs_new_priorities: bool,
 }
 
 /// What can or must change in a system. Each entry holds for itself, except that the promotions hold together.
@@ -46,6 +48,8 @@ pub struct Tuning {
     pub keeps_priorities: bool,
     /// The fewest processors on which it passes, if any number does.
     pub fewest_processors: Option<usize>,
+    /// Whether it passes on so few only with other priorities than those of `prioritised`.
+    pub fewest_need_new_priorities: bool,
     /// If it passes: each budget at its largest.
     pub budget_growth: Vec<Change>,
     /// If it passes: the largest factor for each level.
@@ -76,18 +80,14 @@ pub fn tune(system: &System, options: AnalysisOptions) -> Result<Tuning> {
     })?;
     let keeps_priorities =
         analysis.order_source() == OrderSource::Given || system.tasks().len() > MOST_TASKS_REORDERED;
-    let judge = if keeps_priorities {
-        Judge { system: &prioritised, options: options.with_priorities(Priorities::Given) }
-    } else {
-        Judge { system, options }
-    };
+    let free = Judge { system, options, prioritised: &prioritised };
+    let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
     let (mut budget_growth, mut level_growth, mut promotions, mut repairs) = Default::default();
     if analysis.is_schedulable() {
         budget_growth =
             in_parallel(change::budgets(system), |(task, level)| Some(judge.largest_budget(task, level)));
-        level_growth = in_parallel(system.top_level().and_below().collect(), |level| {
-            Some(LevelGrowth { level, thousandths: judge.largest_factor(level) })
-        });
+        level_growth =
+            in_parallel(system.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
         promotions = promote::promotions(judge);
     } else {
         let mut found =
@@ -95,12 +95,15 @@ pub fn tune(system: &System, options: AnalysisOptions) -> Result<Tuning> {
         found.sort_by(Change::compare_size);
         repairs = found;
     }
-    let fewest_processors = fewest_processors(Judge { system, options }, analysis.is_schedulable());
+    let fewest_processors = fewest_processors(free, analysis.is_schedulable());
+    let fewest_need_new_priorities = fewest_processors
+        .is_some_and(|fewest| !free.with_priorities_kept().accepts(|spec| spec.processors = fewest));
     unless_interrupted(Tuning {
         analysis,
         prioritised,
         keeps_priorities,
         fewest_processors,
+        fewest_need_new_priorities,
         budget_growth,
         level_growth,
         promotions,

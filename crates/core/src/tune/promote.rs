@@ -15,6 +15,8 @@ pub struct Promotion {
     pub task: usize,
     /// The highest mode in which it can stay enabled.
     pub level: Level,
+    /// Whether it and those before it pass only with other priorities than those that are reported.
+    pub needs_new_priorities: bool,
 }
 
 impl Promotion {
@@ -38,10 +40,17 @@ pub(super) fn promotions(judge: Judge<'_>) -> Vec<Promotion> {
     for task in candidates {
         let higher =
             system.top_level().and_below().rev().take_while(|&level| level > system.criticality(task));
-        let fits = |next: &Promotion| {
+        let fits = |judge: Judge<'_>, next: &Promotion| {
             judge.accepts(|spec| kept.iter().chain([next]).for_each(|promotion| promotion.apply(spec)))
         };
-        kept.extend(higher.map(|level| Promotion { task, level }).find(fits));
+        let highest = higher
+            .map(|level| Promotion { task, level, needs_new_priorities: false })
+            .find(|next| fits(judge, next));
+        let next = highest.map(|next| Promotion {
+            needs_new_priorities: !fits(judge.with_priorities_kept(), &next),
+            ..next
+        });
+        kept.extend(next);
     }
     kept
 }

@@ -2,8 +2,8 @@
 
 use modeshift_kernel::{Level, Ticks};
 
-use super::{Change, Parameter};
-use crate::analysis::{AnalysisOptions, accepts};
+use super::{Change, LevelGrowth, Parameter};
+use crate::analysis::{AnalysisOptions, Priorities, accepts};
 use crate::model::{MAX_TICKS, System, SystemSpec};
 use crate::search::last_where;
 
@@ -16,11 +16,24 @@ const THOUSAND: u64 = 1000;
 pub(super) struct Judge<'a> {
     pub(super) system: &'a System,
     pub(super) options: AnalysisOptions,
+    /// The system with the priorities that are reported.
+    pub(super) prioritised: &'a System,
 }
 
 impl Judge<'_> {
     pub(super) fn accepts(&self, change: impl FnOnce(&mut SystemSpec)) -> bool {
         self.system.edited(change).is_ok_and(|variant| accepts(&variant, self.options))
+    }
+
+    /// The judge that searches for no priorities.
+    pub(super) fn with_priorities_kept(self) -> Self {
+        Judge { system: self.prioritised, options: self.options.with_priorities(Priorities::Given), ..self }
+    }
+
+    fn change(&self, task: usize, parameter: Parameter, to: u64) -> Change {
+        let from = parameter.get(&self.system.tasks()[task]);
+        let needs_new_priorities = !self.with_priorities_kept().accepts_value(task, parameter, to);
+        Change { task, parameter, from, to: Ticks(to), needs_new_priorities }
     }
 
     fn accepts_value(&self, task: usize, parameter: Parameter, value: u64) -> bool {
@@ -31,24 +44,28 @@ impl Judge<'_> {
         let (spec, parameter) = (&self.system.tasks()[task], Parameter::Budget(level));
         let from = parameter.get(spec);
         let to = last_where(from.0, spec.deadline.0, |value| self.accepts_value(task, parameter, value));
-        Change { task, parameter, from, to: Ticks(to) }
+        self.change(task, parameter, to)
     }
 
-    /// In thousandths.
-    pub(super) fn largest_factor(&self, level: Level) -> u64 {
+    pub(super) fn largest_factor(&self, level: Level) -> LevelGrowth {
+        let thousandths =
+            last_where(THOUSAND, MAX_TICKS, |thousandths| self.accepts_factor(level, thousandths));
+        let needs_new_priorities = !self.with_priorities_kept().accepts_factor(level, thousandths);
+        LevelGrowth { level, thousandths, needs_new_priorities }
+    }
+
+    fn accepts_factor(&self, level: Level, thousandths: u64) -> bool {
         let parameter = Parameter::Budget(level);
-        last_where(THOUSAND, MAX_TICKS, |thousandths| {
-            let mut fits = true;
-            let variant = self.system.edited(|spec| {
-                for task in spec.tasks.iter_mut().filter(|task| task.wcet.len() >= level.number()) {
-                    let grown = (u128::from(parameter.get(task).0) * u128::from(thousandths))
-                        .div_ceil(THOUSAND.into());
-                    fits &= grown <= task.deadline.0.into();
-                    parameter.set(task, Ticks(grown as u64));
-                }
-            });
-            fits && variant.is_ok_and(|variant| accepts(&variant, self.options))
-        })
+        let mut fits = true;
+        let variant = self.system.edited(|spec| {
+            for task in spec.tasks.iter_mut().filter(|task| task.wcet.len() >= level.number()) {
+                let grown =
+                    (u128::from(parameter.get(task).0) * u128::from(thousandths)).div_ceil(THOUSAND.into());
+                fits &= grown <= task.deadline.0.into();
+                parameter.set(task, Ticks(grown as u64));
+            }
+        });
+        fits && variant.is_ok_and(|variant| accepts(&variant, self.options))
     }
 
     /// The least change of the parameter with which the system passes.
@@ -69,6 +86,6 @@ impl Judge<'_> {
             .filter(|&amount| !is_cut && amount < most);
         let enough = small.chain([most]).find(|&amount| passes(amount))?;
         let spare = last_where(0, enough - 1, |spare| passes(enough - spare));
-        Some(Change { task, parameter, from: Ticks(from), to: Ticks(value(enough - spare)) })
+        Some(self.change(task, parameter, value(enough - spare)))
     }
 }

@@ -200,7 +200,8 @@ fn a_thread_that_holds_its_processor_longer_than_it_executes_has_not_overrun() {
 #[test]
 fn a_callers_own_words_stay_text_on_a_page_and_inline() {
     let plan = plan_of(vec![TaskSpec::new("only", 10, &[3])]);
-    let page = Page::check(plan.system(), plan.analysis()).unwrap();
+    let page =
+        Page::check(&modeshift_core::report::CheckReport::new(plan.system(), plan.analysis())).unwrap();
     let page =
         page.with_verdict(Verdict::Undecided, "<i>unknown").with_paragraph("`<b>` & co").with_report(&"<u>");
     let html = page.html();

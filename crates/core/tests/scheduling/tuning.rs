@@ -21,7 +21,12 @@ proptest! {
         let tuning = tune(&system, options).unwrap();
         prop_assert_eq!(tuning.fewest_processors, (1..=6).find(|&processors| on(processors)));
         prop_assert_eq!(tuning.budget_growth.is_empty(), !on(system.processors()));
+        let passes_as_saved = |variant: Result<System, Diagnostic>| analyse(&variant.unwrap(), Default::default()).unwrap().is_schedulable();
+        if let Some(fewest) = tuning.fewest_processors {
+            prop_assert_ne!(tuning.fewest_need_new_priorities, passes_as_saved(tuning.prioritised.edited(|spec| spec.processors = fewest)));
+        }
         for change in tuning.budget_growth.iter().chain(&tuning.repairs) {
+            prop_assert_ne!(change.needs_new_priorities, passes_as_saved(change.applied(&tuning.prioritised)));
             let mut further: Change = *change;
             further.to = if matches!(change.parameter, Parameter::Budget(_)) { change.to + Ticks(1) } else { change.to - Ticks(1) };
             prop_assert!(passes(change.applied(&system)) && !passes(further.applied(&system)), "{change:?}");

@@ -1,7 +1,7 @@
 //! `modeshift run` where it can run.
 
 use std::fmt;
-use std::sync::Mutex;
+use std::num::NonZeroUsize;
 
 use modeshift_core::model::System;
 use modeshift_core::picture::{Page, Verdict};
@@ -13,8 +13,8 @@ use serde::Serialize;
 
 use super::{MachineArguments, Run};
 use crate::arguments::pictures::inputs;
-use crate::batch::for_each_system;
-use crate::outcome::{Outcome, Status};
+use crate::batch::for_each_system_on;
+use crate::outcome::{Failure, Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
 use crate::signals::interrupt_on_signal;
 use crate::terminal;
@@ -62,28 +62,24 @@ impl Both<'_> {
 impl Run {
     pub fn run(&self) -> Outcome {
         let protocol = self.protocol.chosen()?;
-        // The systems of a batch would share the CPUs, so they take turns.
-        let turn = Mutex::new(());
-        let work = |system: &System, output: &mut Output<'_>| {
-            let _turn = turn.lock();
-            self.run_system(system, protocol, output)
-        };
-        interrupt_on_signal()?.watch(|| for_each_system(&self.input, work))
+        if self.input.threads > Some(NonZeroUsize::MIN) {
+            let message = "`run` takes the systems of a batch in turn, since they would share the CPUs";
+            return Err(Diagnostic::new(message).with_help("leave out `--threads`").into());
+        }
+        let work = |system: &System, output: &mut Output<'_>| self.run_system(system, protocol, output);
+        interrupt_on_signal()?.watch(|| for_each_system_on(Some(NonZeroUsize::MIN), &self.input, work))
     }
 
     fn run_system(&self, system: &System, protocol: Protocol, output: &mut Output<'_>) -> Outcome {
         let plan = Plan::new(system, self.analysis.options(), protocol)?;
         let scenario = self.scenario(system, output)?;
         let runtime = self.machine.runtime(&plan).synthetic(&scenario);
-        let warnings = match runtime.check() {
-            Err(refusal)
-                if !plan.analysis().is_schedulable() && !self.machine.allow_unsafe && !output.is_batch() =>
-            {
-                terminal::error(refusal);
-                return Ok(Status::Failed);
-            }
-            warnings => warnings?,
-        };
+        let is_unschedulable = !plan.analysis().is_schedulable() && !self.machine.allow_unsafe;
+        let warnings = runtime.check().map_err(if is_unschedulable {
+            Failure::Unschedulable
+        } else {
+            Failure::Input
+        })?;
         output.warn(warnings.iter().cloned());
         let pictures = self.pictures.begin(&plan, &inputs(&self.input, &self.scenario), output)?;
         let numbering = output.numbering();
@@ -113,8 +109,9 @@ impl Run {
         let (timebase, chosen) = (system.timebase(), self.duration.or(self.scenario.until));
         // The runtime refuses bare ticks with a better mend than the conversion would.
         let chosen = chosen.filter(|_| timebase.tick().is_some());
+        let option = if self.duration.is_some() { "`--for`" } else { "`--until`" };
         let length =
-            chosen.map(|time| timebase.ticks(time)).transpose().map_err(|error| error.within("`--for`"))?;
+            chosen.map(|time| timebase.ticks(time)).transpose().map_err(|error| error.within(option))?;
         let scenario =
             self.scenario.scenario_until(system, length.map(|ticks| Time::ZERO + ticks), output)?;
         match (length, scenario.seeding(), timebase.tick_picoseconds()) {

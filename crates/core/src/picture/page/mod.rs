@@ -11,7 +11,7 @@ use modeshift_kernel::{Protocol, Ticks, Time};
 use super::{Span, Timeline, TimelineRecorder};
 use crate::analysis::Analysis;
 use crate::compare::Comparison;
-use crate::diagnostic::{Result, printable};
+use crate::diagnostic::{Diagnostic, Result, printable};
 use crate::model::System;
 use crate::plan::{Plan, WCRT_WARNING};
 use crate::report::words::{
@@ -68,7 +68,7 @@ pub struct Page {
     /// If so, backticks in sentences cannot be taken to mark code.
     names_have_backticks: bool,
     paragraphs: Vec<String>,
-    warning: Option<&'static str>,
+    warnings: Vec<String>,
     /// The lines that say what was analysed or run.
     facts: Vec<String>,
     protocols: Vec<tables::ProtocolRow>,
@@ -82,22 +82,27 @@ pub struct Page {
 }
 
 impl Page {
-    /// The page of an analysis of `system`, with a short example run under the default protocol.
-    pub fn check(system: &System, analysis: &Analysis) -> Result<Page> {
-        let plan = Plan::with_analysis(system, analysis.clone(), Protocol::default())?;
+    /// The page of an analysis, with a short example run under the default protocol for its trigger.
+    pub fn check(report: &CheckReport<'_>) -> Result<Page> {
+        let (system, analysis, trigger) = (report.system, report.analysis, report.bounded_trigger());
+        let protocol = Protocol::new(trigger, trigger.default_rem_jobs(), Default::default());
+        let plan = Plan::with_analysis(system, analysis.clone(), protocol)?;
         let scenario = example(system)?;
         let caption = format!(
             "An example run, which need not be the worst case. {}. {}.",
             protocol_line(plan.protocol()),
             scenario_line(system, &scenario)
         );
-        Ok(Page {
+        let page = Page {
             timelines: vec![Timeline::simulate(&plan, &scenario, Span::default())?],
             chart_caption: Some(caption),
             paragraphs: first_failure(system, analysis).into_iter().collect(),
-            ..Page::of_report(system, analysis.is_schedulable(), &CheckReport::new(system, analysis))
-                .with_bounds(system, analysis)
-        })
+            ..Page::of_report(system, analysis.is_schedulable(), report).with_bounds(report)
+        };
+        if report.passes() == analysis.is_schedulable() {
+            return Ok(page);
+        }
+        Ok(page.with_verdict(Verdict::Failed, "schedulable, but the `window` trigger cannot be used"))
     }
 
     /// Simulates `scenario` under `plan`, and gives the page of that run with `span` of it in the chart.
@@ -112,7 +117,7 @@ impl Page {
         let report = RunReport::new(plan, scenario, statistics);
         let page = Page::of_report(plan.system(), statistics.jobs().misses == 0, &report);
         Page {
-            warning: (!plan.protocol().is_safe()).then_some(WCRT_WARNING),
+            warnings: Vec::from_iter((!plan.protocol().is_safe()).then(|| WCRT_WARNING.to_owned())),
             bounds: tables::observed(plan, statistics),
             shows_worst: true,
             first_miss: statistics.first_miss.map(|miss| miss.deadline),
@@ -125,8 +130,8 @@ impl Page {
     pub fn compare(comparison: &Comparison, scenario: &Scenario, span: Span) -> Result<Page> {
         let (system, analysis) = (comparison.baseline().plan.system(), &comparison.analysis);
         let report = CompareReport::new(comparison, scenario);
-        let mut page =
-            Page::of_report(system, analysis.is_schedulable(), &report).with_bounds(system, analysis);
+        let mut page = Page::of_report(system, analysis.is_schedulable(), &report)
+            .with_bounds(&CheckReport::bounds_only(system, analysis));
         for run in &comparison.runs {
             let recorder =
                 TimelineRecorder::new(&run.plan, span).keeping(MOST_JOBS_COMPARED / comparison.runs.len());
@@ -140,8 +145,8 @@ impl Page {
             page.headline += &format!("; use {}", protocol_name(best.plan.protocol()));
         }
         page.facts.push(scenario_line(system, scenario));
-        page.warning =
-            comparison.runs.iter().any(|run| !run.plan.protocol().is_safe()).then_some(WCRT_WARNING);
+        let has_unsafe = comparison.runs.iter().any(|run| !run.plan.protocol().is_safe());
+        page.warnings.extend(has_unsafe.then(|| WCRT_WARNING.to_owned()));
         page.protocols = tables::protocols(comparison);
         page.first_miss =
             comparison.runs.iter().filter_map(|run| Some(run.statistics.first_miss?.deadline)).min();
@@ -156,6 +161,16 @@ impl Page {
     /// Adds a paragraph under the headline.
     pub fn with_paragraph(mut self, text: &str) -> Page {
         self.paragraphs.push(printable(text));
+        self
+    }
+
+    /// Adds what was assumed in reading the system, since the verdict holds only under that.
+    pub fn with_warnings(mut self, warnings: &[Diagnostic]) -> Page {
+        for warning in warnings {
+            let text =
+                [warning.message()].into_iter().chain(warning.help()).collect::<Vec<&str>>().join("; ");
+            self.warnings.push(printable(&text));
+        }
         self
     }
 
@@ -181,7 +196,7 @@ impl Page {
                 .chain(&system.spec().level_names)
                 .any(|name| name.contains('`')),
             paragraphs: Vec::new(),
-            warning: None,
+            warnings: Vec::new(),
             protocols: Vec::new(),
             bounds: Vec::new(),
             shows_worst: false,
@@ -192,8 +207,9 @@ impl Page {
         }
     }
 
-    fn with_bounds(self, system: &System, analysis: &Analysis) -> Page {
-        Page { bounds: tables::analysed(system, analysis), ..self }
+    fn with_bounds(mut self, report: &CheckReport<'_>) -> Page {
+        self.facts.extend(report.conditions());
+        Page { bounds: tables::analysed(report), ..self }
     }
 
     /// The time of the first miss, if the chart does not reach it.
@@ -206,8 +222,8 @@ impl Page {
 fn first_failure(system: &System, analysis: &Analysis) -> Option<String> {
     let failure = analysis.failures(system).into_iter().next()?;
     Some(format!(
-        "The first task without a bound is {}, at level {}; the full report says why. The test is only sufficient, \
-         so the system may still meet its deadlines.",
+        "The first task without a bound is {}, at level {}; the full report says why, and whether the \
+         system may still meet its deadlines.",
         task_name(system, failure.task),
         level_name(system, failure.level)
     ))

@@ -36,7 +36,7 @@ impl Page {
             title => self.title.as_str(),
             headline => self.headline.as_str(),
             paragraphs => Serde(&self.paragraphs),
-            warning => self.warning,
+            warnings => Serde(&self.warnings),
             facts => Serde(&self.facts),
             protocols => Serde(&self.protocols),
             bounds => Serde(&self.bounds),

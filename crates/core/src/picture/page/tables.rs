@@ -8,6 +8,7 @@ use crate::compare::{Comparison, Run};
 use crate::diagnostic::printable;
 use crate::model::System;
 use crate::plan::Plan;
+use crate::report::CheckReport;
 use crate::report::words::{delay_cells, grouped, level_name, or_nothing, percent, protocol_name, time_cell};
 use crate::simulate::Statistics;
 
@@ -43,8 +44,8 @@ fn width(share: f64) -> String {
 }
 
 /// The bounds of the analysis.
-pub(super) fn analysed(system: &System, analysis: &Analysis) -> Vec<TaskBounds> {
-    bounds(system, analysis, |task, level| [analysis.response(task, level), None])
+pub(super) fn analysed(report: &CheckReport<'_>) -> Vec<TaskBounds> {
+    bounds(report.system, report.analysis, |task, level| [report.bound(task, level), None])
 }
 
 /// The bounds of a protocol, beside the worst responses of a run.

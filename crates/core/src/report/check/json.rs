@@ -8,7 +8,16 @@ use crate::analysis::{Failure, RemJobBound};
 use crate::report::lazy::{List, Map};
 
 #[derive(Serialize)]
-struct Check<Tasks, Modes, Failures> {
+struct Check<Opening, Tasks, Closing> {
+    #[serde(flatten)]
+    opening: Opening,
+    tasks: Tasks,
+    #[serde(flatten)]
+    closing: Closing,
+}
+
+#[derive(Serialize)]
+struct Opening {
     schedulable: bool,
     analysis: &'static str,
     carry_in: &'static str,
@@ -18,7 +27,10 @@ struct Check<Tasks, Modes, Failures> {
     cut_short: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     window_usable: Option<bool>,
-    tasks: Tasks,
+}
+
+#[derive(Serialize)]
+struct Closing<Modes, Failures> {
     modes: Modes,
     failures: Failures,
 }
@@ -62,7 +74,7 @@ struct Interferer<'a> {
 const INTERFERERS_LISTED: usize = 8;
 
 impl CheckReport<'_> {
-    fn task_json(&self, task: usize, priority: u64) -> impl Serialize {
+    pub(super) fn task_json(&self, task: usize, priority: u64) -> impl Serialize {
         let spec = &self.system.tasks()[task];
         let levels = self.system.criticality(task).and_below();
         let has_rem_jobs = self.rem_job_bounds.first().is_some_and(|(_, bounds)| bounds[task].is_some());
@@ -76,7 +88,7 @@ impl CheckReport<'_> {
             name: &spec.name,
             priority,
             deadline: spec.deadline.0,
-            response: List(levels.clone().map(move |level| raw(&self.analysis.response(task, level)))),
+            response: List(levels.clone().map(move |level| raw(&self.bound(task, level)))),
             rem_job_delay: has_rem_jobs.then_some(Map(delays)),
             window_limits: self.window_limits().map(|window| window.limits(task).iter().map(raw).collect()),
             slack_budgets: self
@@ -108,13 +120,11 @@ impl CheckReport<'_> {
             interferers: failure.interferers.iter().take(INTERFERERS_LISTED).map(interferer).collect(),
         }
     }
-}
 
-impl Serialize for CheckReport<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+    /// The keys before `tasks`.
+    pub(super) fn opening_json(&self) -> impl Serialize {
         let (system, analysis) = (self.system, self.analysis);
-        let priorities = analysis.priorities(system);
-        Check {
+        Opening {
             schedulable: analysis.is_schedulable(),
             analysis: analysis.method().name(),
             carry_in: analysis.carry_in().name(),
@@ -123,12 +133,23 @@ impl Serialize for CheckReport<'_> {
             tick_ps: system.timebase().tick_picoseconds(),
             cut_short: analysis.was_cut_short(),
             window_usable: self.window.as_ref().map(Option::is_some),
-            tasks: List(
-                priorities.iter().enumerate().map(|(task, &priority)| self.task_json(task, priority)),
-            ),
-            modes: List(system.top_level().and_below().map(|level| self.mode_json(level))),
+        }
+    }
+
+    /// The keys after `tasks`.
+    pub(super) fn closing_json(&self) -> impl Serialize {
+        Closing {
+            modes: List(self.system.top_level().and_below().map(|level| self.mode_json(level))),
             failures: List(self.failures.iter().map(|failure| self.failure_json(failure))),
         }
-        .serialize(serializer)
+    }
+}
+
+impl Serialize for CheckReport<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let priorities = self.analysis.priorities(self.system);
+        let tasks =
+            List(priorities.iter().enumerate().map(|(task, &priority)| self.task_json(task, priority)));
+        Check { opening: self.opening_json(), tasks, closing: self.closing_json() }.serialize(serializer)
     }
 }

@@ -1,18 +1,20 @@
 //! What `check` shows: the verdict, the bounds and the modes.
 
+mod fast_json;
 mod json;
 mod text;
 
-use modeshift_kernel::{Protocol, RemJobPolicy, ResumePolicy, Trigger};
+use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
 
+use super::words::coarse_tick_line;
 use crate::analysis::{Analysis, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
 use crate::model::System;
 
 /// An analysis, ready to be shown.
 #[derive(Clone, Debug)]
 pub struct CheckReport<'a> {
-    system: &'a System,
-    analysis: &'a Analysis,
+    pub(crate) system: &'a System,
+    pub(crate) analysis: &'a Analysis,
     trigger: Trigger,
     failures: Vec<Failure>,
     /// Under `naive` and `wcet`, under `slack`, and under `window`. Empty if there are no rem-jobs to bound.
@@ -44,7 +46,8 @@ impl<'a> CheckReport<'a> {
         }
     }
 
-    /// Adds what `trigger` needs: for `window` its limits, or that it cannot be used with these priorities.
+    /// Adds what `trigger` needs: for `window` its limits and its own response bounds, or that it cannot be used with
+    /// these priorities.
     pub fn for_trigger(self, trigger: Trigger) -> CheckReport<'a> {
         let report = CheckReport { trigger, ..self };
         if trigger == Trigger::Window { report.with_window_limits() } else { report }
@@ -58,6 +61,36 @@ impl<'a> CheckReport<'a> {
     /// Whether the system is schedulable, and the trigger can be used on it.
     pub fn passes(&self) -> bool {
         self.analysis.is_schedulable() && (self.trigger != Trigger::Window || self.window_limits().is_some())
+    }
+
+    /// The trigger whose bounds are shown.
+    pub(crate) fn bounded_trigger(&self) -> Trigger {
+        if self.window_limits().is_some() { self.trigger } else { Trigger::Budget }
+    }
+
+    /// The task's response bound under that trigger.
+    #[inline]
+    pub(crate) fn bound(&self, task: usize, level: Level) -> Option<Ticks> {
+        match self.window_limits().filter(|_| self.trigger == Trigger::Window) {
+            Some(window) => window.response(task, level),
+            None => self.analysis.response(task, level),
+        }
+    }
+
+    /// Sentences that say when the bounds of a schedulable system hold.
+    pub(crate) fn conditions(&self) -> Vec<String> {
+        let protocols = match self.bounded_trigger() {
+            Trigger::Window => {
+                "The bounds are those of `window`: each holds while no job exceeds its budget of that level."
+            }
+            _ => "Under `slack` or `window`, responses can be above these bounds, up to the deadlines.",
+        };
+        let protocols = (self.system.top_level() > Level::LOWEST).then(|| protocols.to_owned());
+        protocols
+            .into_iter()
+            .chain(coarse_tick_line(self.system))
+            .filter(|_| self.analysis.is_schedulable())
+            .collect()
     }
 
     fn with_window_limits(mut self) -> CheckReport<'a> {

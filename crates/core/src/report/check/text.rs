@@ -27,7 +27,7 @@ impl CheckReport<'_> {
         for &task in analysis.order() {
             let (spec, own) = (&system.tasks()[task], system.criticality(task));
             let failed = self.failures.iter().find(|failure| failure.task == task);
-            let bound = |level: Level| match analysis.response(task, level) {
+            let bound = |level: Level| match self.bound(task, level) {
                 None if failed.is_some_and(|failure| failure.level == level) => "FAILS".to_owned(),
                 None if level <= own => "?".to_owned(),
                 bound => time_cell(system, bound),
@@ -181,6 +181,7 @@ impl fmt::Display for CheckReport<'_> {
         )?;
         writeln!(f, "{}", self.bounds_table())?;
         self.write_modes(f)?;
+        self.conditions().iter().try_for_each(|condition| writeln!(f, "{condition}"))?;
         if analysis.was_cut_short() {
             writeln!(
                 f,

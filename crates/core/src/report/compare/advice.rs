@@ -1,6 +1,6 @@
 //! The sentence with which `compare` ends.
 
-use modeshift_kernel::{Level, Trigger};
+use modeshift_kernel::{Level, RemJobPolicy, Trigger};
 
 use super::CompareReport;
 use crate::compare::Run;
@@ -31,10 +31,13 @@ impl CompareReport<'_> {
                 counted(baseline.statistics.jobs().dropped, "job")
             )
         };
-        let price = if best.plan.protocol().trigger == Trigger::Window {
-            "; the price is that after an overrun such a job can be late before its task is suspended"
-        } else {
-            ""
+        let price = match (best.plan.protocol().trigger, best.plan.protocol().rem_jobs) {
+            (Trigger::Window, _) => {
+                "; the price is that critical jobs can take longer, and that after an overrun a lower job can be late \
+                 before its task is suspended"
+            }
+            (_, RemJobPolicy::Slack) => "; the price is that critical jobs can take longer",
+            _ => "",
         };
         format!("Use `{options}`: {reason}{price}.")
     }
