@@ -10,6 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -35,6 +36,19 @@ def test_a_data_frame_goes_in_and_comes_out():
     assert bounds["response_1"].tolist() == [1, 2, 10]
     assert bounds["response_2"].isna().tolist() == [True, False, False]
     assert "rem_job_delay_wcet" in bounds and "rem_job_delay" not in bounds
+
+
+def test_rows_may_be_mappings_or_a_data_frame():
+    system = ms.System([{"name": "a", "period": 10, "wcet": 3}], processors=1)
+    rows = [{"execution": 2, "task": "a", "release": 5}]
+    for scenario in (rows, pd.DataFrame(rows)):
+        assert [job.finish for job in ms.simulate(system, scenario, jobs=True).jobs] == [7]
+
+
+@pytest.mark.parametrize("period", [np.timedelta64(10_000, "ns"), pd.Timedelta("10ms")])
+def test_a_duration_does_not_lose_its_unit(period):
+    with pytest.raises(TypeError, match="10ms"):
+        ms.System([ms.Task("a", period, 1)], processors=1, unit="ms")
 
 
 def test_a_result_is_true_only_if_it_is_good():

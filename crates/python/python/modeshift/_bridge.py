@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import functools
 import json
 import os
@@ -27,6 +28,9 @@ def _plain(value: object) -> object:
         return os.fspath(value)
     if isinstance(value, Decimal):
         return str(value)
+    # `tolist` would turn a NumPy duration into a bare number, and lose its unit.
+    if isinstance(value, datetime.timedelta) or getattr(getattr(value, "dtype", None), "kind", None) == "m":
+        raise TypeError(f'pass the duration {value} as a number or as text, such as "10ms"')
     # NumPy's numbers and arrays, and the columns of pandas.
     if callable(to_list := getattr(value, "tolist", None)):
         return to_list()

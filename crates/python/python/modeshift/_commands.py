@@ -25,9 +25,10 @@ from .results import Analysis, Comparison, Simulation, Sweep, Tuning, Verificati
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Scenario = Path | Iterable[tuple[str, Time, Time]]
-"""A scenario file, or its rows: task, release and execution."""
+Scenario = Path | Iterable[tuple[str, Time, Time] | Mapping[str, object]]
+"""A scenario file, or its rows, as tuples, mappings or a DataFrame: task, release and execution."""
 
+_JOB_KEYS = ("task", "release", "execution")
 _PLAN_KEYS = {"analysis", "carry_in", "priorities", "trigger", "rem_jobs", "rem_order", "resume", "resume_to"}
 
 
@@ -42,8 +43,15 @@ def _request(
     if scenario is None or isinstance(scenario, str | os.PathLike):
         return {**request, "scenario": scenario}
     text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([("task", "release", "execution"), *scenario])
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([_JOB_KEYS, *_job_rows(scenario)])
     return {**request, "scenario_csv": text.getvalue()}
+
+
+def _job_rows(jobs: Iterable[Any]) -> list[Any]:
+    # Iterating over a DataFrame or a mapping gives its keys.
+    if callable(to_dict := getattr(jobs, "to_dict", None)):
+        jobs = to_dict("records")
+    return [[job[key] for key in _JOB_KEYS] if isinstance(job, Mapping) else job for job in jobs]
 
 
 def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:

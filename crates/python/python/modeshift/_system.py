@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -37,7 +37,7 @@ class System:
 
     def __init__(
         self,
-        tasks: Iterable[Task],
+        tasks: Iterable[Task | Mapping[str, object]],
         *,
         processors: int,
         unit: str | None = None,
@@ -47,7 +47,8 @@ class System:
         overhead: Time | None = None,
     ) -> None:
         head = {"processors": processors, "unit": unit, "tick": tick, "name": name, "overhead": overhead}
-        file = {**head, "levels": levels, "task": [vars(task) for task in tasks]}
+        rows = [dict(task) if isinstance(task, Mapping) else vars(task) for task in tasks]
+        file = {**head, "levels": levels, "task": rows}
         (self._json,), _ = call("load", {"text": encode(file), "format": "json"})
 
     @classmethod
@@ -61,7 +62,7 @@ class System:
 
     @property
     def tasks(self) -> tuple[Task, ...]:
-        """The tasks as a system file would hold them."""
+        """The tasks as a system file would hold them: their bare numbers are in `unit`."""
         return tuple(Task(**{**task, "wcet": tuple(task["wcet"])}) for task in self._file()["task"])
 
     @property

@@ -254,18 +254,24 @@ class Change:
     level: int | None
     old: int
     new: int
+    period: int
+    deadline: int
+    wcet: tuple[int, ...]
+    needs_new_priorities: bool
 
 
 @dataclass(frozen=True)
 class LevelGrowth:
     level: int
     factor: float
+    needs_new_priorities: bool
 
 
 @dataclass(frozen=True)
 class Promotion:
     task: str
     level: int
+    needs_new_priorities: bool
 
 
 @dataclass(frozen=True)
@@ -274,6 +280,7 @@ class Tuning(Report):
     tick_ps: int | None
     keeps_priorities: bool
     fewest_processors: int | None
+    fewest_need_new_priorities: bool
     budget_growth: tuple[Change, ...]
     level_growth: tuple[LevelGrowth, ...]
     promotions: tuple[Promotion, ...]
