@@ -9,6 +9,16 @@ fn wiper(from: &str, to: &str) -> Read {
     read("wiper.amxmi", changed(WIPER, from, to))
 }
 
+/// With this operating system, whose scheduler `s` runs `motor`.
+fn with_system(system: &str) -> Read {
+    let allocated = changed(
+        WIPER,
+        r#"task="motor?type=Task""#,
+        r#"task="motor?type=Task" scheduler="s?type=TaskScheduler""#,
+    );
+    read("wiper.amxmi", changed(&allocated, "<stimuliModel>", &format!("{system}<stimuliModel>")))
+}
+
 fn with_item(kind: &str) -> Read {
     wiper(CALL, &format!("{CALL}<items xsi:type=\"am:{kind}\"/>"))
 }
@@ -79,4 +89,50 @@ fn what_else_the_model_lacks_is_reported() {
     wiper("<offset", "<jitter/><minDistance value=\"9\" unit=\"ms\"/><offset")
         .warns(&["jitter"])
         .is(&["motor 9ms/8ms 1.5ms,1.5ms #1 +1ms", TASKS[1]]);
+}
+
+#[test]
+fn a_scheduler_that_is_more_than_fixed_priorities_is_reported() {
+    let under = |algorithm: &str, more: &str| {
+        let system = format!(
+            r#"<osModel><operatingSystems><taskSchedulers name="s"><schedulingAlgorithm xsi:type="am:{algorithm}"/>{more}
+            </taskSchedulers></operatingSystems></osModel>"#
+        );
+        with_system(&system)
+    };
+    under("OSEK", "").warns(&[]);
+    under("FixedPriorityPreemptiveWithBudgetEnforcement", "").warns(&["a scheduler other than"]);
+    under("OSEK", "<parentAssociation/>")
+        .warns(&["task `motor`: the model cannot express a scheduler below another"]);
+    under("OSEK", r#"<computationItems xsi:type="am:Ticks"/>"#).warns(&["overheads"]);
+    for parameter in [
+        r#"><maxBudget value="1" unit="us"/></schedulingParameters>"#,
+        r#"/><schedulingParameters key="taskGroup"/>"#,
+    ] {
+        wiper("priority=\"7\"/>", &format!("priority=\"7\"{parameter}")).warns(&["other than the priority"]);
+    }
+}
+
+#[test]
+fn work_that_no_budget_holds_is_reported() {
+    wiper(r#"lowerBound="10000" upperBound="20000""#, r#"upperBound="0""#).warns(&["without ticks: `sense`"]);
+    wiper("</swModel>", r#"<runnables name="wash" activations="often"/><runnables name="spare"/></swModel>"#)
+        .warns(&["no task calls: `wash`\n"]);
+    let second =
+        r#"</structures><structures structureType="ECU"><modules xsi:type="am:ProcessingUnit" name="core1""#;
+    wiper(r#"<modules xsi:type="am:ProcessingUnit" name="core1""#, second).warns(&["several ECUs"]);
+}
+
+#[test]
+fn a_scheduler_is_known_by_its_definition_too() {
+    let under = |defined: &str, used: &str| {
+        let system = format!(
+            r#"<osModel><operatingSystems><taskSchedulers name="s" definition="{used}?type=SchedulerDefinition"/>
+            </operatingSystems><schedulerDefinitions name="{defined}"/></osModel>"#
+        );
+        with_system(&system)
+    };
+    under("OSEK", "OSEK").warns(&[]);
+    under("EarliestDeadlineFirst", "EarliestDeadlineFirst").warns(&["a scheduler other than"]);
+    under("OSEK", "Elsewhere").warns(&["a scheduler other than"]);
 }

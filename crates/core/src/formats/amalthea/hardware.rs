@@ -41,6 +41,13 @@ impl<'x> Cores<'x> {
                 format!("the results assume that every task runs on cores of the type {}", quoted(chosen)),
             );
         }
+        let ecu =
+            |unit: Element<'x>| unit.ancestors().find(|part| part.attribute("structureType") == Some("ECU"));
+        if units.iter().any(|&(unit, _)| ecu(unit) != ecu(units[0].0)) {
+            let help =
+                "the results assume that a job can move between all their cores; `--processors` sets fewer";
+            import.warn("the model cannot express cores in several ECUs", help);
+        }
         let clocks: Vec<(Quantity, i32)> =
             units.iter().map(|&(unit, _)| clock(model, unit)).collect::<Result<_>>()?;
         let hertz = |clock: &(Quantity, i32)| clock.0.shifted(clock.1);

@@ -14,6 +14,15 @@ const SCHEDULER: Caveat = Caveat {
     what: "a scheduler other than one of fixed priorities",
     assumed: "all tasks are scheduled globally by fixed priority",
 };
+const HIERARCHY: Caveat = Caveat {
+    what: "a scheduler below another",
+    assumed: "the task has the cores whenever its priority says so, and no server limits it",
+};
+const PARAMETERS: Caveat = Caveat {
+    what: "a scheduling parameter other than the priority",
+    assumed: "no budget is enforced, and no group or deadline of the scheduler counts",
+};
+const FIXED_PRIORITIES: [&str; 4] = ["FixedPriorityPreemptive", "OSEK", "RateMonotonic", "DeadlineMonotonic"];
 const INTERRUPT: Caveat =
     Caveat { what: "an interrupt", assumed: "it is a task, and one whose priority is not known" };
 
@@ -76,37 +85,50 @@ impl<'x> Mapping<'x> {
         let units = self.units(process)?;
         let is_bound = !units.is_empty() && !cores.units.iter().all(|core| units.contains(core));
         let algorithm = self.scheduler(process)?.and_then(|scheduler| self.algorithm(scheduler));
-        let is_fixed =
-            |name: &str| ["FixedPriority", "OSEK", "Monotonic"].iter().any(|word| name.contains(word));
+        let parent = self.scheduler(process)?.and_then(|scheduler| child(scheduler, "parentAssociation"));
+        let is_other = |entry: Element<'_>| match entry.attribute("key") {
+            Some(_) => !is_priority(entry),
+            None => entry.children().any(|parameter| parameter.is_element()),
+        };
         let caveats = [
             is_bound.then_some(Caveat::AFFINITY),
-            algorithm.filter(|name| !is_fixed(name)).map(|_| SCHEDULER),
+            algorithm.filter(|name| !FIXED_PRIORITIES.contains(name)).map(|_| SCHEDULER),
+            parent.map(|_| HIERARCHY),
+            self.parameters(process).any(is_other).then_some(PARAMETERS),
             (kind_of(process) == "ISR").then_some(INTERRUPT),
         ];
         Ok(caveats.into_iter().flatten())
     }
 
+    fn parameters(&self, process: Element<'x>) -> impl Iterator<Item = Element<'x>> {
+        let allocation = self.allocations.get(&process.id()).into_iter();
+        allocation.flat_map(|&allocation| children(allocation, "schedulingParameters"))
+    }
+
     /// An element before Amalthea 2, and a definition since.
     fn algorithm(&self, scheduler: Element<'x>) -> Option<&'x str> {
-        let definition = || Some(name_of(self.model.targets(scheduler, "definition").ok()?.pop()?));
+        let definition = || match self.model.targets(scheduler, "definition") {
+            Ok(mut definitions) => definitions.pop().map(name_of),
+            Err(_) => Some("one that is not in this file"),
+        };
         child(scheduler, "schedulingAlgorithm").map(kind_of).or_else(definition)
     }
 
     /// From the allocation in either of its forms, or else from a custom property of the task.
     pub(super) fn priority(&self, process: Element<'x>) -> Option<i64> {
         let stated = |entry: Element<'x>| {
-            let is_priority =
-                entry.attribute("key").is_some_and(|key| key.split('?').next() == Some("priority"));
             let keyed = child(entry, "value")
-                .filter(|_| is_priority)
+                .filter(|_| is_priority(entry))
                 .map(|value| value.attribute("value").unwrap_or("0"));
             entry.attribute("priority").or(keyed)?.trim().parse().ok()
         };
-        let allocation = self.allocations.get(&process.id()).into_iter();
-        let parameters = allocation.flat_map(|&allocation| children(allocation, "schedulingParameters"));
-        parameters
+        self.parameters(process)
             .chain(children(process, "customProperties"))
             .find_map(stated)
             .filter(|_| kind_of(process) == "Task")
     }
+}
+
+fn is_priority(entry: Element<'_>) -> bool {
+    entry.attribute("key").is_some_and(|key| key.split('?').next() == Some("priority"))
 }

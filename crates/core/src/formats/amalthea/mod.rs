@@ -13,10 +13,10 @@ use self::timing::Deadlines;
 use self::work::Walker;
 use super::draft::TaskDraft;
 use super::grades::Scale;
-use super::import::{Caveat, Import, ImportedTask, check_task_count, in_task};
+use super::import::{Caveat, Import, ImportedTask, check_task_count, in_task, listed};
 use super::options::{LoadOptions, PriorityOrder};
 use super::text::Source;
-use super::xml::{Element, Xml, members};
+use super::xml::{Element, Xml, children, members};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::Quantity;
 
@@ -50,12 +50,7 @@ pub(super) fn read(source: &Source<'_>, options: &LoadOptions) -> Result<Import>
             "the results assume those that the analysis assigns",
         );
     }
-    if members(model.root, "osModel", "osOverheads").next().is_some() {
-        import.warn(
-            "the model cannot express the overheads of an operating system",
-            "the results assume that it has none; in a system file, `overhead` adds a cost to each job",
-        );
-    }
+    reader.note_work_left_out(&mut import);
     import.system.processors = Some(reader.cores.units.len() as u64);
     (import.priority_order, import.order_is_guessed) = (PriorityOrder::LargerIsHigher, true);
     import.grading.named = Some(Scale::Asil);
@@ -71,6 +66,25 @@ struct Reader<'x> {
 }
 
 impl<'x> Reader<'x> {
+    fn note_work_left_out(&self, import: &mut Import) {
+        let mut system = children(self.model.root, "osModel").flat_map(|system| system.descendants());
+        if system.any(|part| ["osOverheads", "computationItems"].contains(&part.tag_name().name())) {
+            import.warn(
+                "the model cannot express the overheads of an operating system",
+                "the results assume that it has none; in a system file, `overhead` adds a cost to each job",
+            );
+        }
+        let reasons = ["runnables without ticks", "runnables with an activation that no task calls"];
+        for (names, reason) in self.walker.runnables_left_out().iter().zip(reasons) {
+            if !names.is_empty() {
+                import.warn(
+                    format!("{reason}: {}", listed(names)),
+                    "the results assume that they take no time",
+                );
+            }
+        }
+    }
+
     fn add(&mut self, process: Element<'x>, import: &mut Import) -> Result<()> {
         let name = name_of(process);
         if self.mapping.is_on_accelerator(process)? {

@@ -28,6 +28,7 @@ pub(super) fn kind_of(element: Element<'_>) -> &str {
         (None, "isrs") => "ISR",
         (None, "runnables") => "Runnable",
         (None, "taskSchedulers") => "TaskScheduler",
+        (None, "schedulerDefinitions") => "SchedulerDefinition",
         (None, _) => "",
     }
 }

@@ -9,7 +9,7 @@ use super::model::{Model, kind_of, name_of};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::formats::grades::{Grade, Scale};
 use crate::formats::import::{Caveat, inexpressible};
-use crate::formats::xml::{Element, child, children};
+use crate::formats::xml::{Element, child, children, members};
 use crate::model::Quantity;
 
 const MEMORY: Caveat =
@@ -62,6 +62,22 @@ impl<'x> Walker<'x> {
             );
         }
         Ok(work)
+    }
+
+    /// The names of the runnables that were called and take no ticks, and of those that have an activation of their
+    /// own and were not called.
+    pub(super) fn runnables_left_out(&self) -> [Vec<&'x str>; 2] {
+        let [mut free, mut uncalled] = [Vec::new(), Vec::new()];
+        for runnable in members(self.model.root, "swModel", "runnables") {
+            let is_activated =
+                runnable.has_attribute("activations") || child(runnable, "activations").is_some();
+            match self.runnables.get(&runnable.id()) {
+                Some(work) if work.ticks == 0 => free.push(name_of(runnable)),
+                None if is_activated => uncalled.push(name_of(runnable)),
+                _ => {}
+            }
+        }
+        [free, uncalled]
     }
 
     /// The items of `owner`, one after the other.
