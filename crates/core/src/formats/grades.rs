@@ -59,6 +59,10 @@ impl Grade {
             (_, "H" | "HI" | "HIGH") => on(Scale::LowHigh, "HI"),
             _ => {
                 let labelled = text.trim_start_matches(|c: char| c.is_alphabetic() || c == ' ');
+                let labelled = labelled
+                    .strip_prefix(['-', '_'])
+                    .filter(|_| labelled.len() < text.trim_start().len())
+                    .unwrap_or(labelled);
                 let number = labelled
                     .parse::<Quantity>()
                     .ok()

@@ -76,10 +76,10 @@ fn find_header(grid: &Grid) -> Option<(Row<'_>, Positions)> {
 
 fn positions(row: Row<'_>) -> Option<Positions> {
     let mut found = [None; 3];
-    for (position, Words { words, unit, .. }) in row.cells().map(Words::of).enumerate() {
+    for (position, Words { words, unit, hertz, .. }) in row.cells().map(Words::of).enumerate() {
         let heading = words.concat();
         let heading = heading.strip_suffix("time").or(heading.strip_suffix("name")).unwrap_or(&heading);
-        if let Some(column) = COLUMNS.iter().position(|&column| column == heading)
+        if let Some(column) = COLUMNS.iter().position(|&column| column == heading && hertz.is_none())
             && found[column].replace((position, unit)).is_some()
         {
             return None;

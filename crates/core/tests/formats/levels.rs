@@ -11,6 +11,7 @@ fn every_scale_has_its_own_direction() {
         ("L", "1", "2.0", &[]),
         ("SIL", "1", "4", &[]),
         ("SIL", "SIL 1", "SIL3", &[]),
+        ("SIL", "SIL-1", "sil_3", &[]),
         ("Crit", "L", "H", &["LO", "HI"]),
         ("DAL (DO-178C)", "Level C", "Level A", &["DAL-C", "DAL-A"]),
         ("ASIL", "qm", "a", &["QM", "ASIL-A"]),

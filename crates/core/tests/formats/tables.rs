@@ -46,7 +46,10 @@ fn units_stand_in_the_heading_the_cell_or_a_row_of_their_own() {
         "name rate wcet\na 250 Hz 1.5 ms",
         "name,Rate (/s),wcet_ms\na,250,1.5",
         "name,Rate (1/ms),wcet_ms\na,0.25,1.5",
-        "name,Period [/s],wcet_ms\na,250,1.5",
+        "name,Period [1/s],wcet_ms\na,250,1.5",
+        "name,Period [/ms],C_1/us\na,4,1500",
+        "name,Cycle / ms,WCET/us\na,4,1500",
+        ",Timing (ms),,Budget (us)\nname,deadline,period,wcet\na,4,4,1500",
         "name,rate,wcet\n-,per sec,ms\na,250,1.5",
         "name,rate,wcet\n,1/s,ms\na,250,1.5",
         "name,T/ms,C / µsec\na,4,1500",
@@ -130,6 +133,18 @@ fn columns_stand_in_for_a_header() {
     with("7;a;2,5;0,5", "-,name,period_ms,wcet_ms").is(&["a 2.5ms/2.5ms 0.5ms"]);
     with("Aufgabe,Zyklus (ms),Dauer (us)\na,2,500", "name,period,wcet").is(&["a 2ms/2ms 0.5ms"]);
     with("Task,Period,WCET\nbrake,TBD,TBD\nb,10,2", "name,period,wcet").is_refused(&["task `brake`"]);
+    with("Task,Period,WCET,ASIL\nBrake,,,D\nb,20,5,A", "name,period,wcet,asil").is_refused(&["task `Brake`"]);
+    with("Brake,,,every 5 ms\nb,20,5,", "name,period,wcet,-")
+        .warns(&["`Brake` was taken for a title", "mentions `ms`"]);
+    for opening in [
+        "Date,19/12/2026\nTask,T (ms),99th percentile (ms)",
+        ",T (ms),C (ms)\nTask,,",
+        "Task,T,C\n,[ms],[ms]\n,,(measured)",
+    ] {
+        with(&format!("{opening}\na,10,2"), "name,period,wcet").warns(&[]).is(&["a 10ms/10ms 2ms"]);
+    }
+    with("Task,T (ms),WCET (us),\n,,LO,HI\na,1,2,3", "name,period,wcet_lo,wcet_hi")
+        .is(&["a 1ms/1ms 0.002ms,0.003ms"]);
     with("a,~10,~2\nb,10,2", "name,period,wcet").is_refused(&["task `a`"]);
     with("a,10.,12.\nb,10,2", "name,period,wcet").is(&["a 10/10 12", "b 10/10 2"]);
     for first in ["brake,TBD,TBD", "brake,,"] {
@@ -184,9 +199,18 @@ fn a_misspelt_heading_that_could_flatter_the_system_is_refused() {
 
 #[test]
 fn a_stray_s_is_not_seconds() {
-    for heading in ["Period (?s)", "Period (\u{fffd}s)", "Cycle/s", "Rate/s", "Period's"] {
+    for heading in [
+        "Period (?s)",
+        "Period (\u{fffd}s)",
+        "Cycle/s",
+        "Rate/s",
+        "Period's",
+        "Period (/s)",
+        "Rate (times/s)",
+    ] {
         table(format!("name,{heading},wcet_ms\na,500,2")).is_refused(&["no column for the period"]);
     }
+    table("name,rate,wcet\n,jobs/s,ms\na,500,2").is_refused(&["tasks.txt:2", "a time or a rate"]);
     table("Task(s),Period(s),WCET (ms)\na,500,2").is_refused(&["may mean seconds, or a plural"]);
     table("Task,Period(s),WCET (ms)\na,5,2").is(&["a 5s/5s 0.002s"]);
 }
@@ -206,6 +230,8 @@ fn an_unknown_column_that_could_flatter_the_system_is_refused() {
         ("Certified WCET", "12", "budgets"),
         ("WCET HI-crit", "12", "budgets"),
         ("D (HI)", "5", "deadlines"),
+        ("WCET HI (cycles)", "12", "budgets"),
+        ("T_HI", "5", "periods"),
         ("Critical", "yes", "criticalities"),
         ("Criticality (1=highest)", "1", "criticalities"),
         ("Priority (1=lowest)", "1", "priorities"),
@@ -218,7 +244,34 @@ fn an_unknown_column_that_could_flatter_the_system_is_refused() {
         table(format!("name,period,wcet,{heading},offset\na,10,2,{cell},0"))
             .is_refused(&["tasks.txt:1", what]);
     }
+    for (heading, cell) in [
+        ("WCET/Period", "0.2"),
+        ("wcet_std", "1"),
+        ("WCET date", "2024-03-01"),
+        ("Criteria", "x"),
+        ("Critical path", "3"),
+        ("Prior estimate", "3"),
+        ("Priority inversions", "3"),
+        ("Response jitter", "1"),
+        ("Owner", "MS"),
+        ("R_HI", "5"),
+    ] {
+        table(format!("name,period,wcet,{heading}\na,10,2,{cell}")).warns(&[heading]).is(&["a 10/10 2"]);
+    }
+    table_with("name,period,wcet,Unit\na,10,2,ms", |options| options.unit = "ms".parse().ok())
+        .warns(&["`Unit`"]);
     table("name,period,wcet,Max jitter\na,10,2,0").warns(&["not used: `Max jitter`"]);
     table(",name,,period,,wcet\n0,a,spare,10,,2").warns(&["not used: `column 3`"]).is(&["a 10/10 2"]);
     table("Task,Period (ms),Measured WCET (ms)\na,10,2").is_refused(&["no column for the budget"]);
+}
+
+#[test]
+fn a_unit_in_a_title_is_not_taken_and_not_passed_over_silently() {
+    let in_microseconds = |text: &str| table_with(text, |options| options.unit = "us".parse().ok());
+    in_microseconds("WCET unit,ms\nTask,Period,WCET\na,10000,20")
+        .warns(&["mentions `ms`"])
+        .is(&["a 10000us/10000us 20us"]);
+    in_microseconds("All times in us\nTask,Period,WCET\na,10000,20").warns(&[]);
+    table("# periods in ms, budgets in us\nTask,Period,WCET\na,10,2").warns(&["mentions `ms`"]);
+    table("Hyperperiod 10 ms\nTask,period_us,wcet_us\na,10,2").warns(&[]);
 }

@@ -89,14 +89,18 @@ pub(in crate::formats) struct Heading {
 
 impl Heading {
     pub(in crate::formats) fn new(text: &str) -> Heading {
-        let Words { mut words, unit, hertz } = Words::of(text);
+        let stated = Words::of(text);
+        let mut words = stated.words.clone();
         let has = |scale: &str| words.iter().any(|word| word == scale);
         let scale = has("asil").then_some(Scale::Asil).or(has("dal").then_some(Scale::Dal));
         if words.len() > 1 {
             words.retain(|word| !FILLERS.contains(&word.as_str()));
         }
         let found = look_up(&words.concat()).or_else(|| said_twice(&words)).or_else(|| abridged(&words));
+        let units = stated.units_for(matches!(found, Some((Role::Rate, _))));
+        let (unit, hertz) = units.unwrap_or_default();
         let role = match found.map(|(role, _)| role) {
+            _ if units.is_none() => None,
             Some(Role::Rate) if unit.is_some() => Some(Role::Period),
             Some(Role::Period) if hertz.is_some() => Some(Role::Rate),
             None if hertz.is_some() && words.is_empty() => Some(Role::Rate),

@@ -1,12 +1,12 @@
-//! Where a task table begins, and which of its columns holds what.
+//! Which column of a task table holds what.
 
 use super::grid::{Grid, Row};
 use super::heading::{Heading, Role};
 use super::numbers::is_number;
-use super::words::Words;
+use super::opening::Opening;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::formats::import::listed;
-use crate::formats::options::Columns;
+use crate::formats::options::{Columns, LoadOptions};
 
 pub(super) const COLUMNS_HELP: &str =
     "say what the columns are, as in `--columns name,period_ms,wcet_us`, with `-` for one to skip";
@@ -23,39 +23,6 @@ pub(super) struct Layout<'g> {
 
 fn has(row: Row<'_>, kind: fn(Role) -> bool) -> bool {
     row.cells().any(|cell| Heading::new(cell).role.is_some_and(kind))
-}
-
-/// Whether the row is surely no task: it has a heading of a time, or a unit.
-pub(super) fn is_known(row: Row<'_>) -> bool {
-    row.len() > 1
-        && row
-            .cells()
-            .skip(1)
-            .map(Heading::new)
-            .any(|cell| cell.has_unit() || cell.role.is_some_and(Role::is_time))
-}
-
-/// The headings, if a budget's spans several columns and the row below has their levels.
-fn with_levels_below(header: Row<'_>, below: Row<'_>) -> Option<Vec<Heading>> {
-    let mut above = "";
-    let heading = |column: usize| {
-        let (own, level) = (header.cell(column), below.cell(column));
-        if !own.is_empty() {
-            above = own;
-        }
-        // A cell that is merged downwards stands in both rows.
-        Heading::new(&if level.is_empty() || level == own {
-            own.to_owned()
-        } else {
-            format!("{above} {level}")
-        })
-    };
-    let headings: Vec<Heading> = (0..header.len().max(below.len())).map(heading).collect();
-    let has_level = |&(column, heading): &(usize, &Heading)| {
-        heading.role.is_some_and(Role::is_budget) && below.cell(column).contains(char::is_alphabetic)
-    };
-    let mut budgets = headings.iter().enumerate().filter(has_level);
-    (below.numbers() == 0 && budgets.any(|(column, _)| header.cell(column).is_empty())).then_some(headings)
 }
 
 fn own_header(grid: &Grid) -> Option<Row<'_>> {
@@ -78,75 +45,21 @@ pub(super) fn partial_fit(grid: &Grid) -> Option<(usize, Row<'_>)> {
 }
 
 impl<'g> Layout<'g> {
-    pub(super) fn find(grid: &'g Grid, file: &str, columns: Option<&Columns>) -> Result<Layout<'g>> {
-        let mut layout = match columns {
-            Some(Columns(given)) => Layout::given(grid, given),
-            None => Layout::from_header(grid, own_header(grid).ok_or_else(|| no_header(grid, file))?),
+    pub(super) fn find(
+        grid: &'g Grid,
+        file: &str,
+        options: &LoadOptions,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Layout<'g>> {
+        let mut opening = match &options.columns {
+            Some(Columns(given)) => Opening::given(grid, file, given)?,
+            None => Opening::from_header(grid, file, own_header(grid).ok_or_else(|| no_header(grid, file))?)?,
         };
+        warnings.extend(opening.doubt.take().into_iter().chain(opening.unread_unit(options.unit)));
+        let mut layout = opening.layout;
         let line = layout.header.map(|header| header.line);
         layout.settle_roles().and_then(|()| layout.check()).map_err(|error| error.in_file(file, line))?;
         Ok(layout)
-    }
-
-    fn from_header(grid: &'g Grid, header: Row<'g>) -> Layout<'g> {
-        let headings = header.cells().map(Heading::new).collect();
-        let mut layout = Layout { headings, header: Some(header), top: header.line, budgets: Vec::new() };
-        if grid.is_spaced() {
-            return layout;
-        }
-        let next = |top: usize| grid.rows().find(|row| row.line > top && !row.is_comment);
-        if let Some(second) = next(layout.top)
-            && let Some(headings) = with_levels_below(header, second)
-        {
-            (layout.headings, layout.top) = (headings, second.line);
-        }
-        let below = next(layout.top);
-        if let Some(units) = below.filter(|&row| layout.has_units(row, Words::has_unit)) {
-            layout.take_units(units);
-            layout.top = units.line;
-        }
-        // A title or a comment may mention a unit in passing, so here the cells must hold nothing else.
-        for row in grid.rows().take_while(|row| below.is_some_and(|below| row.line < below.line)) {
-            if layout.has_units(row, Words::is_only_a_unit) {
-                layout.take_units(row);
-            }
-        }
-        layout
-    }
-
-    /// A title and a header above the tasks are passed over, but the header's units still count.
-    fn given(grid: &'g Grid, given: &[Heading]) -> Layout<'g> {
-        let mut layout = Layout { headings: given.to_vec(), header: None, top: 0, budgets: Vec::new() };
-        let begins_with_digit =
-            |cell: &str| cell.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_numeric);
-        for row in grid.rows().filter(|row| !row.is_comment) {
-            let has_times =
-                row.len() > 1 && layout.columns(Role::is_time).any(|at| begins_with_digit(row.cell(at)));
-            if has_times || (layout.header.is_some_and(is_known) && !is_known(row)) {
-                break;
-            }
-            layout.top = row.line;
-            if row.len() > 1 && (row.len() == given.len() || !grid.is_spaced()) {
-                layout.header = Some(row);
-                layout.take_units(row);
-            }
-        }
-        layout
-    }
-
-    /// Whether the row says something of a time, and nothing but its unit.
-    fn has_units(&self, row: Row<'_>, is_unit: fn(&Words) -> bool) -> bool {
-        let cells = self.columns(Role::is_time).map(|column| row.cell(column));
-        let mut stated = cells.filter(|cell| cell.contains(char::is_alphanumeric)).map(Words::of).peekable();
-        let has_digits = |words: &Words| words.words.concat().contains(|c: char| c.is_ascii_digit());
-        stated.peek().is_some() && stated.all(|words| is_unit(&words) && !has_digits(&words))
-    }
-
-    fn take_units(&mut self, row: Row<'_>) {
-        for (heading, cell) in self.headings.iter_mut().zip(row.cells()).filter(|pair| !pair.0.has_unit()) {
-            let stated = Heading::new(cell);
-            (heading.unit, heading.hertz) = (stated.unit, stated.hertz);
-        }
     }
 
     pub(super) fn columns(&self, kind: impl Fn(Role) -> bool) -> impl Iterator<Item = usize> {

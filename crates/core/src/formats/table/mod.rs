@@ -5,6 +5,7 @@ mod grid;
 mod heading;
 mod layout;
 mod numbers;
+mod opening;
 mod rows;
 mod split;
 mod tasks;

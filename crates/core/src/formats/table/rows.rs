@@ -3,10 +3,10 @@
 use modeshift_kernel::MAX_TASKS;
 
 use super::grid::{Grid, Row};
-use super::layout::{Layout, is_known};
+use super::layout::Layout;
 use super::numbers::is_number;
 use super::split::Separator;
-use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::diagnostic::{Diagnostic, Result};
 
 /// The rows under the header, less comments, totals and repeats of the header; at most two past the limit.
 pub(super) fn task_rows<'g>(
@@ -47,21 +47,6 @@ fn holds_a_row(cell: &str, separator: Option<Separator>) -> bool {
     let numbers = cell.split([char::from(mark), '\n']).filter(|part| is_number(part.trim())).count();
     // A tab before the second mark has been trimmed away.
     numbers > 1 && (cell.ends_with(char::from(mark)) || mark == b'\t')
-}
-
-/// Under `--columns`, a first task whose times are not filled in looks like a title or a header.
-pub(super) fn doubtful_opening(grid: &Grid, layout: &Layout<'_>, file: &str) -> Option<Diagnostic> {
-    let opening = grid.rows().take_while(|row| row.line <= layout.top).filter(|row| !row.is_comment);
-    let last = opening
-        .filter(|row| !is_number(row.cell(0)) || row.len() > 1)
-        .last()
-        .filter(|&row| !is_known(row))?;
-    let message = format!("the row {} was taken for a title or a header, and left out", quoted(last.cell(0)));
-    Some(
-        Diagnostic::new(message)
-            .with_help("if it is a task, fill in its times")
-            .in_file(file, Some(last.line)),
-    )
 }
 
 /// A task could be called `sum`, so a row that has a task's numbers must also add up.

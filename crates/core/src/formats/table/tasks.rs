@@ -4,7 +4,7 @@ use super::grid::{Grid, Row};
 use super::heading::Role;
 use super::layout::{self, Layout};
 use super::numbers::Numbers;
-use super::rows::{check_shape, doubtful_opening, task_rows};
+use super::rows::{check_shape, task_rows};
 use super::unknown;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::formats::cell::unguarded;
@@ -25,13 +25,11 @@ pub(in crate::formats) fn read(file: &str, bytes: &[u8], options: &LoadOptions) 
         fit => 2 * fit,
     };
     let grid = Grid::read(file, bytes, options.sheet.as_deref(), fit, &mut import.warnings)?;
-    let layout = Layout::find(&grid, file, columns)?;
+    let layout = Layout::find(&grid, file, options, &mut import.warnings)?;
     let rows = task_rows(&grid, &layout, file, &mut import.warnings);
     if columns.is_none() {
         let placed = |error: Diagnostic| error.in_file(file, layout.header.map(|row| row.line));
-        import.warnings.extend(unknown::check(&layout, &rows).map_err(placed)?);
-    } else {
-        import.warnings.extend(doubtful_opening(&grid, &layout, file));
+        import.warnings.extend(unknown::check(&layout, &rows, options.unit).map_err(placed)?);
     }
     let cells = rows.iter().flat_map(|row| layout.columns(Role::is_time).map(|column| row.cell(column)));
     let mut table = Table { numbers: Numbers::new(&grid, cells), layout: &layout, options, unit: None };

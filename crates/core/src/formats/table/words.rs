@@ -5,8 +5,6 @@ use unicode_normalization::UnicodeNormalization;
 use crate::model::Unit;
 
 const LONGEST: usize = 100;
-/// After one of these, `/s` may be "a second" as well as "in seconds".
-const COUNTS: [&str; 6] = ["rate", "frequency", "freq", "cycle", "cycles", "activations"];
 
 #[derive(Debug)]
 pub(in crate::formats) struct Words {
@@ -14,7 +12,16 @@ pub(in crate::formats) struct Words {
     pub(in crate::formats) words: Vec<String>,
     pub(in crate::formats) unit: Option<Unit>,
     /// The unit of a rate, as a power of ten hertz.
-    pub(super) hertz: Option<i32>,
+    pub(in crate::formats) hertz: Option<i32>,
+    slash: Slash,
+}
+
+/// What stands before the unit. `T/ms` is a time in milliseconds, and `Rate (/s)` so many a second.
+#[derive(Clone, Copy, Debug)]
+enum Slash {
+    None,
+    Alone,
+    AfterWord,
 }
 
 /// A word, and the symbols between it and the one before.
@@ -27,17 +34,21 @@ struct Piece {
 impl Words {
     pub(in crate::formats) fn of(text: &str) -> Words {
         let mut pieces = pieces(text);
-        let (mut unit, mut hertz) = (None, None);
+        let (mut unit, mut hertz, mut slash) = (None, None, Slash::None);
         if let Some((at, named)) = (0..pieces.len()).find_map(|at| Some((at, unit_at(&pieces, at)?))) {
-            let before = at.checked_sub(1).map(|before| pieces[before].word.as_str());
-            let symbols = pieces[at].symbols.as_str();
-            let is_over_nothing =
-                symbols.ends_with('/') && (before.is_none() || symbols.contains(['(', '[']));
-            let is_one_over = before == Some("per") || (before == Some("1") && symbols == "/");
-            if is_over_nothing || is_one_over {
-                hertz = Some((Unit::Seconds.exponent() - named.exponent()) as i32);
+            let (symbols, before) = (&pieces[at].symbols, at.checked_sub(1).map(|before| &pieces[before]));
+            let opens = |symbols: &str| symbols.contains(['(', '[']);
+            // The 1 of `C_1/ms` is a level.
+            let is_one =
+                |before: &Piece| before.word == "1" && symbols == "/" && (at == 1 || opens(&before.symbols));
+            let is_one_over = before.is_some_and(|before| before.word == "per" || is_one(before));
+            if is_one_over {
+                hertz = Some(hertz_of_one_per(named));
             } else {
                 unit = Some(named);
+                if symbols.ends_with('/') {
+                    slash = if at == 0 || opens(symbols) { Slash::Alone } else { Slash::AfterWord };
+                }
             }
             pieces.drain(at - usize::from(is_one_over)..=at);
         }
@@ -46,7 +57,19 @@ impl Words {
         let mut words: Vec<String> = pieces.into_iter().map(spelt).collect();
         hertz = hertz.or(words.iter().find_map(|word| Unit::hertz_exponent(word)));
         words.retain(|word| Unit::hertz_exponent(word).is_none());
-        Words { words, unit, hertz }
+        Words { words, unit, hertz, slash }
+    }
+
+    /// The unit of time or of a rate for such a column. Nothing if a slash leaves open which it is.
+    pub(super) fn units_for(&self, is_rate: bool) -> Option<(Option<Unit>, Option<i32>)> {
+        let counts_cycles = self.words.last().is_some_and(|word| word.starts_with("cycle"));
+        match (self.slash, is_rate) {
+            (Slash::Alone, true) => Some((None, self.unit.map(hertz_of_one_per))),
+            (Slash::AfterWord, true) => None,
+            (Slash::Alone, false) if self.unit == Some(Unit::Seconds) => None,
+            (Slash::AfterWord, false) if self.unit == Some(Unit::Seconds) && counts_cycles => None,
+            _ => Some((self.unit, self.hertz)),
+        }
     }
 
     pub(super) fn has_unit(&self) -> bool {
@@ -57,6 +80,10 @@ impl Words {
     pub(super) fn is_only_a_unit(&self) -> bool {
         self.words.is_empty() && self.has_unit()
     }
+}
+
+fn hertz_of_one_per(unit: Unit) -> i32 {
+    (Unit::Seconds.exponent() - unit.exponent()) as i32
 }
 
 fn pieces(text: &str) -> Vec<Piece> {
@@ -82,6 +109,5 @@ fn unit_at(pieces: &[Piece], at: usize) -> Option<Unit> {
     // `task's period` has no seconds, and `?s` is what a code page leaves of microseconds.
     let is_stray = word == "s"
         && (at + 1 < pieces.len() || symbols.ends_with(|symbol: char| !"([{</_-,.:#".contains(symbol)));
-    let is_ambiguous = symbols == "/" && at > 0 && COUNTS.contains(&pieces[at - 1].word.as_str());
-    Unit::named(word).filter(|_| !is_stray && !is_ambiguous)
+    Unit::named(word).filter(|_| !is_stray)
 }
