@@ -262,6 +262,8 @@ fn an_unknown_column_that_could_flatter_the_system_is_refused() {
         .warns(&["`Unit`"]);
     table("name,period,wcet,Max jitter\na,10,2,0").warns(&["not used: `Max jitter`"]);
     table(",name,,period,,wcet\n0,a,spare,10,,2").warns(&["not used: `column 3`"]).is(&["a 10/10 2"]);
+    table("Name,Period (ms),WCET (us),Deadline (ms),ASIL,Priority\n").is_refused(&["holds no task"]);
+    table(BRAKES.lines().next().unwrap()).is_refused(&["holds no task"]);
     table("Task,Period (ms),Measured WCET (ms)\na,10,2").is_refused(&["no column for the budget"]);
 }
 

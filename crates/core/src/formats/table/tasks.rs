@@ -17,11 +17,12 @@ use crate::model::{Quantity, Unit};
 pub(in crate::formats) fn read(file: &str, bytes: &[u8], options: &LoadOptions) -> Result<Import> {
     let (mut import, columns) = (Import::default(), options.columns.as_ref());
     // Text without a full header is still split as well as can be, so that the error can say what it lacks.
-    // Two known headings count for more than a full header that no row fits.
+    // Two known headings over numbers count for more than a full header that no row fits.
     let fit = |grid: &Grid| match layout::fit(grid, columns) {
-        0 if grid.separator.is_some() => {
-            layout::partial_fit(grid).map_or(0, |(known, _)| 2 * known.min(2) - 1)
-        }
+        0 if grid.separator.is_some() => match layout::partial_fit(grid) {
+            Some((2.., _)) if grid.rows().any(|row| row.numbers() > 0) => 3,
+            partial => usize::from(partial.is_some()),
+        },
         fit => 2 * fit,
     };
     let grid = Grid::read(file, bytes, options.sheet.as_deref(), fit, &mut import.warnings)?;
