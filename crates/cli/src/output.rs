@@ -74,12 +74,10 @@ impl<'a> Output<'a> {
 
     /// Writes the report as JSON or as text, and ends with `status`.
     pub fn report(&mut self, report: &(impl Display + Serialize), as_json: bool, status: Status) -> Outcome {
-        let written = if as_json {
-            let mut line = Vec::with_capacity(1 << 12);
-            serde_json::to_writer(&mut line, &self.numbering().of(report)).map_err(io::Error::from)?;
-            line.push(b'\n');
-            self.writer.write_all(&line)
-        } else if let Some(line) = self.line {
+        if as_json {
+            return self.json(|text| Ok(serde_json::to_writer(text, report)?), status);
+        }
+        let written = if let Some(line) = self.line {
             writeln!(self.writer, "== line {line}\n{report}")
         } else {
             write!(self.writer, "{report}")
@@ -88,11 +86,11 @@ impl<'a> Output<'a> {
     }
 
     /// The same for a JSON object that `append` adds to a buffer.
-    pub fn json(&mut self, append: impl FnOnce(&mut Vec<u8>), status: Status) -> Outcome {
+    pub fn json(&mut self, append: impl FnOnce(&mut Vec<u8>) -> io::Result<()>, status: Status) -> Outcome {
         let mut text = Vec::with_capacity(1 << 12);
         self.line.into_iter().try_for_each(|line| write!(text, "{{\"line\":{line}"))?;
         let brace = text.len();
-        append(&mut text);
+        append(&mut text)?;
         if self.is_batch() {
             text[brace] = b',';
         }

@@ -58,11 +58,7 @@ fn analysis(criterion: &mut Criterion) {
     let coarse = references("mixed-bounds.jsonl");
     let fine: Vec<System> = coarse.iter().map(|system| system.edited(finer).unwrap()).collect();
     let large = generated(500, 32, 3, 0.5);
-    let priorities = analyse(&large, options(Method::Rtb)).unwrap().priorities(&large);
-    let given = large.edited(|spec| {
-        spec.tasks.iter_mut().zip(priorities).for_each(|(task, rank)| task.priority = Some(rank))
-    });
-    let given = [given.unwrap()];
+    let given = [analyse(&large, options(Method::Rtb)).unwrap().prioritised(&large).unwrap()];
     for method in [Method::Rtb, Method::Switch] {
         measure_analysis(criterion, &format!("tick/{method}"), &coarse, options(method));
         measure_analysis(criterion, &format!("tick/{method} times a million"), &fine, options(method));

@@ -36,6 +36,7 @@ mod random;
 pub mod report;
 mod search;
 pub mod simulate;
+mod stream;
 pub mod tune;
 pub mod verify;
 

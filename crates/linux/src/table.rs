@@ -30,12 +30,11 @@ pub(crate) fn in_nanoseconds(plan: &Plan, scale: Scale, allows_unsafe: bool) -> 
 /// The plan's system with its priorities, and a tick of 1 ns.
 fn fine_system(plan: &Plan, scale: Scale) -> Result<System> {
     let timebase = Timebase::new(plan.system().timebase().unit(), None)?;
-    plan.system().edited(|spec| {
+    plan.analysis().prioritised(plan.system())?.edited(|spec| {
         let refine = |time: &mut Ticks| *time = Ticks(scale.nanoseconds(*time));
         spec.timebase = timebase;
         refine(&mut spec.overhead);
-        for (position, task) in spec.tasks.iter_mut().enumerate() {
-            task.priority = Some(plan.row(position).index() as u64 + 1);
+        for task in &mut spec.tasks {
             let times = [&mut task.period, &mut task.deadline, &mut task.offset];
             task.wcet.iter_mut().chain(&mut task.overhead).chain(times).for_each(refine);
         }

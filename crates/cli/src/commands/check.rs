@@ -45,7 +45,11 @@ impl Check {
         self.page.write(&output.warnings, || Page::check(&report))?;
         let status = Status::good_if(report.passes());
         if self.json {
-            output.json(|text| report.append_json(text), status)
+            let append = |text: &mut Vec<u8>| {
+                report.append_json(text);
+                Ok(())
+            };
+            output.json(append, status)
         } else {
             output.report(&report, false, status)
         }

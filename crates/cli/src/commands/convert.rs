@@ -80,10 +80,6 @@ impl Convert {
                     .with_help("`modeshift check` shows where it fails"),
             );
         }
-        let priorities = analysis.priorities(system);
-        let ranked = system.edited(|spec| {
-            spec.tasks.iter_mut().zip(priorities).for_each(|(task, priority)| task.priority = Some(priority));
-        });
-        ranked.map(Some)
+        analysis.prioritised(system).map(Some)
     }
 }

@@ -162,6 +162,14 @@ impl Analysis {
         priorities
     }
 
+    /// `system`, which is the one that was analysed, with these priorities written into it.
+    pub fn prioritised(&self, system: &System) -> Result<System> {
+        let priorities = self.priorities(system);
+        system.edited(|spec| {
+            spec.tasks.iter_mut().zip(priorities).for_each(|(task, priority)| task.priority = Some(priority));
+        })
+    }
+
     /// The task's response bound at `level`. There is none above its criticality, where it fails, or, under
     /// `response` carry-in, below a task that fails. Under `deadline` carry-in, a bound below a task that fails
     /// holds only once that task passes.

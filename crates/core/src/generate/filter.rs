@@ -38,11 +38,9 @@ fn tightened(system: &System) -> Result<Option<System>> {
     if !analysis.is_schedulable() {
         return Ok(None);
     }
-    let priorities = analysis.priorities(system);
-    let tight = system.edited(|spec| {
+    let tight = analysis.prioritised(system)?.edited(|spec| {
         for (index, task) in spec.tasks.iter_mut().enumerate() {
             task.deadline = analysis.response(index, system.criticality(index)).unwrap_or(task.deadline);
-            task.priority = Some(priorities[index]);
         }
     })?;
     Ok(analyse(&tight, AnalysisOptions::default())?.is_schedulable().then_some(tight))

@@ -144,10 +144,6 @@ fn validate_names(spec: &SystemSpec) -> Result<()> {
 
 fn validate_priorities(tasks: &[TaskSpec]) -> Result<()> {
     let Some(with) = tasks.iter().find(|task| task.priority.is_some()) else { return Ok(()) };
-    // Most files list their tasks by priority, and then none can be missing or repeated.
-    if tasks[0].priority > Some(0) && tasks.is_sorted_by(|above, below| above.priority < below.priority) {
-        return Ok(());
-    }
     let mut seen = FxHashSet::with_capacity_and_hasher(tasks.len(), FxBuildHasher);
     for (index, task) in tasks.iter().enumerate() {
         let (field, name) = (Field::of_task(index, "priority"), || quoted(&task.name));

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use modeshift_kernel::Time;
 
 use super::mark::{CAUSES, cause_index};
-use super::stream::Stream;
 use super::tracker::Tracker;
 use crate::formats::csv_cell;
 use crate::model::System;
 use crate::simulate::{Event, JobRecord, Observer, Outcome};
+use crate::stream::Stream;
 
 /// An observer that writes `time,event,task,job,processor,mode,detail` as the run goes. Times are in ticks.
 ///

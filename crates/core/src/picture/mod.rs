@@ -37,7 +37,6 @@ mod mark;
 mod page;
 mod perfetto;
 mod span;
-mod stream;
 mod svg;
 mod text;
 mod timeline;

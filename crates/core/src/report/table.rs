@@ -13,16 +13,14 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// A heading may have several lines, separated by `|`.
+    /// A heading's first line end breaks it in two. Users' text comes after that, or is printable already.
     pub(crate) fn new<S: AsRef<str>>(text_columns: usize, headings: impl IntoIterator<Item = S>) -> Table {
-        let headings: Vec<String> = headings.into_iter().map(|text| printable(text.as_ref())).collect();
-        let breaks = |heading: &String| usize::from(heading.contains('|'));
-        let most = headings.iter().map(breaks).max().unwrap_or(0);
+        let lines = |heading: S| heading.as_ref().splitn(2, '\n').map(printable).collect::<Vec<String>>();
+        let headings: Vec<Vec<String>> = headings.into_iter().map(lines).collect();
+        let most = headings.iter().map(Vec::len).max().unwrap_or(0);
         let mut table = comfy_table::Table::new();
         table.load_style(presets::NOTHING);
-        table.set_header(
-            headings.iter().map(|text| "\n".repeat(most - breaks(text)) + &text.replacen('|', "\n", 1)),
-        );
+        table.set_header(headings.iter().map(|lines| "\n".repeat(most - lines.len()) + &lines.join("\n")));
         let mut table = Table { table, text_columns };
         table.align();
         table

@@ -80,11 +80,11 @@ impl<'a> VerifyReport<'a> {
         headings.extend(
             modes
                 .clone()
-                .flat_map(|mode| [format!("worst in|{}", system.level_name(mode)), "bound".to_owned()]),
+                .flat_map(|mode| [format!("worst in\n{}", system.level_name(mode)), "bound".to_owned()]),
         );
         headings.push("deadline".to_owned());
         headings
-            .extend(["worst rem-job|delay", "bound"].map(String::from).into_iter().filter(|_| has_delays));
+            .extend(["worst rem-job\ndelay", "bound"].map(String::from).into_iter().filter(|_| has_delays));
         let (mut table, delay_bounds) = (Table::new(1, headings), self.rem_job_bounds());
         for &task in self.plan.analysis().order() {
             let (spec, exact) = (&system.tasks()[task], &tasks[task]);

@@ -74,10 +74,7 @@ pub struct Tuning {
 /// ```
 pub fn tune(system: &System, options: AnalysisOptions) -> Result<Tuning> {
     let analysis = analyse(system, options)?;
-    let priorities = analysis.priorities(system);
-    let prioritised = system.edited(|spec| {
-        spec.tasks.iter_mut().zip(priorities).for_each(|(task, priority)| task.priority = Some(priority));
-    })?;
+    let prioritised = analysis.prioritised(system)?;
     let keeps_priorities =
         analysis.order_source() == OrderSource::Given || system.tasks().len() > MOST_TASKS_REORDERED;
     let free = Judge { system, options, prioritised: &prioritised };

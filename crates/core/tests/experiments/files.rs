@@ -1,6 +1,6 @@
 //! The experiment file.
 
-use modeshift_core::experiment::Experiment;
+use modeshift_core::experiment::{Experiment, merge, sweep};
 use serde_json::json;
 
 use crate::{experiment, find, rows};
@@ -87,4 +87,13 @@ fn experiments_that_are_empty_or_too_large_for_memory_are_refused() {
         let error = Experiment::parse("bad.toml", text.as_bytes(), &mut Vec::new()).unwrap_err();
         assert!(error.message().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_label_stays_text_in_the_printed_table() {
+    let (experiment, folder) =
+        (experiment("systems = 1\n[[analysis]]\nlabel = \"a|b\\nc d\""), tempfile::tempdir().unwrap());
+    sweep(&experiment, folder.path(), &Default::default(), &mut |_| {}).unwrap();
+    let text = merge(&experiment, folder.path()).unwrap().to_string();
+    assert!(text.contains("a|b\\nc\n") && text.contains(" d\n"), "{text}");
 }

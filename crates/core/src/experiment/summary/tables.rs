@@ -46,11 +46,8 @@ impl Summary {
 
     fn table(&self, figure: &Figure, subjects: &[usize]) -> Table {
         let keys = self.grid.keys(figure.scope());
-        // The table breaks a heading at its first bar, which must not be one of the label's own.
-        let broken = |label: &String| {
-            if label.contains('|') { format!("|{label}") } else { label.replacen(' ', "|", 1) }
-        };
-        let labels = subjects.iter().map(|&subject| broken(&figure.subjects[subject]));
+        let labels =
+            subjects.iter().map(|&subject| printable(&figure.subjects[subject]).replacen(' ', "\n", 1));
         let mut table = Table::new(keys.len(), keys.iter().map(|key| key.to_string()).chain(labels));
         for (combination, parameters) in parameter_cells(&self.grid, figure).enumerate() {
             let value = |estimate: Estimate| shown(figure.metric.kind, estimate.value);

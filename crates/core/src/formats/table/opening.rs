@@ -39,17 +39,13 @@ impl<'g, 'f> Opening<'g, 'f> {
             (this.layout.headings, this.layout.top) = (headings, second.line);
         }
         let below = next(this.layout.top);
-        if let Some(units) =
-            below.filter(|&row| this.times_in(row).all(states_unit) && this.times_in(row).count() > 0)
-        {
+        if let Some(units) = below.filter(|&row| this.has_only(row, states_unit)) {
             this.take_units(units, false)?;
             this.layout.top = units.line;
         }
         let comments = grid.rows().skip_while(|row| row.line <= header.line).take_while(|row| row.is_comment);
         for comment in comments {
-            if this.times_in(comment).all(|cell| Words::of(cell).is_only_a_unit())
-                && this.times_in(comment).count() > 0
-            {
+            if this.has_only(comment, |cell| Words::of(cell).is_only_a_unit()) {
                 this.take_units(comment, false)?;
             }
         }
@@ -101,6 +97,12 @@ impl<'g, 'f> Opening<'g, 'f> {
     fn times_in<'r>(&self, row: Row<'r>) -> impl Iterator<Item = &'r str> {
         let cells = self.layout.columns(Role::is_time).map(move |column| row.cell(column));
         cells.filter(|cell| cell.contains(char::is_alphanumeric))
+    }
+
+    /// Whether the row says something of a time, and all that it says is of this kind.
+    fn has_only(&self, row: Row<'_>, kind: fn(&str) -> bool) -> bool {
+        let mut cells = self.times_in(row).peekable();
+        cells.peek().is_some() && cells.all(kind)
     }
 
     /// For the times that have none yet. A cell that `spans` holds for the empty ones after it too.

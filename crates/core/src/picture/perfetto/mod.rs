@@ -10,13 +10,13 @@ use modeshift_kernel::{MAX_PROCESSORS, Time};
 use prost::Message;
 
 use super::mark::{CAUSES, Kind, Mark};
-use super::stream::Stream;
 use super::tracker::Tracker;
 use crate::diagnostic::printable;
 use crate::model::System;
 use crate::plan::Plan;
 use crate::report::words::{level_name, protocol_name, title};
 use crate::simulate::{Event, Observer};
+use crate::stream::Stream;
 use messages::{DebugAnnotation, Trace, TracePacket, TrackDescriptor, TrackEvent};
 
 const RUN_TRACK: u64 = 1;

@@ -15,7 +15,7 @@ const INTERFERERS_NAMED: usize = 3;
 impl CheckReport<'_> {
     fn per_level(&self, heading: &'static str) -> impl Iterator<Item = String> {
         let system = self.system;
-        system.top_level().and_below().map(move |level| format!("{heading}|{}", system.level_name(level)))
+        system.top_level().and_below().map(move |level| format!("{heading}\n{}", system.level_name(level)))
     }
 
     fn bounds_table(&self) -> Table {

@@ -38,7 +38,7 @@ impl CompareReport<'_> {
         let by_level = if lower > 1 { lower } else { 0 };
         let mut headings =
             ["misses", "on time", "late", "dropped", "skipped", "lost"].map(String::from).to_vec();
-        let names = system.top_level().and_below().map(|level| format!("lost|{}", system.level_name(level)));
+        let names = system.top_level().and_below().map(|level| format!("lost\n{}", system.level_name(level)));
         headings.extend(names.take(by_level));
         self.table(headings, |Run { statistics, .. }| {
             let jobs = if lower == 0 { statistics.jobs() } else { statistics.lower_jobs() };
@@ -56,14 +56,14 @@ impl CompareReport<'_> {
     fn costs_table(&self) -> Table {
         let headings = [
             "raises",
-            "time in|high mode",
-            "suspended|mean",
-            "rem-job|mean",
-            "delay|p99",
+            "time in\nhigh mode",
+            "suspended\nmean",
+            "rem-job\nmean",
+            "delay\np99",
             "worst",
             "response|/ bound",
-            "preemp-|tions",
-            "migra-|tions",
+            "preemp-\ntions",
+            "migra-\ntions",
         ];
         self.table(headings.map(String::from).to_vec(), |run| {
             let (system, statistics) = (self.system(), &run.statistics);

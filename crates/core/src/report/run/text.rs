@@ -59,13 +59,13 @@ impl RunReport<'_> {
             1,
             [
                 "level",
-                "raises|to it",
-                "time in|the mode",
-                "rem-jobs|completed",
-                "rem-job delay|mean",
+                "raises\nto it",
+                "time in\nthe mode",
+                "rem-jobs\ncompleted",
+                "rem-job delay\nmean",
                 "p99",
                 "worst",
-                "suspension|mean",
+                "suspension\nmean",
                 "worst",
             ],
         );
@@ -85,7 +85,7 @@ impl RunReport<'_> {
 
     fn responses_table(&self) -> Table {
         let (system, modes) = (self.plan.system(), self.plan.system().top_level().and_below());
-        let pair = |mode: Level| [format!("worst in|{}", system.level_name(mode)), "bound".to_owned()];
+        let pair = |mode: Level| [format!("worst in\n{}", system.level_name(mode)), "bound".to_owned()];
         let first = ["task", "level", "jobs", "lost"].map(String::from).into_iter();
         let mut table =
             Table::new(2, first.chain(modes.clone().flat_map(pair)).chain(["deadline".to_owned()]));
