@@ -165,3 +165,18 @@ fn a_name_cannot_steer_the_terminal() {
         assert!(ran.out.contains("[31m") && !ran.out.contains('\u{1b}'), "{command}");
     }
 }
+
+#[test]
+fn the_costs_of_a_comparison_have_their_headings_on_two_lines() {
+    let out = run("compare examples/amc.toml --until 100").out;
+    let lines = out.lines().skip_while(|line| !line.contains("time in")).take(2);
+    let words: Vec<String> =
+        lines.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    assert_eq!(
+        words,
+        [
+            "time in suspended rem-job delay response preemp- migra-",
+            "trigger, rem-jobs, resume raises high mode mean mean p99 worst / bound tions tions",
+        ]
+    );
+}

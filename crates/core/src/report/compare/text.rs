@@ -61,7 +61,7 @@ impl CompareReport<'_> {
             "rem-job\nmean",
             "delay\np99",
             "worst",
-            "response|/ bound",
+            "response\n/ bound",
             "preemp-\ntions",
             "migra-\ntions",
         ];
