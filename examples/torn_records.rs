@@ -20,8 +20,8 @@ mod demonstration {
     use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
     use std::time::Duration;
 
-    use modeshift_core::{Plan, Protocol, RemJobPolicy, Result, formats};
-    use modeshift_linux::{Ending, Job, Report, Runtime};
+    use modeshift_linux::trusted::{Plan, Protocol, RemJobPolicy, Result};
+    use modeshift_linux::{Ending, Job, Report, Runtime, formats};
 
     /// `control` arrives in the middle of each update. The budgets leave room for a machine that stalls.
     const SYSTEM: &str = r#"

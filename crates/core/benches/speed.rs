@@ -13,6 +13,7 @@ use modeshift_core::model::{System, SystemSpec};
 use modeshift_core::simulate::{Seeded, simulate};
 use modeshift_core::verify::verify;
 use modeshift_core::{Plan, Protocol, RemJobPolicy, ResumePolicy, Trigger};
+
 use support::{generated, scenario};
 
 const JOBS: u64 = 200_000;
@@ -24,7 +25,7 @@ fn inputs(name: &str) -> Vec<System> {
 }
 
 fn references(name: &str) -> Vec<System> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reference").join(name);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../trusted/tests/reference").join(name);
     let system = |line: &str| {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
         parse("system.json", case["system"].to_string().as_bytes(), &LoadOptions::default()).unwrap().system

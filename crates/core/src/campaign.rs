@@ -1,15 +1,15 @@
 //! Verifies many small random systems under every safe protocol: the check on the analysis and the protocols.
 
 use modeshift_kernel::{Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget};
+use modeshift_trusted::Plan;
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
+use modeshift_trusted::interrupt::{Interrupt, unless_interrupted};
+use modeshift_trusted::model::System;
+use modeshift_trusted::verify::{ExactWorst, Verdict, VerifyOptions, verify};
 use rayon::prelude::*;
 
 use crate::compare::CompareOptions;
-use crate::diagnostic::{Diagnostic, Result, quoted, suggestion};
 use crate::generate::{GenerateOptions, Generator, Periods, Span};
-use crate::interrupt::{Interrupt, unless_interrupted};
-use crate::model::System;
-use crate::plan::Plan;
-use crate::verify::{ExactWorst, Verdict, VerifyOptions, verify};
 
 /// Which systems and protocols to verify.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -153,7 +153,8 @@ fn is_repeat(system: &System, protocol: Protocol) -> bool {
 }
 
 fn verify_system(system: &System, protocols: &[Protocol]) -> Result<Campaign> {
-    let options = VerifyOptions { responses: true, ..VerifyOptions::default() };
+    let mut options = VerifyOptions::default();
+    options.responses = true;
     let (mut found, mut previous) = (Campaign { systems: 1, ..Campaign::default() }, None::<Plan>);
     for &protocol in protocols.iter().filter(|&&protocol| !is_repeat(system, protocol)) {
         let planned = match previous.as_ref().filter(|plan| plan.protocol().trigger == protocol.trigger) {

@@ -1,13 +1,12 @@
 //! Runs several protocols on the same jobs, and picks one.
 
 use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
-
-use crate::analysis::{Analysis, AnalysisOptions, analyse};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::interrupt::unless_interrupted;
-use crate::model::System;
-use crate::plan::{Plan, analyse_for};
-use crate::simulate::{Scenario, Statistics, simulate};
+use modeshift_trusted::analysis::{Analysis, AnalysisOptions, analyse};
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::interrupt::unless_interrupted;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Scenario, Statistics, simulate};
+use modeshift_trusted::{Plan, analyse_for};
 
 /// What to compare.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

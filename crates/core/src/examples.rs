@@ -1,6 +1,6 @@
 //! The example files, bundled so that an installed program needs no checkout.
 
-use crate::diagnostic::{Diagnostic, Result, quoted, suggestion};
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
 
 /// One example file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -20,30 +20,30 @@
 //! # Ok::<(), modeshift_core::Diagnostic>(())
 //! ```
 
-pub mod analysis;
 pub mod campaign;
 pub mod compare;
-mod diagnostic;
 pub mod examples;
 pub mod experiment;
-pub mod formats;
 pub mod generate;
-mod interrupt;
-pub mod model;
 pub mod picture;
-mod plan;
-mod random;
 pub mod report;
-mod search;
-pub mod simulate;
 mod stream;
-pub mod tune;
-pub mod verify;
+mod tuning;
 
-pub use diagnostic::{Diagnostic, Result, printable};
-pub use interrupt::Interrupt;
+/// Answers a designer's next questions: how few processors, how much room, what to change, what to keep enabled.
+pub mod tune {
+    pub use modeshift_formats::with_priorities_added;
+
+    pub use crate::tuning::{Change, LevelGrowth, Parameter, Promotion, Tuning, tune};
+}
+
+#[doc(inline)]
+pub use modeshift_formats as formats;
 pub use modeshift_kernel as kernel;
 pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
-pub use plan::{Plan, WCRT_WARNING, analyse_for, validate_protocol};
+pub use modeshift_trusted::{
+    Diagnostic, Interrupt, Plan, Result, WCRT_WARNING, analyse_for, analysis, model, printable, simulate,
+    validate_protocol, verify,
+};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::interrupt::Interrupt;
+use modeshift_trusted::interrupt::Interrupt;
 
 /// Keeps the first error, and asks the run to stop.
 #[derive(Debug)]

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 
-use modeshift_core::{Diagnostic, Plan, Result};
 use modeshift_kernel::{Level, ResumePolicy};
+use modeshift_trusted::{Diagnostic, Plan, Result};
 
 use crate::mailbox::Mailbox;
 use crate::sys::{clock, futex};
@@ -224,8 +224,8 @@ impl Releaser {
 
 #[cfg(test)]
 mod tests {
-    use modeshift_core::Protocol;
-    use modeshift_core::model::{System, SystemSpec, TaskSpec};
+    use modeshift_trusted::Protocol;
+    use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
 
     use super::*;
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use modeshift_core::{Diagnostic, Result};
+use modeshift_trusted::{Diagnostic, Result};
 
 use crate::control::Shared;
 use crate::gate::Passage;
@@ -47,7 +47,7 @@ impl Crew {
         body: Body,
     ) -> Result<()> {
         let (shared, row) = (self.shared.clone(), self.members.len());
-        let builder = thread::Builder::new().name(modeshift_core::printable(name)).stack_size(stack);
+        let builder = thread::Builder::new().name(modeshift_trusted::printable(name)).stack_size(stack);
         let handle = builder.spawn(move || worker::work(&shared, row, body)).map_err(cannot_spawn)?;
         self.members.push(Member {
             handle,

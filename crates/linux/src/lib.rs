@@ -3,10 +3,13 @@
 //! Each task has a thread. A scheduler thread above them tells the kernel what happened and makes the threads
 //! obey what it answers, so every decision comes from the code that the simulator runs and the verifier checks.
 //!
+//! [`formats`] and [`trusted`] read a system file and plan it, so a program needs no other crate. Their types are
+//! those of `modeshift-core`.
+//!
 //! ```no_run
 //! use std::time::Duration;
-//! use modeshift_core::{Plan, Protocol, formats::parse};
-//! use modeshift_linux::Runtime;
+//! use modeshift_linux::trusted::{Plan, Protocol};
+//! use modeshift_linux::{Runtime, formats::parse};
 //!
 //! let file = r#"{"processors": 1, "unit": "ms", "task": [
 //!     {"name": "control", "period": 10, "wcet": [2, 6]},
@@ -19,7 +22,7 @@
 //!     .duration(Duration::from_secs(1))
 //!     .run(&mut ())?;
 //! println!("{report}");
-//! # Ok::<(), modeshift_core::Diagnostic>(())
+//! # Ok::<(), modeshift_trusted::Diagnostic>(())
 //! ```
 #![cfg(target_os = "linux")]
 
@@ -45,6 +48,8 @@ mod worker;
 pub use control::{Control, Releaser, Request};
 pub use job::Job;
 pub use journal::{Journal, Step};
+pub use modeshift_formats as formats;
+pub use modeshift_trusted as trusted;
 pub use report::{Ending, Fault, FaultKind, Report};
 pub use running::Running;
 pub use runtime::Runtime;

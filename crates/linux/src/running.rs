@@ -3,8 +3,8 @@
 use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
-use modeshift_core::simulate::Observer;
-use modeshift_core::{Diagnostic, Interrupt, Result};
+use modeshift_trusted::simulate::Observer;
+use modeshift_trusted::{Diagnostic, Interrupt, Result};
 
 use crate::crew::cannot_spawn;
 use crate::{Control, Report, Runtime, session};

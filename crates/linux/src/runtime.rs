@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use modeshift_core::simulate::{Observer, Scenario};
-use modeshift_core::{Diagnostic, Plan, Result};
+use modeshift_trusted::simulate::{Observer, Scenario};
+use modeshift_trusted::{Diagnostic, Plan, Result};
 
 use crate::control::{Control, Releaser, Shared};
 use crate::job::{Body, Job};
@@ -17,7 +17,7 @@ use crate::{preflight, session};
 /// A plan with a body for each task, ready to run. The crate's first page has an example.
 ///
 /// One process has one run at a time. SIGINT and SIGTERM end it, unless the program handles them itself, and so
-/// does the [`Interrupt`](modeshift_core::Interrupt) that the starting thread watches.
+/// does the [`Interrupt`](modeshift_trusted::Interrupt) that the starting thread watches.
 #[must_use = "a runtime does nothing until it is run or started"]
 pub struct Runtime {
     pub(crate) settings: Settings,
@@ -194,8 +194,8 @@ impl Runtime {
     /// The same on a thread of its own. It returns once the run has started.
     ///
     /// ```no_run
-    /// # fn demo(plan: &modeshift_core::Plan) -> modeshift_core::Result<()> {
-    /// use modeshift_core::{Time, simulate::Event};
+    /// # fn demo(plan: &modeshift_trusted::Plan) -> modeshift_trusted::Result<()> {
+    /// use modeshift_trusted::{Time, simulate::Event};
     ///
     /// let runtime = modeshift_linux::Runtime::new(plan).sporadic("alarm", |_| println!("ring"));
     /// let alarm = runtime.releaser("alarm")?;

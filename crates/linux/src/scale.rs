@@ -3,9 +3,9 @@
 //! Real jobs complete between ticks, and waiting for the next would idle a processor. So the kernel runs in
 //! nanoseconds. Releases still fall on ticks, and reports are in ticks.
 
-use modeshift_core::model::System;
-use modeshift_core::{Diagnostic, Result};
 use modeshift_kernel::{Ticks, Time};
+use modeshift_trusted::model::System;
+use modeshift_trusted::{Diagnostic, Result};
 
 use crate::sys::clock::SECOND;
 

@@ -5,8 +5,8 @@ use std::sync::{Arc, mpsc};
 use std::thread::{self, Scope};
 use std::time::Duration;
 
-use modeshift_core::simulate::Observer;
-use modeshift_core::{Diagnostic, Interrupt, Result};
+use modeshift_trusted::simulate::Observer;
+use modeshift_trusted::{Diagnostic, Interrupt, Result};
 
 use crate::control::Shared;
 use crate::crew::{Crew, cannot_spawn};

@@ -4,10 +4,10 @@
 //! begin, between ticks, and then that tick's window limits can let a guaranteed deadline be missed. So a system
 //! with modes is analysed again in nanoseconds. With one level, a job that ends early delays no other.
 
-use modeshift_core::analysis::AnalysisOptions;
-use modeshift_core::model::{System, Timebase};
-use modeshift_core::{Diagnostic, Plan, Result};
 use modeshift_kernel::{Level, TaskEntry, Ticks};
+use modeshift_trusted::analysis::AnalysisOptions;
+use modeshift_trusted::model::{System, Timebase};
+use modeshift_trusted::{Diagnostic, Plan, Result};
 
 use crate::scale::Scale;
 
@@ -60,7 +60,7 @@ fn scaled(plan: &Plan, scale: Scale) -> Vec<TaskEntry> {
 
 #[cfg(test)]
 mod tests {
-    use modeshift_core::{Protocol, RemJobPolicy, ResumePolicy, Trigger, formats};
+    use modeshift_trusted::{Protocol, RemJobPolicy, ResumePolicy, Trigger};
 
     use super::*;
 
@@ -70,7 +70,7 @@ mod tests {
             {{"period": 3, "wcet": [1, 3], "priority": 2}}, {{"period": 5, "wcet": [1, 1], "priority": 3}},
             {{"period": {last_period}, "wcet": [2, 2], "priority": 4}}]}}"#
         );
-        let system = formats::parse("system.json", file.as_bytes(), &Default::default())?.system;
+        let system = modeshift_formats::parse("system.json", file.as_bytes(), &Default::default())?.system;
         let protocol = Protocol::new(Trigger::Window, RemJobPolicy::Naive, ResumePolicy::Drain);
         let plan = Plan::new(&system, Default::default(), protocol).unwrap();
         in_nanoseconds(&plan, Scale::of(&system)?, allows_unsafe)

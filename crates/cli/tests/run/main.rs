@@ -10,6 +10,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use serde_json::{Value, json};
+
 use support::Folder;
 
 const SYSTEM: &str = r#"{"processors": 1, "unit": "ms", "tick": "1us", "task": [

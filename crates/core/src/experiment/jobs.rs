@@ -1,14 +1,14 @@
 //! The jobs that each system runs: an experiment's `[simulate]` table.
 
 use modeshift_kernel::Time;
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
+use modeshift_trusted::model::{MAX_TICKS, Quantity, System, SystemSpec, TaskSpec, Timebase};
+use modeshift_trusted::simulate::{Arrivals, Execution, Scenario, Seeded};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, Field, Result};
 use crate::generate::span::bare;
 use crate::generate::spelling;
-use crate::model::{MAX_TICKS, Quantity, System, SystemSpec, TaskSpec, Timebase};
-use crate::simulate::{Arrivals, Execution, Scenario, Seeded};
 
 const DEFAULT_JOBS: u64 = 10_000;
 

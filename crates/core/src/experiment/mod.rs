@@ -28,14 +28,14 @@ mod trial;
 
 use std::path::Path;
 
+use modeshift_formats::text::source::{Source, open, read_limited};
 use modeshift_kernel::Protocol;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
 
 pub use shard::Shard;
 pub use summary::{Row, Summary, merge};
 pub use sweep::{Progress, SweepOptions, check_folder, sweep};
 
-use crate::diagnostic::{Diagnostic, Result};
-use crate::formats::text::{Source, open, read_limited};
 use crate::generate::Generator;
 
 /// A checked experiment file.

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
+
 use super::Design;
 use super::trial::TrialId;
-use crate::diagnostic::{Diagnostic, Result, quoted};
 
 /// Part `K` of `N`, written `K/N` and counted from 1. The default is `1/1`, the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use modeshift_kernel::{Protocol, RemOrder, ResumeTarget, named_enum};
+use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
+use modeshift_trusted::diagnostic::Result;
+use modeshift_trusted::model::System;
 
-use crate::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
-use crate::diagnostic::Result;
-use crate::model::System;
 use crate::report::protocol_name;
 
 named_enum! {

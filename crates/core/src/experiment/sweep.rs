@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::interrupt::{Interrupt, is_interrupted, unless_interrupted};
+
 use super::store::{Appender, Journal, RELEASE, Store};
 use super::trial::Trial;
 use super::{Experiment, Shard, summary};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::interrupt::{Interrupt, is_interrupted, unless_interrupted};
 
 const MOST_THREADS: usize = 1024;
 const REPORT_EVERY: Duration = Duration::from_millis(100);

@@ -3,16 +3,16 @@
 use std::time::Duration;
 
 use modeshift_kernel::{Level, Protocol};
+use modeshift_trusted::Plan;
+use modeshift_trusted::analysis::AnalysisOptions;
+use modeshift_trusted::diagnostic::Result;
+use modeshift_trusted::interrupt::unless_interrupted;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Statistics, simulate};
+use modeshift_trusted::verify::{self, VerifyOptions, verify};
 use serde::{Deserialize, Serialize};
 
 use super::Design;
-use crate::analysis::AnalysisOptions;
-use crate::diagnostic::Result;
-use crate::interrupt::unless_interrupted;
-use crate::model::System;
-use crate::plan::Plan;
-use crate::simulate::{Statistics, simulate};
-use crate::verify::{self, VerifyOptions, verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct TrialId {
@@ -130,12 +130,8 @@ fn plans(system: &System, protocols: &[Protocol]) -> Option<Vec<Plan>> {
 
 /// Only states are limited: a limit on time would make the verdict depend on the machine.
 fn verdict(plan: &Plan, max_states: u64) -> Result<Verdict> {
-    let options = VerifyOptions {
-        max_states,
-        max_memory: u64::MAX,
-        timeout: Duration::MAX,
-        ..VerifyOptions::default()
-    };
+    let mut options = VerifyOptions::default();
+    (options.max_states, options.max_memory, options.timeout) = (max_states, u64::MAX, Duration::MAX);
     Ok(match verify(plan, &options, &mut |_| {})?.verdict {
         verify::Verdict::Safe => Verdict::Safe,
         verify::Verdict::Miss(_) => Verdict::Miss,

@@ -1,9 +1,10 @@
 //! Which systems to keep.
 
+use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
+use modeshift_trusted::diagnostic::Result;
+use modeshift_trusted::model::System;
+
 use super::GenerateOptions;
-use crate::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
-use crate::diagnostic::Result;
-use crate::model::System;
 
 /// Whether the default analysis accepts `system`, but not the system of one level in which every task always
 /// has its largest budget. That one is tried with the same priorities and with `best`.

@@ -15,10 +15,11 @@ pub use periods::Periods;
 pub use span::Span;
 pub use utilisations::Sampler;
 
-use crate::diagnostic::{Diagnostic, Result};
-use crate::interrupt::unless_interrupted;
-use crate::model::{System, SystemSpec, TaskSpec, Timebase};
-use crate::random::{Chance, Random};
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::interrupt::unless_interrupted;
+use modeshift_trusted::model::{System, SystemSpec, TaskSpec, Timebase};
+use modeshift_trusted::random::{Chance, Random};
+
 use periods::PeriodSource;
 
 /// Scenarios use a seed's first streams, one a task.

@@ -1,11 +1,11 @@
 //! What kind of systems to draw.
 
 use modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS};
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
+use modeshift_trusted::model::Quantity;
 use serde::{Deserialize, Serialize};
 
 use super::{Periods, Sampler, Span, spelling};
-use crate::diagnostic::{Diagnostic, Field, Result};
-use crate::model::Quantity;
 
 const TASKS_PER_PROCESSOR: usize = 5;
 const LOAD: f64 = 0.5;

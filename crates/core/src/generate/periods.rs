@@ -1,12 +1,12 @@
 //! Distributions of periods.
 
 use modeshift_kernel::{Ticks, named_enum};
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
+use modeshift_trusted::model::{Quantity, Timebase, Unit};
+use modeshift_trusted::random::Random;
 
 use super::options::require;
 use super::{GenerateOptions, Span};
-use crate::diagnostic::{Diagnostic, Field, Result};
-use crate::model::{Quantity, Timebase, Unit};
-use crate::random::Random;
 
 /// Milliseconds, and the percentage of runnables with that period in the WATERS 2015 automotive benchmark. The
 /// other 15% follow the engine's angle.
@@ -75,7 +75,7 @@ impl PeriodSource {
         let choices = match options.periods {
             Periods::SemiHarmonic => listed(
                 &mut (-12..=18)
-                    .flat_map(|exponent| [1, 2, 5].map(|digit| Quantity { exponent, ..digit.into() })),
+                    .flat_map(|exponent| [1, 2, 5].map(|digit| Quantity::from(digit).shifted(exponent))),
             ),
             Periods::Automotive => {
                 listed(&mut AUTOMOTIVE.iter().flat_map(|&(period, share)| vec![milliseconds(period); share]))

@@ -3,12 +3,11 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
+use modeshift_trusted::random::Random;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
-
-use crate::diagnostic::{Diagnostic, Result, quoted};
-use crate::random::Random;
 
 /// One value, written `3`, or a range with both ends, written `3..5`. Serde also reads `[3, 5]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,8 @@
 //! Serde for values that are written as they are on the command line.
 
+use modeshift_trusted::diagnostic::{quoted, suggestion};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serializer};
-
-use crate::diagnostic::{quoted, suggestion};
 
 /// For a [`Named`](crate::Named) enum.
 pub(crate) mod named {
@@ -27,7 +26,7 @@ pub(crate) mod named {
 pub(crate) mod time {
     use super::*;
     use crate::generate::span::{bare, parse};
-    use crate::model::Quantity;
+    use modeshift_trusted::model::Quantity;
 
     pub(crate) fn serialize<S: Serializer>(
         time: &Option<Quantity>,

@@ -1,9 +1,8 @@
 //! Numbers between 0 and 1 with a given sum, uniformly among all such lists.
 
 use modeshift_kernel::named_enum;
-
-use crate::diagnostic::{Diagnostic, Result};
-use crate::random::Random;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::random::Random;
 
 /// UUniFast-discard gives up after about this many numbers.
 const NUMBERS_TRIED: usize = 5_000_000;

@@ -1,8 +1,8 @@
 //! The time axis of a still picture.
 
 use modeshift_kernel::Time;
+use modeshift_trusted::model::System;
 
-use crate::model::System;
 use crate::report::words::instant;
 
 /// The shortest of 1, 2, 5, 10, 20... ticks that is at least `least`, or else the longest.

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
+use modeshift_formats::csv_cell;
 use modeshift_kernel::Time;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Event, JobRecord, Observer, Outcome};
 
 use super::mark::{CAUSES, cause_index};
 use super::tracker::Tracker;
-use crate::formats::csv_cell;
-use crate::model::System;
-use crate::simulate::{Event, JobRecord, Observer, Outcome};
 use crate::stream::Stream;
 
 /// An observer that writes `time,event,task,job,processor,mode,detail` as the run goes. Times are in ticks.
@@ -53,6 +53,7 @@ impl<W: Write> EventCsv<W> {
         self.stream.finish()
     }
 
+    #[deny(clippy::wildcard_enum_match_arm, reason = "every event has a row")]
     fn row(&self, event: &Event) -> Row {
         let of_task = |event, task| Row { event, task: Some(task), ..Row::default() };
         let of_job = |event, task| Row {
@@ -82,6 +83,7 @@ impl<W: Write> EventCsv<W> {
             Event::Lending { task } => of_task("lending", task),
             Event::StoppedLending { task } => of_task("stopped_lending", task),
             Event::Cursor { at } => Row { event: "cursor", task: at, ..Row::default() },
+            _ => Row { event: "other", ..Row::default() },
         }
     }
 }

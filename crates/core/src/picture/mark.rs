@@ -1,8 +1,7 @@
 //! What a picture of a run is made of.
 
 use modeshift_kernel::{Level, RaiseCause, Time};
-
-use crate::simulate::{JobRecord, Outcome};
+use modeshift_trusted::simulate::{JobRecord, Outcome};
 
 /// What a mark shows, in the order of drawing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]

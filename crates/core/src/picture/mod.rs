@@ -31,6 +31,7 @@
 //! ```
 
 mod axis;
+mod counterexample;
 mod event_csv;
 mod look;
 mod mark;

@@ -1,9 +1,8 @@
 //! Which part of a run to show.
 
 use modeshift_kernel::Time;
-
-use crate::diagnostic::{Diagnostic, Result, quoted};
-use crate::model::{Quantity, Timebase};
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
+use modeshift_trusted::model::{Quantity, Timebase};
 
 /// A part of a run. The default is all of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,15 +1,15 @@
 //! A bounded part of a run, kept for drawing.
 
 use modeshift_kernel::{Level, Ticks, Time};
+use modeshift_trusted::Plan;
+use modeshift_trusted::diagnostic::{Result, printable};
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Event, JobRecord, Observer, Outcome, Scenario, Statistics, simulate};
 
 use super::Span;
 use super::mark::{Kind, Mark};
 use super::tracker::Tracker;
-use crate::diagnostic::{Result, printable};
-use crate::model::System;
-use crate::plan::Plan;
 use crate::report::words::instant;
-use crate::simulate::{Event, JobRecord, Observer, Outcome, Scenario, Statistics, simulate};
 
 /// A little more than a run of the default length has.
 const MOST_JOBS: usize = 120_000;

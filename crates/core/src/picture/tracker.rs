@@ -1,10 +1,10 @@
 //! Pairs the events of a run into intervals, in memory that does not grow.
 
 use modeshift_kernel::{Level, Ticks, Time};
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Event, Outcome};
 
 use super::mark::{Kind, Mark, cause_index};
-use crate::model::System;
-use crate::simulate::{Event, Outcome};
 
 #[derive(Clone, Debug, Default)]
 struct TaskState {
@@ -49,6 +49,7 @@ impl Tracker {
         self.mode.1
     }
 
+    #[deny(clippy::wildcard_enum_match_arm, reason = "no event may be overlooked")]
     pub(super) fn observe(&mut self, now: Time, event: &Event, emit: &mut impl FnMut(Mark)) {
         match *event {
             Event::Released { task, number, execution } => self.tasks[task].release(number, execution),
@@ -74,6 +75,7 @@ impl Tracker {
             Event::Lending { task } => self.tasks[task].lending_since = Some(now),
             Event::StoppedLending { task } => self.tasks[task].stop_lending(task, now, emit),
             Event::Cursor { at } => self.move_cursor(now, at, emit),
+            _ => {}
         }
     }
 

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
+use modeshift_formats::to_json;
 use serde::ser::Error;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::words::{ProtocolJson, counted, grouped, protocol_options};
 use crate::campaign::{Campaign, Finding};
-use crate::formats::to_json;
 
 /// A campaign, ready to be shown.
 #[derive(Clone, Copy, Debug)]

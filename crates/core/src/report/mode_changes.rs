@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use modeshift_kernel::Time;
+use modeshift_trusted::simulate::{Event, Observer};
 use serde::Serialize;
 
-use crate::simulate::{Event, Observer};
 use crate::stream::Stream;
 
 /// An observer that begins a JSON object with the key `mode_changes`.

@@ -1,13 +1,13 @@
 //! A counterexample in words.
 
 use modeshift_kernel::{RaiseCause, Time};
+use modeshift_trusted::Plan;
+use modeshift_trusted::diagnostic::Result;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Event, Outcome, simulate};
+use modeshift_trusted::verify::{Counterexample, Violation};
 
 use super::words::{instant, level_name, task_name};
-use crate::diagnostic::Result;
-use crate::model::System;
-use crate::plan::Plan;
-use crate::simulate::{Event, Outcome, simulate};
-use crate::verify::{Counterexample, Violation};
 
 /// Only the end of a longer story is told.
 const MOST_LINES: usize = 60;
@@ -15,10 +15,7 @@ const MOST_LINES: usize = 60;
 /// A line for each instant up to the violation, and for a miss one more.
 pub(super) fn story(plan: &Plan, counterexample: &Counterexample) -> Result<Vec<String>> {
     let system = plan.system();
-    let end = match counterexample.violation {
-        Violation::Miss(job) => job.deadline,
-        Violation::Raise { time, .. } => time,
-    };
+    let end = counterexample.violation.time();
     let mut clauses: Vec<(Time, String)> = Vec::new();
     let mut note = |time: Time, event: &Event| {
         clauses.extend((time <= end).then(|| Some((time, clause(system, event)?))).flatten());
@@ -63,6 +60,6 @@ fn clause(system: &System, event: &Event) -> Option<String> {
         }
         Event::Fell { level } => format!("the mode falls to {}", level_name(system, level)),
         Event::Lending { task } => format!("the stand-in of {} runs a rem-job", name(task)),
-        Event::Started { .. } | Event::StoppedLending { .. } | Event::Cursor { .. } => return None,
+        _ => return None,
     })
 }

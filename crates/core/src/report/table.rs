@@ -3,8 +3,7 @@
 use std::fmt;
 
 use comfy_table::{CellAlignment, presets};
-
-use crate::diagnostic::printable;
+use modeshift_trusted::diagnostic::printable;
 
 /// Columns of text on the left, then columns of numbers. Every cell is made printable.
 pub(crate) struct Table {

@@ -3,13 +3,13 @@
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::analysis::OrderSource;
+use modeshift_trusted::model::{System, TaskSpec};
 use serde::{Serialize, Serializer};
 
 use super::table::Table;
 use super::words::{counted, level_name, percent, task_name, title};
-use crate::analysis::OrderSource;
-use crate::model::{System, TaskSpec};
-use crate::tune::{Change, Parameter, Tuning};
+use crate::tuning::{Change, Parameter, Tuning};
 
 const REPAIRS_SHOWN: usize = 12;
 

@@ -3,6 +3,10 @@
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::Plan;
+use modeshift_trusted::analysis::RemJobBound;
+use modeshift_trusted::diagnostic::Result;
+use modeshift_trusted::verify::{Counterexample, ExactWorst, Limit, Verdict, Verification, Violation};
 use serde::{Serialize, Serializer};
 
 use super::story::story;
@@ -11,18 +15,13 @@ use super::words::{
     ProtocolJson, coarse_tick_line, counted, grouped, instant, level_name, protocol_line, task_name,
     time_cell, title,
 };
-use crate::analysis::RemJobBound;
-use crate::diagnostic::Result;
-use crate::picture::{self, Page, Span};
-use crate::plan::Plan;
-use crate::verify::{Counterexample, ExactWorst, Limit, Verdict, Verification, Violation};
 
 /// A verification, ready to be shown.
 #[derive(Clone, Debug)]
 pub struct VerifyReport<'a> {
-    plan: &'a Plan,
+    pub(crate) plan: &'a Plan,
     verification: &'a Verification,
-    story: Vec<String>,
+    pub(crate) story: Vec<String>,
 }
 
 impl<'a> VerifyReport<'a> {
@@ -35,15 +34,8 @@ impl<'a> VerifyReport<'a> {
         Ok(report)
     }
 
-    /// The page of `counterexample`, which is this verification's.
-    pub fn page(&self, counterexample: &Counterexample) -> Result<Page> {
-        let page = Page::simulate(self.plan, &counterexample.scenario(self.plan)?, Span::default())?;
-        let page = page.with_verdict(picture::Verdict::Failed, &self.headline()).with_report(self);
-        Ok(self.story.last().into_iter().fold(page, |page, ending| page.with_paragraph(ending)))
-    }
-
     /// The verdict and its reason.
-    fn headline(&self) -> String {
+    pub(crate) fn headline(&self) -> String {
         let system = self.plan.system();
         let reason = match &self.verification.verdict {
             Verdict::Safe => "no release pattern and no execution times break the guarantee".to_owned(),
@@ -55,6 +47,7 @@ impl<'a> VerifyReport<'a> {
                 level_name(system, *above),
                 instant(system, *time)
             ),
+            Verdict::Miss(_) => "the guarantee can be broken".to_owned(),
             Verdict::Unknown(limit) => explanation(*limit).0.to_owned(),
         };
         format!("{}: {reason}", self.verification.verdict.name())
@@ -100,6 +93,7 @@ impl<'a> VerifyReport<'a> {
 }
 
 /// What happened, and what to do about it.
+#[deny(clippy::wildcard_enum_match_arm, reason = "every limit has its own advice")]
 fn explanation(limit: Limit) -> (&'static str, &'static str) {
     const HUNT: &str = "`--search` hunts for a miss at any size.";
     match limit {
@@ -116,12 +110,13 @@ fn explanation(limit: Limit) -> (&'static str, &'static str) {
             "the hunt found no miss",
             "That proves nothing. Try another `--seed`, or more `--max-scenarios`.",
         ),
+        _ => ("a limit was reached", HUNT),
     }
 }
 
 impl fmt::Display for VerifyReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Verification { verdict, progress, tasks } = self.verification;
+        let Verification { verdict, progress, tasks, .. } = self.verification;
         writeln!(
             f,
             "{}{}\n{}",
@@ -219,10 +214,8 @@ impl VerifyReport<'_> {
     }
 
     fn counterexample_json(&self, counterexample: &Counterexample) -> CounterexampleJson<'_> {
-        let (task, time) = match counterexample.violation {
-            Violation::Miss(job) => (Some(self.name(job.task)), job.deadline.0),
-            Violation::Raise { time, .. } => (None, time.0),
-        };
+        let (violation, time) = (counterexample.violation, counterexample.violation.time().0);
+        let task = if let Violation::Miss(job) = violation { Some(self.name(job.task)) } else { None };
         let jobs = counterexample.jobs.iter();
         let jobs = jobs.map(|job| JobJson {
             task: self.name(job.task),
@@ -235,7 +228,7 @@ impl VerifyReport<'_> {
 
 impl Serialize for VerifyReport<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Verification { verdict, progress, tasks } = self.verification;
+        let Verification { verdict, progress, tasks, .. } = self.verification;
         Json {
             verdict: verdict.name(),
             states: progress.states,

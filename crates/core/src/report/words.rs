@@ -1,11 +1,10 @@
 //! Phrases and numbers that several reports share.
 
 use modeshift_kernel::{Level, Named, Protocol, RemOrder, ResumeTarget, Ticks, Time};
+use modeshift_trusted::diagnostic::{printable, quoted};
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Delays, Scenario};
 use serde::Serialize;
-
-use crate::diagnostic::{printable, quoted};
-use crate::model::System;
-use crate::simulate::{Delays, Scenario};
 
 /// What stands in a cell that has no value.
 pub(crate) const NOTHING: &str = "-";

@@ -2,5 +2,5 @@
 
 mod charts;
 mod streams;
-#[path = "../support/mod.rs"]
+#[path = "../../../trusted/tests/support/mod.rs"]
 mod support;

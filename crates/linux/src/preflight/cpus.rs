@@ -1,6 +1,6 @@
 //! Which CPUs a run gets.
 
-use modeshift_core::{Diagnostic, Result};
+use modeshift_trusted::{Diagnostic, Result};
 
 use crate::crew::cannot_spawn;
 use crate::sys::thread::{CpuSet, Thread};

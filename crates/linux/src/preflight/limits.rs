@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use modeshift_core::Diagnostic;
+use modeshift_trusted::Diagnostic;
 
 use super::host::{Host, Share};
 

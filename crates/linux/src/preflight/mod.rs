@@ -9,8 +9,8 @@ mod tests;
 use std::path::Path;
 use std::time::Duration;
 
-use modeshift_core::{Diagnostic, Result, WCRT_WARNING};
 use modeshift_kernel::TaskEntry;
+use modeshift_trusted::{Diagnostic, Result, WCRT_WARNING};
 
 use self::host::Host;
 use self::limits::Needs;

@@ -1,7 +1,7 @@
 //! Turns the scheduler's notes into a report, on an ordinary thread.
 
-use modeshift_core::simulate::{Delays, Observer, Recorder};
 use modeshift_kernel::{Ticks, Time};
+use modeshift_trusted::simulate::{Delays, Observer, Recorder};
 
 use super::{Ending, Fault, FaultKind, Report};
 use crate::control::Shared;

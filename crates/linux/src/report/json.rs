@@ -1,7 +1,7 @@
 //! The keys that `run --json` adds to those of `simulate`.
 
-use modeshift_core::simulate::Delays;
 use modeshift_kernel::Named;
+use modeshift_trusted::simulate::Delays;
 use serde::{Serialize, Serializer};
 
 use super::{Fault, Report};

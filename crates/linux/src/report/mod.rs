@@ -6,10 +6,10 @@ mod text;
 
 use std::time::Duration;
 
-use modeshift_core::Diagnostic;
-use modeshift_core::model::System;
-use modeshift_core::simulate::{Delays, Statistics};
 use modeshift_kernel::{Time, named_enum};
+use modeshift_trusted::Diagnostic;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Delays, Statistics};
 
 pub(crate) use self::collector::Collector;
 use crate::journal::Journal;
@@ -22,7 +22,7 @@ named_enum! {
         Finished = "finished",
         /// The program stopped it.
         Stopped = "stopped",
-        /// SIGINT, SIGTERM or an [`Interrupt`](modeshift_core::Interrupt) stopped it.
+        /// SIGINT, SIGTERM or an [`Interrupt`](modeshift_trusted::Interrupt) stopped it.
         Interrupted = "interrupted",
         /// It had left ordinary threads no CPU for three seconds.
         Starved = "starved",
@@ -63,8 +63,8 @@ pub struct Fault {
 
 /// The outcome of a real run.
 ///
-/// Its `Display` and `Serialize` give what only a real run has. A
-/// [`RunReport`](modeshift_core::report::RunReport) shows the statistics.
+/// Its `Display` and `Serialize` give what only a real run has. The
+/// `RunReport` of `modeshift-core` shows the statistics.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use modeshift_core::printable;
 use modeshift_kernel::{Ticks, Time};
+use modeshift_trusted::printable;
 
 use super::{Ending, Fault, FaultKind, Report};
 use crate::preflight::cpus::listed;

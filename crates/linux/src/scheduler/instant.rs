@@ -1,9 +1,9 @@
 //! One instant of the kernel: what it is told, in its order.
 
-use modeshift_core::simulate::{Event, Outcome};
 use modeshift_kernel::{
     Admission, Completions, Kernel, KernelError, MAX_TASKS, Releases, TaskId, Ticks, Time,
 };
+use modeshift_trusted::simulate::{Event, Outcome};
 
 use super::agenda::Item;
 use super::world::World;

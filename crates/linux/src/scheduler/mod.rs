@@ -16,8 +16,8 @@ mod world;
 
 use std::io;
 
-use modeshift_core::{Diagnostic, Interrupt, Result};
 use modeshift_kernel::{Kernel, Slot, TaskEntry, Time};
+use modeshift_trusted::{Diagnostic, Interrupt, Result};
 
 use self::notes::Outbox;
 use self::rounds::Rounds;

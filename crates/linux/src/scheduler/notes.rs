@@ -1,7 +1,7 @@
 //! The scheduler's only output: a ring that never blocks it.
 
-use modeshift_core::simulate::Event;
 use modeshift_kernel::Time;
+use modeshift_trusted::simulate::Event;
 
 use crate::journal::Step;
 use crate::report::Fault;

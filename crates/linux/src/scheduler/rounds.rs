@@ -2,8 +2,8 @@
 
 use std::{fmt, io};
 
-use modeshift_core::simulate::Outcome;
 use modeshift_kernel::{Kernel, KernelError, Ticks, Trigger};
+use modeshift_trusted::simulate::Outcome;
 
 use super::instant::WORDS;
 use super::notes::Note;

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use modeshift_core::simulate::{JobStream, Outcome};
 use modeshift_kernel::Ticks;
+use modeshift_trusted::simulate::{JobStream, Outcome};
 
 use super::Setup;
 use super::seat::Seat;

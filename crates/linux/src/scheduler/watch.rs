@@ -2,7 +2,7 @@
 
 use std::io;
 
-use modeshift_core::simulate::Outcome;
+use modeshift_trusted::simulate::Outcome;
 
 use super::agenda::Item;
 use super::notes::Note;

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use modeshift_core::simulate::{Event, JobRecord, Outcome};
 use modeshift_kernel::{Decision, RaiseCause, TaskId};
+use modeshift_trusted::simulate::{Event, JobRecord, Outcome};
 
 use super::Setup;
 use super::agenda::{Agenda, Item};

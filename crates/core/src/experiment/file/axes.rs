@@ -1,10 +1,11 @@
 //! The `[grid]` table.
 
+use modeshift_formats::text::tree::{Entry, Node, Value};
+use modeshift_trusted::diagnostic::Result;
+
 use super::reader::{Options, Reader, Setting, number};
-use crate::diagnostic::Result;
 use crate::experiment::grid::Axis;
 use crate::experiment::jobs::Jobs;
-use crate::formats::tree::{Entry, Node, Value};
 use crate::generate::GenerateOptions;
 use crate::generate::span::bare;
 

@@ -1,24 +1,23 @@
 //! Reads an experiment file.
 
 mod axes;
+mod keys;
 mod reader;
 mod subjects;
 
+use modeshift_formats::text::source::Source;
+use modeshift_formats::text::tree::Node;
+use modeshift_trusted::WCRT_WARNING;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use serde_json::Value;
 
 use super::grid::{Grid, Scope, described};
 use super::jobs::Jobs;
 use super::{Design, Experiment};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::formats::text::Source;
-use crate::formats::tree::Node;
 use crate::generate::{GenerateOptions, Generator};
-use crate::plan::WCRT_WARNING;
 use reader::{Reader, Setting};
 
 const VERSION: u64 = 1;
-const KEYS: [&str; 10] =
-    ["version", "name", "seed", "systems", "generate", "simulate", "verify", "grid", "analysis", "protocol"];
 const DEFAULT_SYSTEMS: u64 = 100;
 const DEFAULT_MAX_STATES: u64 = 1_000_000;
 /// Each trial takes 16 bytes of memory while results are read.
@@ -74,7 +73,7 @@ fn check_head(reader: &Reader<'_>, root: &Node<'_>) -> Result<()> {
             "an experiment draws its own systems; to run the protocols on this one, use `modeshift compare`";
         return Err(reader.error(&tasks.span, "this is a system, not an experiment", help));
     }
-    if reader.entries(root, &KEYS)?.is_empty() {
+    if reader.entries(root, &keys::TOP_KEYS)?.is_empty() {
         let help = "begin with `[grid]` and `load = [0.4, 0.6, 0.8]`, or see `modeshift sweep --help`";
         return Err(Diagnostic::new("the experiment is empty")
             .with_help(help)

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use modeshift_formats::text::source::Source;
+use modeshift_formats::text::tree::{Entry, Node, Value};
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use crate::diagnostic::{Diagnostic, Result, quoted, suggestion};
-use crate::formats::text::Source;
-use crate::formats::tree::{Entry, Node, Value};
+use super::keys::{ANALYSIS_KEYS, PROTOCOL_KEYS, TOP_KEYS};
 
 /// One option with its value.
 #[derive(Clone, Debug)]
@@ -160,9 +161,9 @@ fn key_help(key: &str, known: &[&str]) -> String {
     let homes = [
         (crate::generate::GenerateOptions::keys(), "under `[generate]` or `[grid]`"),
         (crate::experiment::jobs::Jobs::keys(), "under `[simulate]` or `[grid]`"),
-        (super::subjects::ANALYSIS_KEYS.map(String::from).into(), "under `[[analysis]]`, which takes lists"),
-        (super::subjects::PROTOCOL_KEYS.map(String::from).into(), "under `[[protocol]]`, which takes lists"),
-        (super::KEYS.map(String::from).into(), "above the first table"),
+        (ANALYSIS_KEYS.map(String::from).into(), "under `[[analysis]]`, which takes lists"),
+        (PROTOCOL_KEYS.map(String::from).into(), "under `[[protocol]]`, which takes lists"),
+        (TOP_KEYS.map(String::from).into(), "above the first table"),
     ];
     match homes.iter().find(|(keys, _)| keys.iter().any(|known| known == key)) {
         Some((_, home)) => format!("it belongs {home}"),

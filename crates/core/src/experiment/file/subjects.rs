@@ -1,15 +1,12 @@
 //! The `[[analysis]]` and `[[protocol]]` tables. A key with a list stands for every choice in it.
 
+use modeshift_formats::text::tree::{Node, Value};
 use modeshift_kernel::{Named, Protocol};
+use modeshift_trusted::diagnostic::{Result, quoted, suggestion};
 
+use super::keys::{ANALYSIS_KEYS, PROTOCOL_KEYS};
 use super::reader::Reader;
-use crate::diagnostic::{Result, quoted, suggestion};
 use crate::experiment::subjects::{Test, protocol_label};
-use crate::formats::tree::{Node, Value};
-
-pub(super) const ANALYSIS_KEYS: [&str; 4] = ["analysis", "carry_in", "priorities", "label"];
-pub(super) const PROTOCOL_KEYS: [&str; 6] =
-    ["trigger", "rem_jobs", "resume", "rem_order", "resume_to", "label"];
 
 type Labelled<T> = (Vec<String>, Vec<T>);
 

@@ -4,10 +4,10 @@ use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{self, BufRead, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use serde::{Deserialize, Serialize};
 
 use super::failed;
-use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::experiment::trial::Trial;
 use crate::experiment::{Experiment, Shard};
 

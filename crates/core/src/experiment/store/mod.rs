@@ -12,9 +12,9 @@ use std::path::Path;
 
 use super::trial::Trial;
 use super::{Design, Experiment, Shard};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::interrupt::unless_interrupted;
 pub(super) use journal::{Appender, Journal, RELEASE};
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::interrupt::unless_interrupted;
 
 pub(super) fn failed(action: &str, path: &Path) -> impl Fn(io::Error) -> Diagnostic + use<> {
     let start = format!("cannot {action} {}", path.display());

@@ -95,7 +95,7 @@ pub(super) fn significant(value: f64, digits: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::{Kind, Tally, student};
-    use crate::random::Random;
+    use modeshift_trusted::random::Random;
 
     fn interval(kind: Kind, samples: impl IntoIterator<Item = (f64, f64)>) -> Option<(f64, f64)> {
         let mut tally = Tally::default();

@@ -11,12 +11,12 @@ mod totals;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use serde::Serialize;
 
 use super::Experiment;
 use super::grid::{Grid, Scope};
 use super::store::{Journal, Store, failed};
-use crate::diagnostic::{Diagnostic, Result};
 use crate::report::words::grouped;
 use estimate::Estimate;
 use metrics::{METRICS, Metric};

@@ -1,12 +1,12 @@
 //! The summary as one HTML page that needs nothing else.
 
 use minijinja::value::Serde;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use serde_json::{Value, json};
 
 use super::estimate::Estimate;
 use super::tables::{parameter_cells, shown};
 use super::{Figure, Summary};
-use crate::diagnostic::{Diagnostic, Result};
 use crate::report::words::grouped;
 
 const MOST_ROWS: usize = 500;

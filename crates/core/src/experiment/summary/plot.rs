@@ -1,6 +1,7 @@
 //! One metric as an SVG plot: curves along the grid's first axis, in a panel for each combination of the others.
 //! Without an axis, or with too many subjects to tell curves apart, each subject gets a row instead.
 
+use modeshift_trusted::diagnostic::{Diagnostic, Result, printable};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
@@ -8,7 +9,6 @@ use super::Figure;
 use super::estimate::Estimate;
 use super::metrics::Source;
 use super::scale::{Scale, ValueScale};
-use crate::diagnostic::{Diagnostic, Result, printable};
 use crate::experiment::grid::{Axis, Grid, described};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;

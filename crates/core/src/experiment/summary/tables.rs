@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use modeshift_formats::csv_cell;
+use modeshift_trusted::diagnostic::printable;
+
 use super::estimate::{Estimate, Kind, significant};
 use super::{Figure, Row, Summary};
-use crate::diagnostic::printable;
 use crate::experiment::grid::{Grid, Scope};
-use crate::formats::csv_cell;
 use crate::generate::span::bare;
 use crate::report::table::Table;
 use crate::report::words::{or_nothing, percent};

@@ -3,10 +3,10 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use modeshift_kernel::Time;
+use modeshift_trusted::diagnostic::printable;
+use modeshift_trusted::model::Unit;
 use serde_json::{Value, json};
 
-use crate::diagnostic::printable;
-use crate::model::Unit;
 use crate::picture::Timeline;
 use crate::picture::look::{DRAWN, INK, LANE, SUSPENDED, TILE, look, mode_colour};
 use crate::picture::mark::{CAUSES, Mark};

@@ -7,18 +7,18 @@ mod tables;
 use std::fmt::Display;
 
 use modeshift_kernel::{Protocol, Ticks, Time};
+use modeshift_trusted::analysis::Analysis;
+use modeshift_trusted::diagnostic::{Diagnostic, Result, printable};
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Scenario, Seeded, Statistics};
+use modeshift_trusted::{Plan, WCRT_WARNING};
 
 use super::{Span, Timeline, TimelineRecorder};
-use crate::analysis::Analysis;
 use crate::compare::Comparison;
-use crate::diagnostic::{Diagnostic, Result, printable};
-use crate::model::System;
-use crate::plan::{Plan, WCRT_WARNING};
 use crate::report::words::{
     counted, instant, level_name, protocol_line, protocol_name, scenario_line, task_name, title,
 };
 use crate::report::{CheckReport, CompareReport, RunReport};
-use crate::simulate::{Scenario, Seeded, Statistics};
 
 /// The protocols of a comparison share this many jobs.
 const MOST_JOBS_COMPARED: usize = 240_000;

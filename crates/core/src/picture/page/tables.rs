@@ -1,16 +1,16 @@
 //! The tables of a page, with every number already put into words.
 
 use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::Plan;
+use modeshift_trusted::analysis::Analysis;
+use modeshift_trusted::diagnostic::printable;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::Statistics;
 use serde::Serialize;
 
-use crate::analysis::Analysis;
 use crate::compare::{Comparison, Run};
-use crate::diagnostic::printable;
-use crate::model::System;
-use crate::plan::Plan;
 use crate::report::CheckReport;
 use crate::report::words::{delay_cells, grouped, level_name, or_nothing, percent, protocol_name, time_cell};
-use crate::simulate::Statistics;
 
 /// One task's bounds against its deadline.
 #[derive(Clone, Debug, Serialize)]

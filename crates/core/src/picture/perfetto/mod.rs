@@ -7,15 +7,15 @@ mod messages;
 use std::io::{self, Write};
 
 use modeshift_kernel::{MAX_PROCESSORS, Time};
+use modeshift_trusted::Plan;
+use modeshift_trusted::diagnostic::printable;
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Event, Observer};
 use prost::Message;
 
 use super::mark::{CAUSES, Kind, Mark};
 use super::tracker::Tracker;
-use crate::diagnostic::printable;
-use crate::model::System;
-use crate::plan::Plan;
 use crate::report::words::{level_name, protocol_name, title};
-use crate::simulate::{Event, Observer};
 use crate::stream::Stream;
 use messages::{DebugAnnotation, Trace, TracePacket, TrackDescriptor, TrackEvent};
 

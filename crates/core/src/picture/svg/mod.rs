@@ -5,11 +5,11 @@ mod shapes;
 use std::fmt::{self, Write};
 
 use modeshift_kernel::{Level, Time};
+use modeshift_trusted::diagnostic::printable;
 
 use super::look::{DRAWN, INK, LANE, SUSPENDED, mode_colour};
 use super::mark::{Kind, Mark};
 use super::{Timeline, axis};
-use crate::diagnostic::printable;
 use crate::report::words::{protocol_name, title};
 use shapes::{CHARACTER, SAMPLE_WIDTH, rectangle, short, text, text_width};
 pub(super) use shapes::{escaped, samples};

@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use crate::diagnostic::printable;
+use modeshift_trusted::diagnostic::printable;
+
 use crate::picture::look::{DRAWN, LANE, Look, Shape, TILE, look};
 use crate::picture::mark::Kind;
 

@@ -1,10 +1,10 @@
 //! `check --json`.
 
 use modeshift_kernel::{Level, Named, Ticks};
+use modeshift_trusted::analysis::{Failure, RemJobBound};
 use serde::{Serialize, Serializer};
 
 use super::CheckReport;
-use crate::analysis::{Failure, RemJobBound};
 use crate::report::lazy::{List, Map};
 
 #[derive(Serialize)]

@@ -5,10 +5,10 @@ mod json;
 mod text;
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
+use modeshift_trusted::analysis::{Analysis, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
+use modeshift_trusted::model::System;
 
 use super::words::coarse_tick_line;
-use crate::analysis::{Analysis, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
-use crate::model::System;
 
 /// An analysis, ready to be shown.
 #[derive(Clone, Debug)]

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::analysis::{Failure, RemJobBound};
 
 use super::CheckReport;
-use crate::analysis::{Failure, RemJobBound};
 use crate::report::table::Table;
 use crate::report::words::{NOTHING, counted, level_name, or_nothing, task_name, time_cell, title};
 

@@ -3,13 +3,13 @@
 mod advice;
 mod text;
 
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::Scenario;
 use serde::{Serialize, Serializer};
 
 use super::words::ProtocolJson;
 use super::{CheckReport, RunReport};
 use crate::compare::{Comparison, Run};
-use crate::model::System;
-use crate::simulate::Scenario;
 
 /// A comparison, ready to be shown.
 #[derive(Clone, Copy, Debug)]

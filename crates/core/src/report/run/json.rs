@@ -1,12 +1,12 @@
 //! `simulate --json`.
 
 use modeshift_kernel::Level;
+use modeshift_trusted::simulate::{Delays, JobCounts, JobRecord};
 use serde::{Serialize, Serializer};
 
 use super::RunReport;
 use crate::report::lazy::List;
 use crate::report::words::ProtocolJson;
-use crate::simulate::{Delays, JobCounts, JobRecord};
 
 #[derive(Serialize)]
 struct Run<Levels, Tasks, Jobs, Job> {

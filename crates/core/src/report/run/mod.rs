@@ -3,8 +3,8 @@
 mod json;
 mod text;
 
-use crate::plan::Plan;
-use crate::simulate::{JobRecord, Scenario, Statistics};
+use modeshift_trusted::Plan;
+use modeshift_trusted::simulate::{JobRecord, Scenario, Statistics};
 
 /// One run, ready to be shown. In JSON, a [`ModeChangeWriter`](super::ModeChangeWriter) adds `mode_changes`.
 #[derive(Clone, Copy, Debug)]

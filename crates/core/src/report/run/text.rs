@@ -3,6 +3,7 @@
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::simulate::{JobRecord, Outcome};
 
 use super::RunReport;
 use crate::report::table::Table;
@@ -10,7 +11,6 @@ use crate::report::words::{
     counted, delay_cells, grouped, instant, or_nothing, percent, protocol_line, rough_cell, scenario_line,
     task_name, time_cell, title,
 };
-use crate::simulate::{JobRecord, Outcome};
 
 impl RunReport<'_> {
     fn write_verdict(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

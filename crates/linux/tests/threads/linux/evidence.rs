@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-use modeshift_core::Plan;
-use modeshift_core::simulate::{Event, Outcome};
 use modeshift_kernel::{Kernel, Slot};
 use modeshift_linux::{Journal, Step};
+use modeshift_trusted::Plan;
+use modeshift_trusted::simulate::{Event, Outcome};
 
 use super::support::Story;
 use super::system_calls::current_cpu;

@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread::sleep;
 
-use modeshift_core::simulate::Outcome;
-use modeshift_core::{Protocol, RemJobPolicy};
 use modeshift_linux::{FaultKind, Runtime};
+use modeshift_trusted::simulate::Outcome;
+use modeshift_trusted::{Protocol, RemJobPolicy};
 
 use super::support::{Counter, TIME_LIMIT, faults_of, milliseconds, plan, plan_with, run_until, spin_until};
 use super::system_calls::is_fifo;

@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
 use std::thread::sleep;
 
-use modeshift_core::Time;
-use modeshift_core::simulate::{Event, Outcome};
 use modeshift_linux::{Ending, Runtime};
+use modeshift_trusted::Time;
+use modeshift_trusted::simulate::{Event, Outcome};
 
 use super::support::{
     Counter, TIME_LIMIT, assert_no_thread_is_left, milliseconds, plan, run_until, spin_until,

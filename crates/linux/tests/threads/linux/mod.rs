@@ -11,7 +11,6 @@ mod support;
 mod system_calls;
 
 use libtest_mimic::Trial;
-use modeshift_core::report::protocol_name;
 
 macro_rules! tests {
     ($($module:ident::$test:ident),* $(,)?) => {
@@ -68,7 +67,8 @@ pub fn trials() -> Vec<Trial> {
     let mut trials: Vec<Trial> = anywhere.into_iter().map(|(name, test)| trial(name, 0, test)).collect();
     trials.extend(on_one_cpu.map(|(name, test)| trial(name, 1, test)));
     for (index, protocol) in protocols::all().into_iter().enumerate() {
-        let (name, cpus) = (protocol_name(protocol).replace(' ', "_"), 1 + index % 2);
+        let (name, cpus) =
+            (format!("{}_{}_{}", protocol.trigger, protocol.rem_jobs, protocol.resume), 1 + index % 2);
         let overrun = move || protocols::an_overrun_has_the_protocols_outcome(protocol);
         trials.push(trial(format!("protocols::overrun_under_{name}"), 1, overrun));
         let busy = move || protocols::a_busy_run_is_replayed_and_obeyed(protocol, cpus);

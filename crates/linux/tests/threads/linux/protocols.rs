@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use modeshift_core::simulate::{Event, Outcome};
-use modeshift_core::{Protocol, RemJobPolicy, ResumePolicy, Trigger};
 use modeshift_linux::Runtime;
+use modeshift_trusted::simulate::{Event, Outcome};
+use modeshift_trusted::{Protocol, RemJobPolicy, ResumePolicy, Trigger};
 
 use super::evidence::Footprints;
 use super::support::{Counter, Story, plan_with, run_until, spin_until};
@@ -90,7 +90,7 @@ pub fn a_busy_run_is_replayed_and_obeyed(protocol: Protocol, processors: usize) 
     assert!(story.0.iter().any(|(_, event)| matches!(event, Event::Preempted { .. })));
 }
 
-fn default_cpus(plan: &modeshift_core::Plan) -> Vec<usize> {
+fn default_cpus(plan: &modeshift_trusted::Plan) -> Vec<usize> {
     let names = plan.system().tasks().iter().map(|task| &task.name);
     let runtime = names.fold(Runtime::new(plan), |runtime, name| runtime.periodic(name, |_| {}));
     runtime.duration(Duration::ZERO).run(&mut ()).unwrap().cpus

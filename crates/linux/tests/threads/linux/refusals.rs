@@ -1,7 +1,7 @@
 //! What does not start. These need no privileges.
 
-use modeshift_core::{Level, Plan, Protocol, RemJobPolicy};
 use modeshift_linux::Runtime;
+use modeshift_trusted::{Level, Plan, Protocol, RemJobPolicy};
 
 use super::support::{Counter, milliseconds, plan, plan_with};
 use super::system_calls::{is_fifo, unprivileged};

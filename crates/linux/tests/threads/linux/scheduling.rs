@@ -4,9 +4,9 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, OnceLock};
 use std::thread::sleep;
 
-use modeshift_core::simulate::{Event, Outcome};
-use modeshift_core::{Level, Protocol, Ticks, Time};
 use modeshift_linux::{FaultKind, Request, Runtime};
+use modeshift_trusted::simulate::{Event, Outcome};
+use modeshift_trusted::{Level, Protocol, Ticks, Time};
 
 use super::support::{
     Counter, Story, TIME_LIMIT, faults_of, milliseconds, plan, plan_with, run_until, spin_until,

@@ -3,9 +3,10 @@
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::time::Duration;
 
-use modeshift_core::simulate::{Event, JobRecord, Outcome};
-use modeshift_core::{Plan, Protocol, Time, formats};
+use modeshift_linux::formats;
 use modeshift_linux::{Ending, FaultKind, Job, Report, Runtime};
+use modeshift_trusted::simulate::{Event, JobRecord, Outcome};
+use modeshift_trusted::{Plan, Protocol, Time};
 
 use super::evidence;
 

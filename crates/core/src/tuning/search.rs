@@ -1,0 +1,91 @@
+//! Finds the edge of schedulability along one parameter. Each result passes, and the next value past it does not.
+
+use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::analysis::{AnalysisOptions, Priorities, accepts};
+use modeshift_trusted::model::{MAX_TICKS, System, SystemSpec};
+use modeshift_trusted::search::last_where;
+
+use super::{Change, LevelGrowth, Parameter};
+
+/// A period is not lengthened by more than this factor.
+const LONGEST_STRETCH: u64 = 64;
+const THOUSAND: u64 = 1000;
+
+/// Asks the analysis about variants of one system.
+#[derive(Clone, Copy)]
+pub(super) struct Judge<'a> {
+    pub(super) system: &'a System,
+    pub(super) options: AnalysisOptions,
+    /// The system with the priorities that are reported.
+    pub(super) prioritised: &'a System,
+}
+
+impl Judge<'_> {
+    pub(super) fn accepts(&self, change: impl FnOnce(&mut SystemSpec)) -> bool {
+        self.system.edited(change).is_ok_and(|variant| accepts(&variant, self.options))
+    }
+
+    /// The judge that searches for no priorities.
+    pub(super) fn with_priorities_kept(self) -> Self {
+        Judge { system: self.prioritised, options: self.options.with_priorities(Priorities::Given), ..self }
+    }
+
+    fn change(&self, task: usize, parameter: Parameter, to: u64) -> Change {
+        let from = parameter.get(&self.system.tasks()[task]);
+        let needs_new_priorities = !self.with_priorities_kept().accepts_value(task, parameter, to);
+        Change { task, parameter, from, to: Ticks(to), needs_new_priorities }
+    }
+
+    fn accepts_value(&self, task: usize, parameter: Parameter, value: u64) -> bool {
+        self.accepts(|spec| parameter.set(&mut spec.tasks[task], Ticks(value)))
+    }
+
+    pub(super) fn largest_budget(&self, task: usize, level: Level) -> Change {
+        let (spec, parameter) = (&self.system.tasks()[task], Parameter::Budget(level));
+        let from = parameter.get(spec);
+        let to = last_where(from.0, spec.deadline.0, |value| self.accepts_value(task, parameter, value));
+        self.change(task, parameter, to)
+    }
+
+    pub(super) fn largest_factor(&self, level: Level) -> LevelGrowth {
+        let thousandths =
+            last_where(THOUSAND, MAX_TICKS, |thousandths| self.accepts_factor(level, thousandths));
+        let needs_new_priorities = !self.with_priorities_kept().accepts_factor(level, thousandths);
+        LevelGrowth { level, thousandths, needs_new_priorities }
+    }
+
+    fn accepts_factor(&self, level: Level, thousandths: u64) -> bool {
+        let parameter = Parameter::Budget(level);
+        let mut fits = true;
+        let variant = self.system.edited(|spec| {
+            for task in spec.tasks.iter_mut().filter(|task| task.wcet.len() >= level.number()) {
+                let grown =
+                    (u128::from(parameter.get(task).0) * u128::from(thousandths)).div_ceil(THOUSAND.into());
+                fits &= grown <= task.deadline.0.into();
+                parameter.set(task, Ticks(grown as u64));
+            }
+        });
+        fits && variant.is_ok_and(|variant| accepts(&variant, self.options))
+    }
+
+    /// The least change of the parameter with which the system passes.
+    pub(super) fn repair(&self, task: usize, parameter: Parameter) -> Option<Change> {
+        let spec = &self.system.tasks()[task];
+        let from = parameter.get(spec).0;
+        let (most, is_cut) = match parameter {
+            Parameter::Budget(_) => (from - 1, true),
+            Parameter::Deadline => (spec.period.0 - from, false),
+            Parameter::Period => (from.saturating_mul(LONGEST_STRETCH).min(MAX_TICKS) - from, false),
+        };
+        let value = |amount: u64| if is_cut { from - amount } else { from + amount };
+        let passes = |amount: u64| amount > 0 && self.accepts_value(task, parameter, value(amount));
+        // A longer deadline can hurt the tasks below, so a small change may pass where the largest does not.
+        let small = [64, 16, 4, 1]
+            .map(|part| from.div_ceil(part))
+            .into_iter()
+            .filter(|&amount| !is_cut && amount < most);
+        let enough = small.chain([most]).find(|&amount| passes(amount))?;
+        let spare = last_where(0, enough - 1, |spare| passes(enough - spare));
+        Some(self.change(task, parameter, value(enough - spare)))
+    }
+}

@@ -1,0 +1,7 @@
+//! What the library makes of verdicts: reports, tuning and the campaign.
+
+mod campaign;
+mod check_report;
+#[path = "../../../trusted/tests/support/mod.rs"]
+mod support;
+mod tuning;

@@ -1,0 +1,121 @@
+//! A system as a file states it, before units, defaults and rules are applied. Every reader produces one.
+
+#[cfg(feature = "full")]
+use {
+    super::schema_types::{TimeSchema, UnitSchema},
+    modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS},
+    schemars::JsonSchema,
+};
+
+use modeshift_trusted::model::{Quantity, Unit};
+
+/// The newest version of the system file that this release reads.
+pub(crate) const FORMAT_VERSION: u64 = 1;
+
+/// Tasks of different criticality that share identical processors.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "full", derive(JsonSchema))]
+#[cfg_attr(feature = "full", schemars(deny_unknown_fields))]
+#[cfg_attr(feature = "full", schemars(title = "modeshift system"))]
+pub(crate) struct SystemDraft {
+    /// The version of this file format. The default is 1.
+    #[cfg_attr(feature = "full", schemars(range(min = 1, max = FORMAT_VERSION)))]
+    pub(crate) version: Option<u64>,
+    /// A title for reports.
+    pub(crate) name: Option<String>,
+    /// The number of identical processors.
+    #[cfg_attr(feature = "full", schemars(range(min = 1, max = MAX_PROCESSORS)))]
+    pub(crate) processors: Option<u64>,
+    /// The unit of bare numbers. Without any unit they are ticks.
+    #[cfg_attr(feature = "full", schemars(with = "Option<UnitSchema>"))]
+    pub(crate) unit: Option<Unit>,
+    /// The grain of time. It is 1 ns by default once a unit is in use.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) tick: Option<Quantity>,
+    /// Names of the criticality levels, lowest first.
+    #[cfg_attr(feature = "full", schemars(default))]
+    #[cfg_attr(feature = "full", schemars(length(max = MAX_LEVELS)))]
+    pub(crate) levels: Vec<String>,
+    /// What scheduling one job costs. It is added to every budget.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) overhead: Option<Quantity>,
+    /// The tasks.
+    #[cfg_attr(feature = "full", schemars(rename = "task"))]
+    #[cfg_attr(feature = "full", schemars(length(min = 1, max = MAX_TASKS)))]
+    pub(crate) tasks: Vec<TaskDraft>,
+}
+
+/// A sporadic task.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "full", derive(JsonSchema))]
+#[cfg_attr(feature = "full", schemars(deny_unknown_fields))]
+#[cfg_attr(feature = "full", schemars(rename = "Task"))]
+pub(crate) struct TaskDraft {
+    /// Unique within the system. The default is `t` and the task's position.
+    pub(crate) name: Option<String>,
+    /// The least time between two releases.
+    #[cfg_attr(feature = "full", schemars(with = "TimeSchema"))]
+    pub(crate) period: Quantity,
+    /// Relative to the release, and at most the period. The default is the period.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) deadline: Option<Quantity>,
+    /// One budget for each level, lowest first, or a single number.
+    pub(crate) wcet: Budgets,
+    /// A level's name or number. The default is the length of `wcet`.
+    pub(crate) criticality: Option<Criticality>,
+    /// 1 is the highest. Give it for every task or for none.
+    #[cfg_attr(feature = "full", schemars(range(min = 1)))]
+    pub(crate) priority: Option<u64>,
+    /// The first release in a simulation.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) offset: Option<Quantity>,
+    /// `tune` keeps the more important tasks enabled first.
+    pub(crate) importance: Option<u64>,
+    /// Replaces the system's overhead for this task.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) overhead: Option<Quantity>,
+}
+
+impl SystemDraft {
+    /// Every time but the tick.
+    pub(crate) fn times_mut(&mut self) -> impl Iterator<Item = &mut Quantity> {
+        self.overhead.iter_mut().chain(self.tasks.iter_mut().flat_map(|task| {
+            let optional = [&mut task.deadline, &mut task.offset, &mut task.overhead].into_iter().flatten();
+            std::iter::once(&mut task.period).chain(&mut task.wcet.0).chain(optional)
+        }))
+    }
+}
+
+impl TaskDraft {
+    /// The name of the task at position `index`, which may be the default.
+    pub(crate) fn name_at(&self, index: usize) -> String {
+        self.name.clone().unwrap_or_else(|| format!("t{}", index + 1))
+    }
+
+    pub(crate) fn new(period: Quantity, wcet: Vec<Quantity>) -> TaskDraft {
+        TaskDraft {
+            name: None,
+            period,
+            deadline: None,
+            wcet: Budgets(wcet),
+            criticality: None,
+            priority: None,
+            offset: None,
+            importance: None,
+            overhead: None,
+        }
+    }
+}
+
+/// Budgets, lowest level first.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Budgets(pub(crate) Vec<Quantity>);
+
+/// A criticality level.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "full", derive(JsonSchema))]
+#[cfg_attr(feature = "full", schemars(untagged))]
+pub(crate) enum Criticality {
+    Number(#[cfg_attr(feature = "full", schemars(range(min = 1, max = MAX_LEVELS)))] u64),
+    Name(String),
+}

@@ -1,0 +1,12 @@
+//! What every reader produces, and the one way from there to a checked system.
+
+mod amend;
+pub(crate) mod fields;
+mod finish;
+pub(crate) mod grades;
+mod resolve;
+#[cfg(feature = "full")]
+pub(crate) mod schema_types;
+
+pub use finish::Loaded;
+pub(crate) use finish::finish;

@@ -1,0 +1,92 @@
+//! What the writers for SimSo and rt-app share. Both tools know one mode, real time and plain names.
+
+use modeshift_kernel::{Level, Ticks};
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::model::System;
+use rustc_hash::FxHashSet;
+
+use crate::text::names::tasks_named;
+
+pub(super) const MILLISECOND_IN_PICOSECONDS: u128 = 1_000_000_000;
+
+pub(super) struct ExportedTask {
+    pub(super) name: String,
+    /// From 1, the lowest.
+    pub(super) priority: usize,
+    pub(super) period: Ticks,
+    pub(super) deadline: Ticks,
+    pub(super) budget: Ticks,
+    pub(super) offset: Ticks,
+}
+
+pub(super) struct Export {
+    /// In the system's order.
+    pub(super) tasks: Vec<ExportedTask>,
+    pub(super) tick_picoseconds: u128,
+}
+
+impl Export {
+    pub(super) fn new(system: &System, tool: &str, warnings: &mut Vec<Diagnostic>) -> Result<Export> {
+        let order = system.given_order().ok_or_else(|| {
+            Diagnostic::new(format!("{tool} needs priorities, and the system has none"))
+                .with_help("give it those that the analysis assigns")
+        })?;
+        if system.top_level() > Level::LOWEST {
+            let message = format!("{tool} has no modes, so only the lowest was written");
+            warnings.push(
+                Diagnostic::new(message)
+                    .with_help("every task is there, and no job overruns its lowest budget"),
+            );
+        }
+        let tick_picoseconds = system.timebase().tick_picoseconds().map(u128::from).unwrap_or_else(|| {
+            let message = "the system's times have no unit, so a tick was written as 1ms";
+            warnings.push(Diagnostic::new(message).with_help("to choose, pass `--unit`"));
+            MILLISECOND_IN_PICOSECONDS
+        });
+        let exported = |(index, name): (usize, String)| {
+            let (task, budget) = (&system.tasks()[index], system.budget(index, Level::LOWEST));
+            ExportedTask {
+                name,
+                priority: 0,
+                period: task.period,
+                deadline: task.deadline,
+                budget,
+                offset: task.offset,
+            }
+        };
+        let mut tasks: Vec<ExportedTask> =
+            plain_names(system, tool, warnings).into_iter().enumerate().map(exported).collect();
+        for (priority, task) in (1..).zip(order.into_iter().rev()) {
+            tasks[task].priority = priority;
+        }
+        Ok(Export { tasks, tick_picoseconds })
+    }
+}
+
+/// SimSo accepts no other names, and rt-app makes file names of them.
+fn plain_names(system: &System, tool: &str, warnings: &mut Vec<Diagnostic>) -> Vec<String> {
+    let plain = |name: &str| {
+        let is_allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, ' ' | '_' | '-');
+        let kept: String =
+            name.trim().chars().take(100).map(|c| if is_allowed(c) { c } else { '_' }).collect();
+        if kept.starts_with(|c: char| c.is_ascii_alphabetic()) { kept } else { format!("t{kept}") }
+    };
+    let mut taken: FxHashSet<String> = system.tasks().iter().map(|task| task.name.clone()).collect();
+    let (mut names, mut renamed) = (Vec::new(), Vec::new());
+    for (number, task) in (1..).zip(system.tasks()) {
+        let mut name = plain(&task.name);
+        if name != task.name {
+            while !taken.insert(name.clone()) {
+                name = format!("{name}_{number}");
+            }
+            renamed.push(&task.name);
+        }
+        names.push(name);
+    }
+    if !renamed.is_empty() {
+        let help = "there a name is a letter followed by letters, digits, spaces, `_` and `-`";
+        warnings
+            .push(Diagnostic::new(format!("{}: renamed for {tool}", tasks_named(&renamed))).with_help(help));
+    }
+    names
+}

@@ -1,0 +1,90 @@
+//! Writes an rt-app workload.
+
+use modeshift_kernel::Ticks;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::model::System;
+
+use crate::foreign::export::{Export, ExportedTask};
+use crate::text::names::{in_task, tasks_named};
+
+const MICROSECOND_IN_PICOSECONDS: u128 = 1_000_000;
+/// SCHED_FIFO's priorities are 1 to this.
+const MOST_PRIORITIES: usize = 99;
+const DURATION_IN_SECONDS: u32 = 10;
+
+/// The system's lowest mode as an rt-app workload of SCHED_FIFO threads. The system must have priorities. What
+/// rt-app cannot express is added to `warnings`.
+///
+/// ```
+/// use modeshift_formats::to_rt_app;
+/// use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
+///
+/// let system = System::new(SystemSpec::new(2, vec![TaskSpec::new("control", 10, &[2]).with_priority(1)]))?;
+/// assert!(to_rt_app(&system, &mut Vec::new())?.contains(r#""run": 2000"#));
+/// # Ok::<(), modeshift_trusted::Diagnostic>(())
+/// ```
+pub fn to_rt_app(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<String> {
+    if system.tasks().len() > MOST_PRIORITIES {
+        let count = system.tasks().len();
+        return Err(Diagnostic::new(format!(
+            "the system has {count} tasks, and SCHED_FIFO has {MOST_PRIORITIES} priorities"
+        ))
+        .with_help("merge tasks that share a period"));
+    }
+    let export = Export::new(system, "rt-app", warnings)?;
+    let cpus = (0..system.processors()).map(|cpu| cpu.to_string()).collect::<Vec<String>>().join(", ");
+    let written =
+        |task: &ExportedTask| thread(task, export.tick_picoseconds, &cpus).map_err(in_task(&task.name));
+    let threads = export.tasks.iter().map(written).collect::<Result<Vec<String>>>()?.join(",\n");
+    let is_whole = |time: &Ticks| {
+        (u128::from(time.0) * export.tick_picoseconds).is_multiple_of(MICROSECOND_IN_PICOSECONDS)
+    };
+    let is_rounded =
+        |task: &&ExportedTask| ![task.period, task.deadline, task.budget, task.offset].iter().all(is_whole);
+    let rounded: Vec<&String> = export.tasks.iter().filter(is_rounded).map(|task| &task.name).collect();
+    if !rounded.is_empty() {
+        let message =
+            format!("{}: times were rounded the safe way to rt-app's microseconds", tasks_named(&rounded));
+        warnings.push(Diagnostic::new(message));
+    }
+    Ok(format!(
+        r#"{{
+  "global": {{
+    "duration": {DURATION_IN_SECONDS},
+    "calibration": "CPU0",
+    "default_policy": "SCHED_FIFO",
+    "logdir": "./",
+    "log_basename": "modeshift"
+  }},
+  "tasks": {{
+{threads}
+  }}
+}}
+"#
+    ))
+}
+
+fn thread(task: &ExportedTask, tick_picoseconds: u128, cpus: &str) -> Result<String> {
+    let picoseconds = |time: Ticks| u128::from(time.0) * tick_picoseconds;
+    let [run, delay] =
+        [task.budget, task.offset].map(|time| picoseconds(time).div_ceil(MICROSECOND_IN_PICOSECONDS));
+    let [period, deadline] =
+        [task.period, task.deadline].map(|time| picoseconds(time) / MICROSECOND_IN_PICOSECONDS);
+    if deadline == 0 || run.max(delay).max(period) > i32::MAX as u128 {
+        return Err(Diagnostic::new("a time is outside what rt-app can hold, 1us to 2147s")
+            .with_help("scale the times, or check their unit"));
+    }
+    let ExportedTask { name, priority, .. } = task;
+    // rt-app ignores `dl-deadline` under SCHED_FIFO. It is there so that the file reads back the same.
+    let deadline =
+        if deadline < period { format!("\n      \"dl-deadline\": {deadline},") } else { String::new() };
+    Ok(format!(
+        r#"    "{name}": {{
+      "priority": {priority},
+      "cpus": [{cpus}],
+      "delay": {delay},{deadline}
+      "run": {run},
+      "timer": {{"ref": "unique", "period": {period}, "mode": "absolute"}}
+    }}"#
+    ))
+}

@@ -1,0 +1,33 @@
+//! Reading and writing files. Formats know the model and nothing else.
+//!
+//! Without the feature `full`, the crate reads and writes only system files, and needs few other crates. With it
+//! come tables, SimSo, rt-app and Amalthea files, scenarios, the schema, and text in a code page.
+#![cfg_attr(not(feature = "full"), allow(dead_code, reason = "the importers use the rest"))]
+
+mod draft;
+#[cfg_attr(not(feature = "full"), path = "foreign/refused.rs")]
+mod foreign;
+mod format;
+mod load;
+mod native;
+mod options;
+#[cfg(feature = "full")]
+mod scenario;
+#[cfg(feature = "full")]
+mod sheet;
+#[doc(hidden)]
+pub mod text;
+
+pub use draft::Loaded;
+pub use format::Format;
+pub use load::{RawSystem, Systems, load, parse};
+pub use native::write::{to_json, to_toml};
+pub use options::{BudgetFactor, Columns, CriticalityRule, LoadOptions, PriorityOrder};
+pub use text::source::MAX_SYSTEM_BYTES;
+#[cfg(feature = "full")]
+pub use {
+    foreign::{rt_app::to_rt_app, simso::to_simso},
+    native::{rewrite::with_priorities_added, schema::json_schema},
+    scenario::{load_scenario, parse_scenario, scenario_to_csv},
+    sheet::cell::csv_cell,
+};

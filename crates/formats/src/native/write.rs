@@ -1,0 +1,92 @@
+//! Writes a system file. Reading it back gives the same system.
+
+use modeshift_kernel::Ticks;
+use modeshift_trusted::model::{Quantity, System, TaskSpec};
+
+type Pairs = Vec<(&'static str, String)>;
+
+/// The system as a TOML file.
+pub fn to_toml(system: &System) -> String {
+    let writer = Writer { system, quote: toml_string, separator: ", " };
+    let section =
+        |pairs: Pairs| pairs.iter().map(|(key, value)| format!("{key} = {value}\n")).collect::<String>();
+    let tasks = system.tasks().iter().map(|task| format!("\n[[task]]\n{}", section(writer.task(task))));
+    section(writer.head()) + &tasks.collect::<String>()
+}
+
+/// The system as JSON on one line, without a line end.
+pub fn to_json(system: &System) -> String {
+    let writer = Writer { system, quote: json_string, separator: "," };
+    let object = |pairs: Pairs| {
+        let members: Vec<String> = pairs.iter().map(|(key, value)| format!("\"{key}\":{value}")).collect();
+        format!("{{{}}}", members.join(","))
+    };
+    let mut pairs = writer.head();
+    pairs.push(("task", writer.list(system.tasks().iter().map(|task| object(writer.task(task))))));
+    object(pairs)
+}
+
+fn json_string(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// JSON's escapes are TOML's too, but TOML also forbids a bare DEL.
+fn toml_string(text: &str) -> String {
+    json_string(text).replace('\u{7f}', "\\u007F")
+}
+
+struct Writer<'s> {
+    system: &'s System,
+    quote: fn(&str) -> String,
+    separator: &'static str,
+}
+
+impl Writer<'_> {
+    fn list(&self, items: impl Iterator<Item = String>) -> String {
+        format!("[{}]", items.collect::<Vec<String>>().join(self.separator))
+    }
+
+    fn quantity(&self, quantity: Quantity) -> String {
+        let text = quantity.to_string();
+        // Other programs read a bare number through a 64-bit integer or a float.
+        let survives_bare = if text.contains('.') { text.len() <= 16 } else { text.parse::<i64>().is_ok() };
+        if quantity.unit().is_none() && survives_bare { text } else { (self.quote)(&text) }
+    }
+
+    fn time(&self, ticks: Ticks) -> String {
+        self.quantity(self.system.timebase().written(ticks))
+    }
+
+    fn head(&self) -> Pairs {
+        let (spec, timebase) = (self.system.spec(), self.system.timebase());
+        let is_default_tick = timebase.tick_picoseconds() == Some(1000);
+        let levels = spec.level_names.iter().map(|name| (self.quote)(name));
+        present([
+            ("name", spec.name.as_deref().map(self.quote)),
+            ("processors", Some(spec.processors.to_string())),
+            ("unit", timebase.unit().map(|unit| (self.quote)(unit.symbol()))),
+            ("tick", timebase.tick().filter(|_| !is_default_tick).map(|tick| self.quantity(tick))),
+            ("levels", (!spec.level_names.is_empty()).then(|| self.list(levels))),
+            ("overhead", (spec.overhead != Ticks::ZERO).then(|| self.time(spec.overhead))),
+        ])
+    }
+
+    fn task(&self, task: &TaskSpec) -> Pairs {
+        let level_name = self.system.spec().level_names.get(task.wcet.len() - 1);
+        present([
+            ("name", Some((self.quote)(&task.name))),
+            ("period", Some(self.time(task.period))),
+            ("deadline", (task.deadline != task.period).then(|| self.time(task.deadline))),
+            ("wcet", Some(self.list(task.wcet.iter().map(|&budget| self.time(budget))))),
+            ("criticality", level_name.map(|name| (self.quote)(name))),
+            ("priority", task.priority.map(|priority| self.quantity(priority.into()))),
+            ("offset", (task.offset != Ticks::ZERO).then(|| self.time(task.offset))),
+            ("importance", task.importance.map(|importance| self.quantity(importance.into()))),
+            ("overhead", task.overhead.map(|overhead| self.time(overhead))),
+        ])
+    }
+}
+
+fn present<const N: usize>(pairs: [(&'static str, Option<String>); N]) -> Pairs {
+    pairs.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+}

@@ -1,0 +1,149 @@
+//! TOML and JSON as one kind of tree that remembers where each value stands and keeps numbers as written.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use jsonc_parser::ast;
+use jsonc_parser::common::Ranged;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use toml::de::{DeTable, DeValue};
+
+use super::source::Source;
+
+#[derive(Debug)]
+pub struct Node<'a> {
+    pub span: Range<usize>,
+    pub value: Value<'a>,
+}
+
+#[derive(Debug)]
+pub enum Value<'a> {
+    Null,
+    Number(Cow<'a, str>),
+    Text(Cow<'a, str>),
+    List(Vec<Node<'a>>),
+    /// In the order of the file, with repeated keys kept.
+    Table(Vec<Entry<'a>>),
+    /// Something that no key takes, by its description.
+    Other(&'static str),
+}
+
+#[derive(Debug)]
+pub struct Entry<'a> {
+    pub key: Cow<'a, str>,
+    pub key_span: Range<usize>,
+    pub node: Node<'a>,
+}
+
+impl<'a> Node<'a> {
+    pub fn from_toml(source: &'a Source<'_>) -> Result<Node<'a>> {
+        check_size(source)?;
+        match DeTable::parse(&source.text) {
+            Ok(table) => Ok(Node { span: 0..0, value: toml_table(table.into_inner()) }),
+            Err(error) => Err(Diagnostic::new(format!("this is not valid TOML: {}", error.message().trim()))
+                .with_help("write `key = value`, with text and times with a unit in quotes, as in `period = \"10ms\"`")
+                .at(source.place(error.span().unwrap_or(0..0)))),
+        }
+    }
+
+    /// Accepts comments and trailing commas.
+    pub fn from_json(source: &'a Source<'_>) -> Result<Node<'a>> {
+        check_size(source)?;
+        // A missing comma could turn `[1 000]` into two budgets.
+        let options = jsonc_parser::ParseOptions { allow_missing_commas: false, ..Default::default() };
+        match jsonc_parser::parse_to_ast(&source.text, &Default::default(), &options) {
+            Ok(parsed) => Ok(parsed.value.map_or(Node { span: 0..0, value: Value::Null }, json_node)),
+            Err(error) => Err(Diagnostic::new(format!("this is not valid JSON: {}", error.kind()))
+                .with_help("look for a missing comma, quote or bracket; for one system a line, name the file `.jsonl` or pass `--format jsonl`")
+                .at(source.place(error.range().start..error.range().end))),
+        }
+    }
+
+    /// The value of `key`, if this is a table that has it.
+    pub fn get(&self, key: &str) -> Option<&Node<'a>> {
+        let Value::Table(entries) = &self.value else { return None };
+        entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node)
+    }
+
+    /// The element at `index`, if this is a list that long.
+    pub fn item(&self, index: usize) -> Option<&Node<'a>> {
+        let Value::List(items) = &self.value else { return None };
+        items.get(index)
+    }
+
+    /// What kind of value this is, for a message.
+    pub fn kind(&self) -> &'static str {
+        match self.value {
+            Value::Null => "nothing",
+            Value::Number(_) => "a number",
+            Value::Text(_) => "text",
+            Value::List(_) => "a list",
+            Value::Table(_) => "a table",
+            Value::Other(kind) => kind,
+        }
+    }
+}
+
+/// Both parsers take about fifty bytes for each mark, and TOML's takes them before it looks at the nesting.
+fn check_size(source: &Source<'_>) -> Result<()> {
+    const MOST_MARKS: usize = 2_000_000;
+    let lines = source.text.lines().filter(|line| !line.trim_start().starts_with(['#', '/']));
+    let mut marks = lines.flat_map(str::bytes).filter(|byte| matches!(byte, b'[' | b'{' | b',' | b'='));
+    if source.text.len() > MOST_MARKS && marks.nth(MOST_MARKS).is_some() {
+        return Err(Diagnostic::new(format!(
+            "the file has more than the limit of {MOST_MARKS} values and brackets"
+        ))
+        .with_help("for many systems, use a `.jsonl` file with one system a line")
+        .at(source.place(0..0)));
+    }
+    Ok(())
+}
+
+fn toml_table(table: DeTable<'_>) -> Value<'_> {
+    let mut entries: Vec<Entry<'_>> = table
+        .into_iter()
+        .map(|(key, value)| Entry { key_span: key.span(), key: key.into_inner(), node: toml_node(value) })
+        .collect();
+    entries.sort_by_key(|entry| entry.key_span.start);
+    Value::Table(entries)
+}
+
+fn toml_node(spanned: toml::Spanned<DeValue<'_>>) -> Node<'_> {
+    let span = spanned.span();
+    let value = match spanned.into_inner() {
+        DeValue::String(text) => Value::Text(text),
+        DeValue::Integer(integer) => {
+            let decimal =
+                i128::from_str_radix(integer.as_str(), integer.radix()).map(|value| value.to_string());
+            Value::Number(decimal.unwrap_or_else(|_| integer.to_string()).into())
+        }
+        DeValue::Float(float) => Value::Number(float.as_str().to_owned().into()),
+        DeValue::Boolean(_) => Value::Other("true or false"),
+        DeValue::Datetime(_) => Value::Other("a date"),
+        DeValue::Array(items) => Value::List(items.into_iter().map(toml_node).collect()),
+        DeValue::Table(table) => toml_table(table),
+    };
+    Node { span, value }
+}
+
+fn json_node(json: ast::Value<'_>) -> Node<'_> {
+    let span = json.start()..json.end();
+    let value = match json {
+        ast::Value::StringLit(text) => Value::Text(text.value),
+        ast::Value::NumberLit(number) => Value::Number(number.value.into()),
+        ast::Value::BooleanLit(_) => Value::Other("true or false"),
+        ast::Value::NullKeyword(_) => Value::Null,
+        ast::Value::Array(array) => Value::List(array.elements.into_iter().map(json_node).collect()),
+        ast::Value::Object(object) => Value::Table(object.properties.into_iter().map(json_entry).collect()),
+    };
+    Node { span, value }
+}
+
+fn json_entry(property: ast::ObjectProp<'_>) -> Entry<'_> {
+    let key_span = property.name.start()..property.name.end();
+    let key = match property.name {
+        ast::ObjectPropName::String(text) => text.value,
+        ast::ObjectPropName::Word(word) => word.value.into(),
+    };
+    Entry { key, key_span, node: json_node(property.value) }
+}

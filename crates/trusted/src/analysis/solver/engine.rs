@@ -1,0 +1,234 @@
+//! The solver's steps, written once for both kinds of integer.
+
+use modeshift_kernel::Level;
+
+use super::fluid;
+use super::gains::Gains;
+use super::instructions::{Instructions, vectorised};
+use super::lanes::{Integer, LANES, Lanes};
+use super::tasks::Tasks;
+use super::workload::Ramp;
+use super::{PerLevel, Platform, Query, Solver, Term};
+use crate::search::last_where;
+
+/// Every so many steps, the fluid shortcut is tried.
+const STEPS_BETWEEN_SKIPS: u64 = 512;
+/// Blocks that one search may evaluate. The problem is NP-hard, so a contrived system can need any number.
+const FIRST_PATIENCE: u64 = 1 << 22;
+const LEAST_PATIENCE: u64 = 1 << 10;
+/// About what finding one window costs.
+const STEPS_IN_A_WINDOW: u64 = 8;
+
+/// The capped workloads of one block in the present window.
+#[derive(Clone, Copy, Debug)]
+struct Load<N> {
+    plain: Ramp<N>,
+    carry_in: Ramp<N>,
+    /// One of the two for each task.
+    counted: Ramp<N>,
+}
+
+pub(super) struct Engine<N> {
+    platform: Platform,
+    instructions: Instructions,
+    tasks: Tasks<N>,
+    loads: Vec<Load<N>>,
+    gains: Gains<N>,
+    patience: u64,
+}
+
+impl<N: Integer> Engine<N> {
+    pub(super) fn new(platform: Platform) -> Self {
+        let blocks = platform.tasks.div_ceil(LANES);
+        Engine {
+            platform,
+            instructions: Instructions::default(),
+            tasks: Tasks::new(platform),
+            loads: Vec::with_capacity(blocks),
+            gains: Gains::new(platform.carry_ins, blocks),
+            patience: FIRST_PATIENCE,
+        }
+    }
+
+    /// Fills `loads` for `window`, and returns the total and the sum of the ramps' tops.
+    #[inline(always)]
+    fn evaluate(&mut self, window: N, query: &Query) -> (N, N) {
+        let cap = Lanes::all(window - N::of(query.budget) + N::ONE);
+        let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
+        let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
+        for (index, (load, gain)) in self.loads.iter_mut().zip(&mut self.gains.blocks).enumerate() {
+            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, window, cap, query.offsets);
+            *gain = (load.carry_in.now - load.plain.now) * positions + position;
+            position = position + Lanes::all(N::of(LANES as u64));
+        }
+        let threshold = Lanes::all(self.gains.least_counted());
+        // No workload is followed further than the longest window, so the sums stay exact.
+        let highest = Lanes::all(N::of(query.until) + N::ONE);
+        let (mut total, mut tops) = (Lanes::ZERO, Lanes::ZERO);
+        for (load, gain) in self.loads.iter_mut().zip(&self.gains.blocks) {
+            let now = gain.if_below(threshold, load.plain.now, load.carry_in.now);
+            let top = gain.if_below(threshold, load.plain.top, load.carry_in.top).least(highest);
+            load.counted = Ramp { now, top };
+            (total, tops) = (total + now, tops + top);
+        }
+        (total.sum(), tops.sum())
+    }
+
+    /// The least growth `d` of the window with `sum(min(now + d, top)) < m * (cap + d)`.
+    ///
+    /// The left side is concave, so Newton's method, started from above, stays above and ends exactly on it.
+    #[inline(always)]
+    fn jump(&self, cap: N, tops: N) -> N {
+        let processors = N::of(self.platform.processors as u64);
+        let mut growth = (tops - processors * cap).quotient_by(processors) + N::ONE;
+        loop {
+            let (mut total, mut rising) = (Lanes::ZERO, Lanes::ZERO);
+            for load in &self.loads {
+                let reached = load.counted.now + Lanes::all(growth);
+                total = total + reached.least(load.counted.top);
+                rising = rising + load.counted.top.if_below(reached, Lanes::ZERO, Lanes::ONE);
+            }
+            let spare = processors * (cap + growth) - total.sum() - N::ONE;
+            let slope = processors - rising.sum();
+            if spare < slope {
+                return growth;
+            }
+            growth = growth - spare.quotient_by(slope);
+        }
+    }
+
+    /// Takes up to `steps` steps from `query.from`. `Err` is where to go on.
+    #[inline(always)]
+    fn step(&mut self, query: &Query, steps: u64) -> Result<Option<u64>, u64> {
+        let processors = N::of(self.platform.processors as u64);
+        let (mut window, until) = (N::of(query.from), N::of(query.until));
+        for _ in 0..steps {
+            if window > until {
+                break;
+            }
+            let cap = window - N::of(query.budget) + N::ONE;
+            let (total, tops) = self.evaluate(window, query);
+            if total < processors * cap {
+                return Ok(Some(window.ticks()));
+            }
+            window = window + self.jump(cap, tops);
+        }
+        if window > until { Ok(None) } else { Err(window.ticks()) }
+    }
+
+    fn step_with_vectors(&mut self, query: &Query, steps: u64) -> Result<Option<u64>, u64> {
+        vectorised(
+            self.instructions,
+            #[inline(always)]
+            || self.step(query, steps),
+        )
+    }
+
+    #[cold]
+    fn fluid_skip(&self, query: &Query) -> u64 {
+        fluid::skip(
+            &self.tasks.rates(query.offsets),
+            self.platform.processors,
+            query.budget,
+            query.offsets.earliest,
+            query.from,
+            query.until,
+        )
+    }
+
+    /// Each search that runs out halves the patience, which bounds the time of the whole analysis.
+    fn is_past_patience(&mut self, steps: u64) -> bool {
+        let is_past = steps * self.loads.len() as u64 > self.patience;
+        if is_past {
+            self.patience = (self.patience / 2).max(LEAST_PATIENCE);
+        }
+        is_past
+    }
+
+    /// Any window that passes bounds the response, so bisection finds a safe one, if not the least.
+    #[cold]
+    fn give_up(&mut self, query: Query) -> Option<u64> {
+        let mut passes_earlier_by = |less: u64| self.passes(Query { until: query.until - less, ..query });
+        passes_earlier_by(0).then(|| query.until - last_where(0, query.until - query.from, passes_earlier_by))
+    }
+}
+
+impl<N: Integer> Solver for Engine<N> {
+    fn clear(&mut self) {
+        self.tasks.clear();
+        self.loads.clear();
+        self.gains.blocks.clear();
+    }
+
+    fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term) {
+        self.tasks.put(position, criticality, term);
+        if position == self.loads.len() * LANES {
+            self.loads.push(Load { plain: Ramp::FLAT, carry_in: Ramp::FLAT, counted: Ramp::FLAT });
+            self.gains.blocks.push(Lanes::ZERO);
+        }
+    }
+
+    fn focus(&mut self, level: Level, limits: &PerLevel) {
+        self.tasks.focus(level, limits);
+    }
+
+    fn least_window(&mut self, mut query: Query) -> Option<u64> {
+        let mut effort = 0;
+        loop {
+            match self.step_with_vectors(&query, STEPS_BETWEEN_SKIPS) {
+                Ok(window) => return window,
+                Err(reached) => query.from = self.fluid_skip(&Query { from: reached, ..query }),
+            }
+            effort += STEPS_BETWEEN_SKIPS;
+            if query.from <= query.until && self.is_past_patience(effort) {
+                return self.give_up(query);
+            }
+        }
+    }
+
+    fn passes(&mut self, query: Query) -> bool {
+        if query.until < query.budget {
+            return false;
+        }
+        let (total, _) = vectorised(
+            self.instructions,
+            #[inline(always)]
+            || self.evaluate(N::of(query.until), &query),
+        );
+        total < N::of(self.platform.processors as u64) * N::of(query.until - query.budget + 1)
+    }
+
+    fn shares(&mut self, query: Query) -> Vec<u64> {
+        self.evaluate(N::of(query.until), &query);
+        self.loads.iter().flat_map(|load| load.counted.now.0).take(self.tasks.count()).map(N::ticks).collect()
+    }
+
+    fn workloads(&self, query: Query) -> Vec<[u64; 2]> {
+        let cap = Lanes::all(N::of(query.until - query.budget + 1));
+        let of_block = |index: usize| {
+            let (plain, carry_in) = self.tasks.capped_ramps(index, N::of(query.until), cap, query.offsets);
+            (0..LANES).map(move |lane| [plain, carry_in].map(|ramp| ramp.now.0[lane].ticks()))
+        };
+        (0..self.loads.len()).flat_map(of_block).collect()
+    }
+
+    fn last_offset_with_same_jobs(&self, window: u64, offset: u64) -> u64 {
+        vectorised(
+            self.instructions,
+            #[inline(always)]
+            || self.tasks.last_offset_with_same_jobs(window, offset),
+        )
+    }
+
+    fn processors(&self) -> usize {
+        self.platform.processors
+    }
+
+    fn runs_out_of_patience(&mut self, windows: u64) -> bool {
+        self.is_past_patience(windows * STEPS_IN_A_WINDOW)
+    }
+
+    fn was_cut_short(&self) -> bool {
+        self.patience < FIRST_PATIENCE
+    }
+}

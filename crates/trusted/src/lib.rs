@@ -1,0 +1,31 @@
+//! All that decides a verdict or a schedule, apart from the kernel. It knows no file and no terminal.
+//!
+//! A [`model::System`] is checked once. [`analysis`] gives it priorities and bounds. A [`Plan`] adds a [`Protocol`]
+//! and holds the kernel's table. [`simulate`] and [`verify`] drive the kernel with it.
+//!
+//! `modeshift-core` offers all of this under the same names. Items that this documentation hides are there for the
+//! project's other crates, and may change.
+
+pub mod analysis;
+#[doc(hidden)]
+pub mod diagnostic;
+#[doc(hidden)]
+pub mod interrupt;
+pub mod model;
+mod plan;
+#[doc(hidden)]
+pub mod random;
+#[doc(hidden)]
+pub mod search;
+pub mod simulate;
+pub mod verify;
+
+#[doc(inline)]
+pub use diagnostic::{Diagnostic, Result, printable};
+#[doc(inline)]
+pub use interrupt::Interrupt;
+pub use modeshift_kernel as kernel;
+pub use modeshift_kernel::{
+    Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
+};
+pub use plan::{Plan, WCRT_WARNING, analyse_for, validate_protocol};

@@ -1,0 +1,22 @@
+//! The task model: what a system is, and exact time with units.
+//!
+//! A [`SystemSpec`] is plain data that anyone can fill in. [`System::new`] checks it once, and everything
+//! after that takes a [`System`].
+
+mod jobs;
+mod quantity;
+mod spec;
+mod system;
+mod timebase;
+mod validate;
+
+pub use jobs::{Job, JobList};
+pub use quantity::{Quantity, Unit};
+pub use spec::{SystemSpec, TaskSpec};
+pub use system::{Mode, ModeTask, System};
+#[doc(hidden)]
+pub use timebase::Rounding;
+pub use timebase::Timebase;
+
+/// The largest time that a system, a scenario or an option may state, so that any two can be added.
+pub const MAX_TICKS: u64 = i64::MAX as u64;

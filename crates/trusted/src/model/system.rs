@@ -1,0 +1,147 @@
+//! A checked system, and its view as a set of modes.
+
+use modeshift_kernel::{Level, Ticks};
+
+use super::{SystemSpec, TaskSpec, Timebase, validate};
+use crate::diagnostic::Result;
+
+/// A system that obeys every rule of the model. Tasks are named by their position in it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct System {
+    spec: SystemSpec,
+    top: Level,
+}
+
+/// One operating mode: the tasks that are enabled in it, with their budgets (the paper's section II-B).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The mode's level.
+    pub level: Level,
+    /// The enabled tasks, in the system's order.
+    pub tasks: Vec<ModeTask>,
+    /// The sum of budget over period, in processors.
+    pub utilisation: f64,
+}
+
+/// A task as it is in one mode. Its period and deadline are the same in all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModeTask {
+    /// The task's position in the system.
+    pub task: usize,
+    /// Its budget in this mode.
+    pub budget: Ticks,
+}
+
+impl System {
+    /// Checks `spec`.
+    ///
+    /// ```
+    /// use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
+    ///
+    /// let tasks = vec![TaskSpec::new("control", 10, &[2, 4]), TaskSpec::new("log", 50, &[20])];
+    /// let system = System::new(SystemSpec::new(2, tasks))?;
+    /// let enabled: Vec<usize> = system.modes().iter().map(|mode| mode.tasks.len()).collect();
+    /// assert_eq!(enabled, [2, 1]);
+    /// # Ok::<(), modeshift_trusted::Diagnostic>(())
+    /// ```
+    pub fn new(spec: SystemSpec) -> Result<System> {
+        validate::validate(&spec)?;
+        let top =
+            spec.tasks.iter().filter_map(|task| Level::new(task.wcet.len())).max().unwrap_or(Level::LOWEST);
+        Ok(System { spec, top })
+    }
+
+    /// A copy with `change` applied, checked again.
+    pub fn edited(&self, change: impl FnOnce(&mut SystemSpec)) -> Result<System> {
+        let mut spec = self.spec.clone();
+        change(&mut spec);
+        System::new(spec)
+    }
+
+    /// The data that it was made from.
+    pub fn spec(&self) -> &SystemSpec {
+        &self.spec
+    }
+
+    /// The tasks.
+    #[inline]
+    pub fn tasks(&self) -> &[TaskSpec] {
+        &self.spec.tasks
+    }
+
+    #[doc(hidden)]
+    pub fn into_tasks(self) -> Vec<TaskSpec> {
+        self.spec.tasks
+    }
+
+    /// The number of processors.
+    pub fn processors(&self) -> usize {
+        self.spec.processors
+    }
+
+    /// What a tick is.
+    pub fn timebase(&self) -> Timebase {
+        self.spec.timebase
+    }
+
+    /// The highest criticality of any task.
+    pub fn top_level(&self) -> Level {
+        self.top
+    }
+
+    /// The level's name, or else its number.
+    pub fn level_name(&self, level: Level) -> String {
+        self.spec.level_names.get(level.index()).cloned().unwrap_or_else(|| level.to_string())
+    }
+
+    /// The highest mode in which the task is enabled.
+    #[inline]
+    pub fn criticality(&self, task: usize) -> Level {
+        Level::new(self.spec.tasks[task].wcet.len()).unwrap_or(Level::LOWEST)
+    }
+
+    /// What scheduling one of the task's jobs costs.
+    #[inline]
+    pub fn overhead(&self, task: usize) -> Ticks {
+        self.spec.tasks[task].overhead.unwrap_or(self.spec.overhead)
+    }
+
+    /// The task's execution time at `level` plus its overhead. Above its criticality it stays the same.
+    #[inline]
+    pub fn budget(&self, task: usize, level: Level) -> Ticks {
+        let wcet = &self.spec.tasks[task].wcet;
+        wcet[level.index().min(wcet.len() - 1)] + self.overhead(task)
+    }
+
+    /// The task's budget at its own criticality.
+    pub fn largest_budget(&self, task: usize) -> Ticks {
+        self.budget(task, self.top)
+    }
+
+    /// The tasks from the highest given priority down, if priorities are given.
+    pub fn given_order(&self) -> Option<Vec<usize>> {
+        self.spec.tasks[0].priority?;
+        let mut order: Vec<usize> = (0..self.spec.tasks.len()).collect();
+        order.sort_unstable_by_key(|&task| self.spec.tasks[task].priority);
+        Some(order)
+    }
+
+    /// The sum of budget over period of the tasks that are enabled in `mode`, in processors.
+    pub fn utilisation(&self, mode: Level) -> f64 {
+        let enabled = (0..self.spec.tasks.len()).filter(|&task| self.criticality(task) >= mode);
+        enabled.map(|task| self.budget(task, mode).0 as f64 / self.spec.tasks[task].period.0 as f64).sum()
+    }
+
+    /// The operating modes, lowest first.
+    pub fn modes(&self) -> Vec<Mode> {
+        let mode = |level: Level| {
+            let enabled = (0..self.spec.tasks.len()).filter(|&task| self.criticality(task) >= level);
+            let tasks: Vec<ModeTask> =
+                enabled.map(|task| ModeTask { task, budget: self.budget(task, level) }).collect();
+            Mode { level, utilisation: self.utilisation(level), tasks }
+        };
+        self.top.and_below().map(mode).collect()
+    }
+}

@@ -1,0 +1,45 @@
+//! Runs one scenario under one protocol. The cost follows the number of events, and memory does not grow.
+
+mod calendar;
+mod delays;
+mod engine;
+mod event;
+mod job_log;
+mod scenario;
+mod statistics;
+
+pub use delays::Delays;
+pub use event::{Event, JobRecord, Observer, Outcome};
+pub use job_log::JobLog;
+pub use scenario::{Arrivals, Execution, JobStream, Scenario, Seeded};
+pub use statistics::{JobCounts, LevelStatistics, Recorder, Statistics, TaskStatistics};
+
+use crate::diagnostic::Result;
+use crate::interrupt::unless_interrupted;
+use crate::plan::Plan;
+
+/// Runs `scenario`, which was made for the plan's system, and tells `observer` of every event.
+///
+/// ```
+/// use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
+/// use modeshift_trusted::simulate::{Scenario, Seeded, simulate};
+/// use modeshift_trusted::{Plan, Protocol, Time};
+///
+/// let tasks = vec![TaskSpec::new("control", 10, &[2, 4]), TaskSpec::new("log", 50, &[20])];
+/// let system = System::new(SystemSpec::new(1, tasks))?;
+/// let plan = Plan::new(&system, Default::default(), Protocol::default())?;
+/// let scenario = Scenario::seeded(&system, Seeded::default(), Some(Time(10_000)))?;
+/// let statistics = simulate(&plan, &scenario, &mut ())?;
+/// assert!(statistics.raises() > 0);
+/// assert_eq!(statistics.jobs().misses, 0);
+/// # Ok::<(), modeshift_trusted::Diagnostic>(())
+/// ```
+pub fn simulate(plan: &Plan, scenario: &Scenario, observer: &mut dyn Observer) -> Result<Statistics> {
+    let run = match (plan.table().len() <= 64, observer.needs_every_event()) {
+        (true, false) => engine::run::<1, false>,
+        (true, true) => engine::run::<1, true>,
+        (false, false) => engine::run::<64, false>,
+        (false, true) => engine::run::<64, true>,
+    };
+    unless_interrupted(run(plan, scenario, observer)?)
+}

@@ -1,0 +1,188 @@
+//! Proves a system safe under a protocol by exploring all that it can do, or finds the jobs that break it.
+//!
+//! The property is the guarantee of `docs/model.md`: no job of an enabled task misses its deadline, and the mode
+//! never rises above a level whose budgets every job has kept since the last fall.
+
+mod counterexample;
+mod dominance;
+mod explore;
+#[cfg(test)]
+mod faults;
+mod hunt;
+mod limits;
+mod machine;
+mod one_level;
+mod packing;
+mod state;
+mod store;
+
+use std::time::Duration;
+
+use modeshift_kernel::{Level, Ticks};
+
+pub use counterexample::{Counterexample, Violation};
+use explore::{Stop, Wanted, Worst, explore};
+use limits::Watch;
+pub use limits::{Limit, Progress};
+use machine::Subject;
+
+use crate::analysis::RemJobBound;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::plan::Plan;
+
+/// What to look for, and when to give up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// Also find each task's exact worst responses and rem-job delay.
+    pub responses: bool,
+    /// Hunt at random instead of exploring. That works at any size, but cannot answer `safe`.
+    pub search: bool,
+    /// The seed of the hunt.
+    pub seed: u64,
+    /// The most scenarios that a hunt runs.
+    pub max_scenarios: u64,
+    /// The most states to store.
+    pub max_states: u64,
+    /// The most bytes for them.
+    pub max_memory: u64,
+    /// The longest time to take.
+    pub timeout: Duration,
+}
+
+/// 50 million states, 2 GiB and five minutes; 200,000 scenarios for a hunt.
+impl Default for VerifyOptions {
+    fn default() -> VerifyOptions {
+        VerifyOptions {
+            responses: false,
+            search: false,
+            seed: 1,
+            max_scenarios: 200_000,
+            max_states: 50_000_000,
+            max_memory: 2 << 30,
+            timeout: Duration::from_secs(300),
+        }
+    }
+}
+
+/// The answer.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    /// No release pattern and no execution times break the guarantee.
+    Safe,
+    /// These do.
+    Miss(Counterexample),
+    /// The search ended first.
+    Unknown(Limit),
+}
+
+impl Verdict {
+    /// `safe`, `miss` or `unknown`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Verdict::Safe => "safe",
+            Verdict::Miss(_) => "miss",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// The worst that can happen to one task.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExactWorst {
+    /// For each mode up to its criticality, the longest response of a job that completes in it, if one can.
+    pub responses: Vec<Option<Ticks>>,
+    /// The longest time from its suspension to the completion of its rem-job, if it can have one and the analysis
+    /// bounds that. It is followed to one tick past that bound.
+    pub rem_job_delay: Option<Ticks>,
+}
+
+/// A verdict, and what it took.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The answer.
+    pub verdict: Verdict,
+    /// How far the search got.
+    pub progress: Progress,
+    /// In the system's order, if responses were asked for and the verdict is safe.
+    pub tasks: Option<Vec<ExactWorst>>,
+}
+
+/// Explores every sporadic release pattern and every execution time, and tells `report` how far it is.
+///
+/// ```
+/// use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
+/// use modeshift_trusted::verify::{Verdict, verify};
+/// use modeshift_trusted::{Plan, Protocol};
+///
+/// let tasks = vec![TaskSpec::new("control", 5, &[1, 3]), TaskSpec::new("log", 10, &[6])];
+/// let plan = Plan::new(&System::new(SystemSpec::new(1, tasks))?, Default::default(), Protocol::default())?;
+/// assert_eq!(verify(&plan, &Default::default(), &mut |_| {})?.verdict, Verdict::Safe);
+/// # Ok::<(), modeshift_trusted::Diagnostic>(())
+/// ```
+pub fn verify(
+    plan: &Plan,
+    options: &VerifyOptions,
+    report: &mut dyn FnMut(&Progress),
+) -> Result<Verification> {
+    if plan.protocol().resume_on_request {
+        return Err(Diagnostic::new("a protocol that resumes on request cannot be verified")
+            .with_help("verify it with automatic requests, to the `lowest` and to the `next` level"));
+    }
+    let mut watch = Watch::new(*options, report);
+    if options.search {
+        return hunt::hunt(plan, options, &mut watch);
+    }
+    let subject = Subject::of(plan);
+    if is_too_large(&subject, options.max_states) {
+        return Ok(Verification {
+            verdict: Verdict::Unknown(Limit::TooLarge),
+            progress: Progress::default(),
+            tasks: None,
+        });
+    }
+    let wanted = wanted(plan, options.responses);
+    let explored = explore(&subject, &wanted, &mut watch)?;
+    let verdict = match explored.stop {
+        None => Verdict::Safe,
+        Some(Stop::Limit(limit)) => Verdict::Unknown(limit),
+        Some(Stop::Breach(breach, path)) => {
+            Verdict::Miss(Counterexample::of_path(plan, &subject, breach, &path)?)
+        }
+        Some(Stop::Kernel(error)) => return Err(error.into()),
+    };
+    let exact = |task: usize| {
+        let row = plan.row(task).index();
+        exact_worst(explored.worst[row], plan.system().criticality(task), wanted.longest_delays[row])
+    };
+    let tasks = (options.responses && verdict == Verdict::Safe)
+        .then(|| (0..subject.table.len()).map(exact).collect());
+    Ok(Verification { verdict, progress: explored.progress, tasks })
+}
+
+/// The states grow with the product of the budgets. Dominance saves much, but not a factor of a thousand on the
+/// default limit. A lower limit is simply run into.
+fn is_too_large(subject: &Subject, max_states: u64) -> bool {
+    let product: f64 = subject.table.iter().map(|entry| entry.largest_budget().0 as f64 + 1.0).product();
+    subject.table.len() > state::MOST_TASKS
+        || product > 1000.0 * max_states.max(VerifyOptions::default().max_states) as f64
+}
+
+fn wanted(plan: &Plan, responses: bool) -> Wanted {
+    let bounds = responses.then(|| plan.analysis().rem_job_bounds(plan.system(), plan.protocol()));
+    let longest_delay = |&task: &usize| match bounds.as_ref().and_then(|bounds| bounds[task]) {
+        Some(RemJobBound::Within(bound)) => bound.0.min(crate::model::MAX_TICKS),
+        _ => 0,
+    };
+    Wanted { responses, longest_delays: plan.analysis().order().iter().map(longest_delay).collect() }
+}
+
+fn exact_worst(worst: Worst, criticality: Level, longest_delay: u64) -> ExactWorst {
+    let seen = |ticks: u64| (ticks > 0).then_some(Ticks(ticks));
+    ExactWorst {
+        responses: worst.responses[..criticality.number()].iter().copied().map(seen).collect(),
+        rem_job_delay: seen(worst.rem_job_delay).filter(|_| longest_delay > 0),
+    }
+}

@@ -1,0 +1,8 @@
+//! The analysis, the kernel and the simulator, held against reference values and their plain twins.
+
+mod analysis_properties;
+mod references;
+mod simulation_examples;
+mod simulation_properties;
+#[path = "../support/mod.rs"]
+mod support;

@@ -1,0 +1,262 @@
+//! The rules of `docs/protocols.md`, tick by tick and without the kernel: the twin of the kernel and simulator.
+
+use std::collections::VecDeque;
+
+use modeshift_trusted::kernel::TaskEntry;
+use modeshift_trusted::model::Job;
+use modeshift_trusted::simulate::Outcome;
+use modeshift_trusted::{Level, Plan, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
+
+#[derive(Clone, Copy)]
+struct Active {
+    position: usize,
+    release: u64,
+    executed: u64,
+    needs: u64,
+    ran_last_tick: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Schedule {
+    /// Each job's outcome, and its finish if it completed.
+    pub jobs: Vec<(Outcome, Option<u64>)>,
+    pub mode_changes: Vec<(u64, usize)>,
+    pub misses: u64,
+}
+
+struct Machine<'p> {
+    table: &'p [TaskEntry],
+    protocol: Protocol,
+    processors: usize,
+    now: u64,
+    mode: Level,
+    queues: Vec<VecDeque<Active>>,
+    /// The budget left, or for `wcrt` the expiry.
+    stand_ins: Vec<Option<u64>>,
+    last_clear: Vec<u64>,
+    cursor: Option<usize>,
+    schedule: Schedule,
+}
+
+pub fn schedule(plan: &Plan, jobs: &[Job]) -> Schedule {
+    let tasks = plan.table().len();
+    let mut machine = Machine {
+        table: plan.table(),
+        protocol: plan.protocol(),
+        processors: plan.system().processors(),
+        now: 0,
+        mode: Level::LOWEST,
+        queues: vec![VecDeque::new(); tasks],
+        stand_ins: vec![None; tasks],
+        last_clear: vec![0; tasks],
+        cursor: None,
+        schedule: Schedule {
+            jobs: vec![(Outcome::Pending, None); jobs.len()],
+            mode_changes: Vec::new(),
+            misses: 0,
+        },
+    };
+    while machine.schedule.jobs.iter().any(|job| job.0 == Outcome::Pending) {
+        machine.settle();
+        for (position, job) in jobs.iter().enumerate() {
+            if job.release.0 == machine.now {
+                machine.release(plan.row(job.task).index(), position, job);
+            }
+        }
+        machine.execute();
+        machine.now += 1;
+    }
+    machine.schedule
+}
+
+impl Machine<'_> {
+    fn rows(&self) -> std::ops::Range<usize> {
+        0..self.table.len()
+    }
+
+    fn is_enabled(&self, row: usize) -> bool {
+        self.table[row].criticality() >= self.mode
+    }
+
+    fn job(&self, row: usize) -> Option<Active> {
+        self.queues[row].front().copied().filter(|_| self.is_enabled(row))
+    }
+
+    fn rem_jobs(&self) -> Vec<usize> {
+        let mut rows: Vec<usize> =
+            self.rows().filter(|&row| !self.is_enabled(row) && !self.queues[row].is_empty()).collect();
+        rows.sort_by_key(|&row| {
+            let (entry, job) = (&self.table[row], self.queues[row][0]);
+            match self.protocol.rem_order {
+                RemOrder::Deadline => (0, job.release + entry.deadline().0),
+                RemOrder::Criticality => (9 - entry.criticality().number(), job.release + entry.deadline().0),
+                _ => (0, entry.largest_budget().0 - job.executed),
+            }
+        });
+        rows
+    }
+
+    fn is_clear(&self, row: usize) -> bool {
+        let above: Vec<&Active> =
+            (0..row).filter(|&other| self.is_enabled(other)).flat_map(|other| &self.queues[other]).collect();
+        self.job(row).is_none() && above.len() < self.processors && above.iter().all(|job| job.executed > 0)
+    }
+
+    fn note_clear_tasks(&mut self) {
+        for row in self.rows() {
+            if self.is_clear(row) {
+                self.last_clear[row] = self.now;
+            }
+        }
+    }
+
+    fn set_mode(&mut self, mode: Level) {
+        (self.mode, self.cursor) = (mode, None);
+        self.schedule.mode_changes.push((self.now, mode.number()));
+    }
+
+    fn settle(&mut self) {
+        let mut completed = vec![None; self.table.len()];
+        let mut something_happened = false;
+        for row in self.rows() {
+            if let Some(job) = self.queues[row].pop_front_if(|job| job.executed == job.needs) {
+                self.schedule.jobs[job.position] = (Outcome::Completed, Some(self.now));
+                completed[row] = self.is_enabled(row).then_some(job);
+                something_happened = true;
+            }
+        }
+        self.note_clear_tasks();
+        let demanded = self.rows().map(|row| self.demand(row)).max().unwrap();
+        if demanded > self.mode {
+            self.raise(demanded);
+            something_happened = true;
+        }
+        for row in self.rows() {
+            let is_due = |job: &&Active| job.release + self.table[row].deadline().0 == self.now;
+            if self.is_enabled(row) {
+                self.schedule.misses += self.queues[row].iter().filter(is_due).count() as u64;
+            }
+        }
+        self.update_stand_ins(&completed);
+        self.watch_budgets();
+        while something_happened && self.resume(&completed) {}
+    }
+
+    fn demand(&self, row: usize) -> Level {
+        let (entry, top) = (&self.table[row], self.table.iter().map(TaskEntry::criticality).max().unwrap());
+        let mut levels = self.mode.through(entry.criticality());
+        if self.protocol.trigger == Trigger::Budget {
+            let needed =
+                self.job(row).and_then(|job| levels.find(|&level| entry.budget(level).0 > job.executed));
+            return needed.unwrap_or(self.mode);
+        }
+        if self.job(row).is_some_and(|job| job.release + entry.deadline().0 <= self.now)
+            && entry.criticality() < top
+        {
+            return entry.criticality().above().unwrap();
+        }
+        let exceeded = levels.rfind(|&level| self.now - self.last_clear[row] >= entry.window_limit(level).0);
+        exceeded.map_or(self.mode, |level| level.above().unwrap())
+    }
+
+    fn raise(&mut self, mode: Level) {
+        self.set_mode(mode);
+        for row in self.rows() {
+            if !self.is_enabled(row) && self.protocol.rem_jobs == RemJobPolicy::Drop {
+                self.queues[row]
+                    .drain(..)
+                    .for_each(|job| self.schedule.jobs[job.position].0 = Outcome::Dropped);
+            }
+        }
+        self.note_clear_tasks();
+    }
+
+    fn update_stand_ins(&mut self, completed: &[Option<Active>]) {
+        let has_rem_jobs = !self.rem_jobs().is_empty();
+        let spent = if self.protocol.rem_jobs == RemJobPolicy::Wcrt { self.now } else { 0 };
+        for row in self.rows() {
+            let entry = &self.table[row];
+            let fresh = completed[row].and_then(|job| match self.protocol.rem_jobs {
+                RemJobPolicy::Wcet => entry.budget(self.mode).0.checked_sub(job.executed),
+                RemJobPolicy::Slack => entry.stand_in_budget(self.mode).0.checked_sub(job.executed),
+                RemJobPolicy::Wcrt => Some(job.release + entry.response_bound(self.mode).0),
+                _ => None,
+            });
+            let may_stay = has_rem_jobs && self.is_enabled(row) && self.queues[row].is_empty();
+            self.stand_ins[row] = fresh.or(self.stand_ins[row]).filter(|&left| may_stay && left > spent);
+        }
+    }
+
+    fn target(&self) -> Option<Level> {
+        let below = self.mode.below().filter(|_| self.rem_jobs().is_empty())?;
+        Some(if self.protocol.resume_to == ResumeTarget::Next { below } else { Level::LOWEST })
+    }
+
+    fn watch_budgets(&mut self) {
+        let Some((target, cursor)) = self.target().zip(self.cursor) else { return };
+        let reached = |&row: &usize| {
+            self.job(row)
+                .is_some_and(|job| job.ran_last_tick && job.executed == self.table[row].budget(target).0)
+        };
+        if let Some(row) = self.rows().find(reached) {
+            self.cursor = Some(if self.protocol.resume == ResumePolicy::Chain { 0 } else { cursor.min(row) });
+        }
+    }
+
+    /// Whether the mode fell.
+    fn resume(&mut self, completed: &[Option<Active>]) -> bool {
+        let Some(target) = self.target() else { return false };
+        let passes = |row: usize| match self.protocol.resume {
+            ResumePolicy::Never => false,
+            ResumePolicy::Idle => self.rows().all(|row| self.job(row).is_none()),
+            ResumePolicy::Chain => completed[row]
+                .is_some_and(|job| self.now - job.release <= self.table[row].response_bound(target).0),
+            _ => self.is_clear(row),
+        };
+        self.cursor =
+            (self.cursor.unwrap_or(0)..self.table.len()).find(|&row| self.is_enabled(row) && !passes(row));
+        if self.cursor.is_none() {
+            self.set_mode(target);
+        }
+        self.cursor.is_none()
+    }
+
+    fn release(&mut self, row: usize, position: usize, job: &Job) {
+        if self.is_enabled(row) {
+            self.stand_ins[row] = None;
+            self.queues[row].push_back(Active {
+                position,
+                release: self.now,
+                executed: 0,
+                needs: job.execution.0,
+                ran_last_tick: false,
+            });
+        } else {
+            self.schedule.jobs[position].0 = Outcome::Skipped;
+        }
+    }
+
+    fn execute(&mut self) {
+        let (mut rem_jobs, mut running) = (self.rem_jobs().into_iter(), Vec::new());
+        for row in self.rows() {
+            if running.len() == self.processors {
+                break;
+            }
+            if self.job(row).is_some() {
+                running.push(row);
+            } else if let Some(left) = self.stand_ins[row] {
+                let borrower = rem_jobs.next();
+                running.extend(borrower);
+                self.stand_ins[row] =
+                    borrower.map(|_| left - u64::from(self.protocol.rem_jobs != RemJobPolicy::Wcrt));
+            }
+        }
+        running.extend(rem_jobs.take(self.processors - running.len()));
+        for (row, queue) in self.queues.iter_mut().enumerate() {
+            if let Some(job) = queue.front_mut() {
+                job.ran_last_tick = running.contains(&row);
+                job.executed += u64::from(job.ran_last_tick);
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Random systems, protocols and jobs, from a fixed seed.
+
+use modeshift_trusted::model::{Job, System, SystemSpec, TaskSpec};
+use modeshift_trusted::simulate::{Arrivals, Scenario, Seeded};
+use modeshift_trusted::{Named, Protocol, Time};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+pub fn config(cases: u32) -> ProptestConfig {
+    let (rng_seed, max_global_rejects) = (RngSeed::Fixed(2013), 1_000_000);
+    ProptestConfig {
+        cases,
+        rng_seed,
+        max_global_rejects,
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+/// Systems with priorities by deadline, loaded so that about half of them pass.
+pub fn systems(most_tasks: usize, most_levels: usize, longest_period: u64) -> impl Strategy<Value = System> {
+    let task = (2..=longest_period, 50..=130_u64, prop::collection::vec(0..100_u64, 1..=most_levels));
+    (1..=4_usize, prop::collection::vec(task, 2..=most_tasks), 20..150_u64).prop_map(
+        |(processors, tasks, load)| {
+            let (count, processors) = (tasks.len() as u64, processors.min(tasks.len() - 1));
+            let mut specs: Vec<TaskSpec> = Vec::new();
+            for (index, (period, tightness, steps)) in tasks.into_iter().enumerate() {
+                let deadline = (period * tightness / 100).clamp(1, period);
+                let grow = |budget: &mut u64, step: u64| {
+                    let share = u128::from(period) * u128::from(step * load * processors as u64)
+                        / u128::from(count * 10_000);
+                    *budget = (*budget + share as u64).clamp(1, deadline);
+                    Some(*budget)
+                };
+                let budgets: Vec<u64> = steps.into_iter().scan(0, grow).collect();
+                specs.push(TaskSpec::new(format!("t{index}"), period, &budgets).with_deadline(deadline));
+            }
+            let keys: Vec<_> = specs.iter().map(|task| (task.deadline, task.name.clone())).collect();
+            for (task, key) in specs.iter_mut().zip(&keys) {
+                task.priority = Some(keys.iter().filter(|other| *other <= key).count() as u64);
+            }
+            System::new(SystemSpec::new(processors, specs)).unwrap()
+        },
+    )
+}
+
+pub fn choice<T: Named + std::fmt::Debug>() -> impl Strategy<Value = T> {
+    select(T::ALL)
+}
+
+pub fn protocols() -> impl Strategy<Value = Protocol> {
+    let any = (choice(), choice(), choice(), choice(), choice()).prop_map(
+        |(trigger, rem_jobs, resume, order, target)| {
+            let mut protocol = Protocol::new(trigger, rem_jobs, resume);
+            (protocol.rem_order, protocol.resume_to) = (order, target);
+            protocol
+        },
+    );
+    any.prop_filter("has a meaning", |protocol| protocol.validate().is_ok())
+}
+
+pub fn seedings() -> impl Strategy<Value = Seeded> {
+    (
+        any::<u64>(),
+        choice::<Arrivals>(),
+        select(&[0.1, 0.7, 1.0][..]),
+        select(&[0.03, 0.2, 0.7][..]),
+        1..3_u64,
+    )
+        .prop_map(|(seed, arrivals, shortest, overrun_probability, burst)| {
+            let mut seeded = Seeded::default();
+            (seeded.seed, seeded.arrivals, seeded.execution) = (seed, arrivals, (shortest, 1.0));
+            (seeded.overrun_probability, seeded.burst) = (overrun_probability, burst);
+            seeded
+        })
+}
+
+pub fn jobs_before(system: &System, seeded: Seeded, end: u64) -> Vec<Job> {
+    let scenario = Scenario::seeded(system, seeded, Some(Time(end))).unwrap();
+    let of_task = |task| scenario.jobs_of(system, task).take_while(|job| job.release.0 < end);
+    (0..system.tasks().len()).flat_map(of_task).collect()
+}

@@ -1,0 +1,87 @@
+//! What holds of the verifier on any small system.
+
+use modeshift_trusted::analysis::RemJobBound;
+use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
+use modeshift_trusted::simulate::Scenario;
+use modeshift_trusted::verify::Verdict;
+use modeshift_trusted::{Plan, Protocol, Time};
+use proptest::prelude::*;
+
+use crate::naive;
+use crate::references::{assert_replays, exactly, verdict};
+use crate::support::run;
+use crate::support::strategies::{config, protocols, seedings, systems};
+
+fn plan(system: &System, protocol: Protocol) -> Result<Plan, TestCaseError> {
+    Plan::new(system, Default::default(), protocol).map_err(|_| TestCaseError::reject("needs bounds"))
+}
+
+fn agrees_with_the_naive_explorer(plan: &Plan) -> Result<(), TestCaseError> {
+    let bounds = plan.analysis().rem_job_bounds(plan.system(), plan.protocol());
+    let longest_delay =
+        bounds.iter().filter_map(|bound| bound.and_then(RemJobBound::ticks)).max().unwrap_or_default();
+    let naive = naive::explore(plan, longest_delay.0, 15_000)
+        .transpose()
+        .ok_or(TestCaseError::reject("too large"))?;
+    let pruned = exactly(plan);
+    prop_assert_eq!(pruned.verdict.name(), if naive.is_ok() { "safe" } else { "miss" });
+    prop_assert_eq!(verdict(plan).name(), pruned.verdict.name());
+    if let Verdict::Miss(counterexample) = &pruned.verdict {
+        assert_replays(plan, counterexample);
+    }
+    for (task, exact) in pruned.tasks.iter().flatten().enumerate() {
+        let (responses, delay) = &naive.as_ref().unwrap()[plan.row(task).index()];
+        prop_assert_eq!(&exact.responses, responses);
+        if let Some(bound) = bounds[task].and_then(RemJobBound::ticks) {
+            prop_assert_eq!(exact.rem_job_delay, *delay);
+            prop_assert!(*delay <= Some(bound));
+        }
+    }
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(config(400))]
+
+    #[test]
+    fn pruning_changes_nothing(system in systems(4, 3, 8), protocol in protocols()) {
+        prop_assume!(system.tasks().len() > 2);
+        agrees_with_the_naive_explorer(&plan(&system, protocol)?)?;
+    }
+
+    #[test]
+    fn pruning_changes_nothing_with_one_level(system in systems(4, 1, 9), load in 0..3_u64) {
+        prop_assume!(system.tasks().len() > 2);
+        let heavier = system.edited(|spec| spec.tasks.iter_mut().for_each(|task| task.wcet[0].0 += load * task.period.0 / 7));
+        agrees_with_the_naive_explorer(&plan(&heavier.unwrap(), Protocol::default())?)?;
+    }
+
+    /// Any budgets at all, also above the deadline and the period, and tasks that seldom or never wait.
+    #[test]
+    fn pruning_changes_nothing_on_unusual_systems(
+        tasks in prop::collection::vec((1..14_u64, 0..4_u64, 1..4_u64, 0..9_u64), 1..4),
+        processors in 1..3_usize, levels in 1..3_usize, protocol in protocols(),
+    ) {
+        let task = |(index, &(period, tighter, budget, more)): (usize, &(u64, u64, u64, u64))| {
+            let budget = budget + if index + 1 == tasks.len() { more } else { 0 };
+            let wcet = [budget, budget + more % 2];
+            let spec = TaskSpec::new(format!("t{index}"), period, &wcet[..1 + index % levels]);
+            spec.with_deadline(period.saturating_sub(tighter).max(1)).with_priority(index as u64 + 1)
+        };
+        let system = System::new(SystemSpec::new(processors, tasks.iter().enumerate().map(task).collect())).unwrap();
+        agrees_with_the_naive_explorer(&plan(&system, protocol)?)?;
+    }
+
+    #[test]
+    fn no_simulation_is_worse_than_the_exact_worst(system in systems(5, 3, 12), protocol in protocols(), seeded in seedings()) {
+        let plan = plan(&system, protocol)?;
+        let (statistics, _) = run(&plan, &Scenario::seeded(&system, seeded, Some(Time(3000))).unwrap());
+        let exact = exactly(&plan);
+        prop_assert!(statistics.jobs().misses == 0 || exact.verdict.name() == "miss");
+        for (task, exact) in exact.tasks.iter().flatten().enumerate() {
+            for mode in system.criticality(task).and_below() {
+                prop_assert!(statistics.tasks[task].worst_response(mode) <= exact.responses[mode.index()]);
+            }
+        }
+    }
+}
