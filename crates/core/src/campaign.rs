@@ -1,11 +1,11 @@
 //! Verifies many small random systems under every safe protocol: the check on the analysis and the protocols.
 
 use modeshift_kernel::{Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget};
-use modeshift_trusted::Plan;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
 use modeshift_trusted::interrupt::{Interrupt, unless_interrupted};
 use modeshift_trusted::model::System;
 use modeshift_trusted::verify::{ExactWorst, Verdict, VerifyOptions, verify};
+use modeshift_trusted::{Plan, Planner};
 use rayon::prelude::*;
 
 use crate::compare::CompareOptions;
@@ -129,7 +129,7 @@ fn protocols(only: &[String]) -> Result<Vec<Protocol>> {
         (protocol.is_safe() || is_named(protocol.rem_jobs.name()))
             && (only.is_empty() || names(protocol).into_iter().any(is_named))
     });
-    // Neighbours that differ only in order and resume share their table.
+    // This order decides which of a system's findings is the first.
     protocols.sort_by_key(|protocol| (protocol.trigger.name(), protocol.rem_jobs.name()));
     Ok(protocols)
 }
@@ -155,14 +155,11 @@ fn is_repeat(system: &System, protocol: Protocol) -> bool {
 fn verify_system(system: &System, protocols: &[Protocol]) -> Result<Campaign> {
     let mut options = VerifyOptions::default();
     options.responses = true;
-    let (mut found, mut previous) = (Campaign { systems: 1, ..Campaign::default() }, None::<Plan>);
+    let mut found = Campaign { systems: 1, ..Campaign::default() };
+    let mut planner = Planner::new(system, Default::default());
     for &protocol in protocols.iter().filter(|&&protocol| !is_repeat(system, protocol)) {
-        let planned = match previous.as_ref().filter(|plan| plan.protocol().trigger == protocol.trigger) {
-            Some(plan) => plan.with_protocol(protocol),
-            None => Plan::new(system, Default::default(), protocol),
-        };
         // Only `window` can refuse an accepted system.
-        let Ok(plan) = unless_interrupted(planned)? else { continue };
+        let Ok(plan) = unless_interrupted(planner.plan(protocol))? else { continue };
         let verification = unless_interrupted(verify(&plan, &options, &mut |_| {})?)?;
         found.verifications += 1;
         found.states += verification.progress.states;
@@ -176,7 +173,6 @@ fn verify_system(system: &System, protocols: &[Protocol]) -> Result<Campaign> {
             found.findings.push(Finding { system: system.clone(), protocol, fault });
             break;
         }
-        previous = Some(plan);
     }
     Ok(found)
 }

@@ -1,12 +1,12 @@
 //! Runs several protocols on the same jobs, and picks one.
 
 use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
-use modeshift_trusted::analysis::{Analysis, AnalysisOptions, analyse};
+use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Scenario, Statistics, simulate};
-use modeshift_trusted::{Plan, analyse_for};
+use modeshift_trusted::{Plan, Planner};
 
 /// What to compare.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,18 +76,11 @@ impl CompareOptions {
 
 /// Runs `scenario` under each protocol, exactly as [`simulate`] would.
 pub fn compare(system: &System, options: &CompareOptions, scenario: &Scenario) -> Result<Comparison> {
-    let analysis = analyse(system, options.analysis)?;
-    let for_window = analyse_for(system, options.analysis, Trigger::Window)?;
-    let (mut runs, mut left_out) = (Vec::<Run>::new(), Vec::new());
+    let mut planner = Planner::new(system, options.analysis);
+    let analysis = planner.analysis(Trigger::Budget)?;
+    let (mut runs, mut left_out) = (Vec::new(), Vec::new());
     for protocol in options.protocols() {
-        let planned = match runs.last().filter(|run| run.plan.protocol().trigger == protocol.trigger) {
-            Some(run) => run.plan.with_protocol(protocol),
-            None if protocol.trigger == Trigger::Window => {
-                Plan::with_analysis(system, for_window.clone(), protocol)
-            }
-            None => Plan::with_analysis(system, analysis.clone(), protocol),
-        };
-        match unless_interrupted(planned)? {
+        match unless_interrupted(planner.plan(protocol))? {
             Ok(plan) => runs.push(Run { statistics: simulate(&plan, scenario, &mut ())?, plan }),
             Err(reason) => left_out.push((protocol, reason)),
         }
@@ -96,6 +89,11 @@ pub fn compare(system: &System, options: &CompareOptions, scenario: &Scenario) -
 }
 
 impl Comparison {
+    /// Whether the system is schedulable, and no safe protocol missed a guaranteed deadline.
+    pub fn passes(&self) -> bool {
+        self.analysis.is_schedulable() && self.safe_misses() == 0
+    }
+
     /// Guaranteed deadlines missed under safe protocols. It is zero if the system is schedulable.
     pub fn safe_misses(&self) -> u64 {
         let safe = self.runs.iter().filter(|run| run.plan.protocol().is_safe());

@@ -25,6 +25,7 @@ pub mod compare;
 pub mod examples;
 pub mod experiment;
 pub mod generate;
+pub mod options;
 pub mod picture;
 pub mod report;
 mod stream;
@@ -44,6 +45,6 @@ pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
 pub use modeshift_trusted::{
-    Diagnostic, Interrupt, Plan, Result, WCRT_WARNING, analyse_for, analysis, model, printable, simulate,
-    validate_protocol, verify,
+    Diagnostic, Interrupt, Plan, Planner, Result, WCRT_WARNING, analyse_for, analysis, model, printable,
+    simulate, validate_protocol, verify,
 };

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use modeshift_trusted::{Diagnostic, Result};
 
 use crate::control::Shared;
-use crate::gate::Passage;
 use crate::job::Body;
+use crate::sys::gate::Passage;
 use crate::sys::thread::Thread;
 use crate::worker;
 

@@ -26,19 +26,21 @@
 //! ```
 #![cfg(target_os = "linux")]
 
+mod collector;
 mod control;
 mod crew;
-mod gate;
 mod job;
 mod journal;
 mod mailbox;
 mod preflight;
+mod refusal;
 mod report;
 mod running;
 mod runtime;
 mod scale;
 mod scheduler;
 mod session;
+mod settings;
 #[allow(unsafe_code, reason = "system calls")]
 mod sys;
 mod table;
@@ -50,6 +52,8 @@ pub use job::Job;
 pub use journal::{Journal, Step};
 pub use modeshift_formats as formats;
 pub use modeshift_trusted as trusted;
+pub use refusal::Refusal;
 pub use report::{Ending, Fault, FaultKind, Report};
 pub use running::Running;
 pub use runtime::Runtime;
+pub use session::Ready;

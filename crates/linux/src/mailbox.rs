@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use crate::gate::Gate;
+use crate::sys::gate::Gate;
 use crate::sys::thread::Thread;
 
 /// A job as the scheduler hands it over.

@@ -6,10 +6,12 @@ use std::thread::{self, JoinHandle};
 use modeshift_trusted::simulate::Observer;
 use modeshift_trusted::{Diagnostic, Interrupt, Result};
 
+use crate::control::Control;
 use crate::crew::cannot_spawn;
-use crate::{Control, Report, Runtime, session};
+use crate::report::Report;
+use crate::session::{self, Ready};
 
-/// A run that [`Runtime::start`] has started. Dropping it stops the run and waits for its threads.
+/// A run that [`Runtime::start`](crate::Runtime::start) has started. Dropping it stops the run and waits for its threads.
 #[derive(Debug)]
 #[must_use = "dropping it stops the run"]
 pub struct Running {
@@ -18,11 +20,11 @@ pub struct Running {
 }
 
 impl Running {
-    pub(crate) fn start(runtime: Runtime, mut observer: impl Observer + Send + 'static) -> Result<Running> {
-        let (control, interrupt) = (runtime.control(), Interrupt::current());
+    pub(crate) fn start(ready: Ready, mut observer: impl Observer + Send + 'static) -> Result<Running> {
+        let (control, interrupt) = (Control(ready.shared.clone()), Interrupt::current());
         let (started, has_started) = mpsc::channel();
         let announce = move || started.send(()).unwrap_or_default();
-        let observe = move || interrupt.watch(|| session::run(runtime, &mut observer, announce));
+        let observe = move || interrupt.watch(|| session::run(ready, &mut observer, announce));
         let thread = thread::Builder::new().name("observer".into()).spawn(observe).map_err(cannot_spawn)?;
         let running = Running { control, thread: Some(thread) };
         match has_started.recv() {

@@ -10,9 +10,12 @@ use modeshift_trusted::{Diagnostic, Plan, Result};
 
 use crate::control::{Control, Releaser, Shared};
 use crate::job::{Body, Job};
+use crate::preflight;
+use crate::refusal::Refusal;
 use crate::report::{Fault, Report};
 use crate::running::Running;
-use crate::{preflight, session};
+use crate::session::Ready;
+use crate::settings::{Kind, Settings};
 
 /// A plan with a body for each task, ready to run. The crate's first page has an example.
 ///
@@ -20,57 +23,13 @@ use crate::{preflight, session};
 /// does the [`Interrupt`](modeshift_trusted::Interrupt) that the starting thread watches.
 #[must_use = "a runtime does nothing until it is run or started"]
 pub struct Runtime {
-    pub(crate) settings: Settings,
-    pub(crate) shared: Arc<Shared>,
+    settings: Settings,
+    shared: Arc<Shared>,
     /// By the kernel's row.
-    pub(crate) bodies: Vec<Option<Body>>,
-    pub(crate) on_fault: Box<dyn FnMut(&Fault) + Send>,
+    bodies: Vec<Option<Body>>,
+    on_fault: Box<dyn FnMut(&Fault) + Send>,
     /// The first mistake in the calls so far.
     mistake: Option<Diagnostic>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Settings {
-    pub(crate) plan: Plan,
-    /// By the kernel's row.
-    pub(crate) kinds: Vec<Kind>,
-    pub(crate) scenario: Option<Scenario>,
-    pub(crate) cpus: Option<Vec<usize>>,
-    pub(crate) priority: u8,
-    stack_size: usize,
-    pub(crate) duration: Option<Duration>,
-    pub(crate) best_effort: bool,
-    pub(crate) allow_unsafe: bool,
-    pub(crate) keeps_journal: bool,
-}
-
-/// Where a task's jobs come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Periodic,
-    Sporadic,
-    Synthetic,
-}
-
-impl Settings {
-    pub(crate) fn name(&self, row: usize) -> &str {
-        &self.plan.system().tasks()[self.plan.analysis().order()[row]].name
-    }
-
-    pub(crate) fn stack_size(&self, row: usize) -> usize {
-        /// Room for a signal's frame, which holds all of the vector registers.
-        const SMALLEST: usize = 128 << 10;
-        if self.kinds[row] == Kind::Synthetic { SMALLEST } else { self.stack_size.max(SMALLEST) }
-    }
-
-    fn row_of(&self, task: &str) -> Result<usize> {
-        let rows = 0..self.kinds.len();
-        rows.clone().find(|&row| self.name(row) == task).ok_or_else(|| {
-            let names: Vec<&str> = rows.take(12).map(|row| self.name(row)).collect();
-            Diagnostic::new(format!("the system has no task `{task}`"))
-                .with_help(format!("use the name of a task, such as `{}`", names.join("`, `")))
-        })
-    }
 }
 
 impl Runtime {
@@ -180,7 +139,14 @@ impl Runtime {
 
     /// Checks the system, the bodies and the machine as a start does, and returns the warnings.
     pub fn check(&self) -> Result<Vec<Diagnostic>> {
-        self.clearance().map(|clearance| clearance.warnings)
+        Ok(self.clearance()?.warnings)
+    }
+
+    /// Makes those checks once, for a program that has something to do between them and the run.
+    pub fn prepare(self) -> Result<Ready, Refusal> {
+        let clearance = self.clearance().inspect_err(|_| self.shared.close())?;
+        let Runtime { settings, shared, bodies, on_fault, .. } = self;
+        Ok(Ready { settings, clearance, shared, bodies, on_fault })
     }
 
     /// Runs until the end, and tells `observer` of every event a few milliseconds after it.
@@ -188,7 +154,7 @@ impl Runtime {
     /// The observer runs on the calling thread, so it may block and allocate. Times are the system's ticks. A body's
     /// execution time is not known at its release, so it is zero in that event.
     pub fn run(self, observer: &mut impl Observer) -> Result<Report> {
-        session::run(self, observer, || {})
+        self.prepare()?.run(observer)
     }
 
     /// The same on a thread of its own. It returns once the run has started.
@@ -208,10 +174,10 @@ impl Runtime {
     /// # Ok(()) }
     /// ```
     pub fn start(self, observer: impl Observer + Send + 'static) -> Result<Running> {
-        Running::start(self, observer)
+        Running::start(self.prepare()?, observer)
     }
 
-    pub(crate) fn clearance(&self) -> Result<preflight::Clearance> {
+    fn clearance(&self) -> Result<preflight::Clearance, Refusal> {
         self.mistake.clone().map_or(Ok(()), Err)?;
         (0..self.bodies.len()).try_for_each(|row| self.check_task(row))?;
         preflight::check(&self.settings)

@@ -1,5 +1,6 @@
 //! One run, as the calling thread sees it: start the threads, gather the scheduler's notes, end the threads.
 
+use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::thread::{self, Scope};
@@ -8,13 +9,14 @@ use std::time::Duration;
 use modeshift_trusted::simulate::Observer;
 use modeshift_trusted::{Diagnostic, Interrupt, Result};
 
+use crate::collector::Collector;
 use crate::control::Shared;
 use crate::crew::{Crew, cannot_spawn};
 use crate::job::{self, Body};
 use crate::preflight::Clearance;
-use crate::report::{Collector, Report};
-use crate::runtime::{Runtime, Settings};
+use crate::report::{Fault, Report};
 use crate::scheduler::{self, Finish, Note, Setup};
+use crate::settings::Settings;
 use crate::sys::signals::Handlers;
 use crate::watchdog::Canary;
 
@@ -52,11 +54,37 @@ impl<F: FnMut()> Drop for Finally<F> {
     }
 }
 
-pub(crate) fn run(runtime: Runtime, observer: &mut impl Observer, started: impl FnOnce()) -> Result<Report> {
-    let shared = runtime.shared.clone();
+/// A run that has passed its checks, from [`Runtime::prepare`](crate::Runtime::prepare).
+#[must_use = "nothing happens until it is run"]
+pub struct Ready {
+    pub(crate) settings: Settings,
+    pub(crate) clearance: Clearance,
+    pub(crate) shared: Arc<Shared>,
+    pub(crate) bodies: Vec<Option<Body>>,
+    pub(crate) on_fault: Box<dyn FnMut(&Fault) + Send>,
+}
+
+impl Ready {
+    /// What the checks found. The report repeats them.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.clearance.warnings
+    }
+
+    /// Does the rest of [`Runtime::run`](crate::Runtime::run).
+    pub fn run(self, observer: &mut impl Observer) -> Result<Report> {
+        run(self, observer, || {})
+    }
+}
+
+impl fmt::Debug for Ready {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ready").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn run(ready: Ready, observer: &mut impl Observer, started: impl FnOnce()) -> Result<Report> {
+    let Ready { settings, clearance, shared, bodies, on_fault } = ready;
     let _close = Finally(|| shared.close());
-    let clearance = runtime.clearance()?;
-    let Runtime { settings, bodies, on_fault, .. } = runtime;
     let _turn = Turn::take()?;
     let _handlers =
         Handlers::install().map_err(|error| Diagnostic::new(format!("cannot handle signals: {error}")))?;

@@ -4,17 +4,18 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use modeshift_core::compare::{CompareOptions, Comparison};
+use modeshift_core::compare::Comparison;
 use modeshift_core::experiment::{self, Experiment, SweepOptions};
 use modeshift_core::formats::{self, Systems, scenario_to_csv, to_json, to_toml};
 use modeshift_core::generate::Generator;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::{Page, Timeline};
 use modeshift_core::report::{
     CheckReport, CompareReport, ModeChangeWriter, RunReport, TuneReport, VerifyReport,
 };
 use modeshift_core::simulate::{JobLog, Scenario};
 use modeshift_core::verify::{Verdict, VerifyOptions};
-use modeshift_core::{Diagnostic, Plan, analyse_for, examples};
+use modeshift_core::{Diagnostic, Plan, examples};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -82,21 +83,20 @@ fn as_toml(mut options: Options) -> Called {
 }
 
 fn check(mut options: Options) -> Called {
-    let (system, analysis) = (options.system()?, options.analysis()?);
-    let (trigger, has_details) = (options.choice("trigger")?, options.flag("details")?);
-    let warnings = options.finish()?;
-    let analysis = analyse_for(&system, analysis, trigger)?;
-    let report = CheckReport::new(&system, &analysis).for_trigger(trigger);
+    let (system, planning) =
+        (options.system()?, options.planning(&[PlanOptions::ANALYSIS_KEYS, &["trigger"]].concat())?);
+    let (has_details, warnings) = (options.flag("details")?, options.finish()?);
+    let analysis = planning.analyse(&system)?;
+    let report = CheckReport::new(&system, &analysis).for_trigger(planning.protocol.trigger);
     let report = if has_details { report.with_details() } else { report };
-    answer(&report, &report, warnings)
+    answer(Judged { report: &report, passes: report.passes(), scenario_csv: None }, &report, warnings)
 }
 
 fn planned(mut options: Options) -> Result<(Plan, Scenario, Vec<Diagnostic>), Failure> {
     let system = options.system()?;
-    let (analysis, protocol, scenario) =
-        (options.analysis()?, options.protocol()?, options.scenario(&system)?);
+    let (planning, scenario) = (options.planning(&PlanOptions::keys())?, options.scenario(&system)?);
     let warnings = options.finish()?;
-    Ok((Plan::new(&system, analysis, protocol)?, scenario, warnings))
+    Ok((planning.plan(&system)?, scenario, warnings))
 }
 
 /// A listed scenario as text, so that a result can be drawn later without its file.
@@ -113,16 +113,23 @@ fn simulate(mut options: Options) -> Called {
     let statistics = modeshift_core::simulate::simulate(&plan, &scenario, &mut observers)?;
     let jobs = observers.1.map(|log| log.into_records(plan.system(), &scenario));
     let report = RunReport::new(&plan, &scenario, &statistics);
-    let listed =
-        WithScenario { report: report.with_jobs(jobs.as_deref()), scenario_csv: listing(&plan, &scenario) };
+    let listed = Judged {
+        report: report.with_jobs(jobs.as_deref()),
+        passes: report.passes(),
+        scenario_csv: listing(&plan, &scenario),
+    };
     writer.finish(&listed).map_err(serde_json::Error::io)?;
     Ok(Answer { data: String::from_utf8_lossy(&data).into_owned(), text: report.to_string(), warnings })
 }
 
+/// A report, and what a result needs beside it.
 #[derive(Serialize)]
-struct WithScenario<R> {
+struct Judged<R> {
     #[serde(flatten)]
     report: R,
+    /// Whether the command line would succeed.
+    #[serde(rename = "_passes")]
+    passes: bool,
     scenario_csv: Option<String>,
 }
 
@@ -143,9 +150,9 @@ fn run_page(mut options: Options) -> Called {
 }
 
 fn compared(mut options: Options) -> Result<(Comparison, Scenario, Vec<Diagnostic>), Failure> {
-    let (system, mut chosen) = (options.system()?, CompareOptions::default());
-    (chosen.analysis, chosen.all) = (options.analysis()?, options.flag("all")?);
-    (chosen.rem_order, chosen.resume_to) = (options.choice("rem_order")?, options.choice("resume_to")?);
+    let system = options.system()?;
+    let planning = options.planning(&[PlanOptions::ANALYSIS_KEYS, PlanOptions::VARIANT_KEYS].concat())?;
+    let chosen = planning.for_comparison(options.flag("all")?);
     let (scenario, warnings) = (options.scenario(&system)?, options.finish()?);
     Ok((modeshift_core::compare::compare(&system, &chosen, &scenario)?, scenario, warnings))
 }
@@ -154,7 +161,11 @@ fn compare(options: Options) -> Called {
     let (comparison, scenario, warnings) = compared(options)?;
     let report = CompareReport::new(&comparison, &scenario);
     answer(
-        WithScenario { report, scenario_csv: listing(&comparison.baseline().plan, &scenario) },
+        Judged {
+            report,
+            passes: comparison.passes(),
+            scenario_csv: listing(&comparison.baseline().plan, &scenario),
+        },
         report,
         warnings,
     )
@@ -182,22 +193,27 @@ fn verify(mut options: Options) -> Called {
         limits.timeout = Duration::try_from_secs_f64(seconds)
             .map_err(|error| Diagnostic::new(format!("`timeout`: {error}")))?;
     }
-    let (system, analysis, protocol) = (options.system()?, options.analysis()?, options.protocol()?);
-    let (warnings, plan) = (options.finish()?, Plan::new(&system, analysis, protocol)?);
+    let (system, planning) = (options.system()?, options.planning(&PlanOptions::keys())?);
+    let (warnings, plan) = (options.finish()?, planning.plan(&system)?);
     let verification = modeshift_core::verify::verify(&plan, &limits, &mut |_| {})?;
     let report = VerifyReport::new(&plan, &verification)?;
     let scenario_csv = match &verification.verdict {
         Verdict::Miss(counterexample) => Some(scenario_to_csv(&system, &counterexample.jobs)),
         _ => None,
     };
-    answer(WithScenario { report: &report, scenario_csv }, &report, warnings)
+    answer(
+        Judged { report: &report, passes: verification.verdict == Verdict::Safe, scenario_csv },
+        &report,
+        warnings,
+    )
 }
 
 fn tune(mut options: Options) -> Called {
-    let (system, analysis, warnings) = (options.system()?, options.analysis()?, options.finish()?);
-    let tuning = modeshift_core::tune::tune(&system, analysis)?;
+    let (system, planning, warnings) =
+        (options.system()?, options.planning(PlanOptions::ANALYSIS_KEYS)?, options.finish()?);
+    let tuning = modeshift_core::tune::tune(&system, planning.analysis)?;
     let report = TuneReport::new(&tuning);
-    let mut data = serde_json::to_value(report)?;
+    let mut data = serde_json::to_value(Judged { report, passes: tuning.passes(), scenario_csv: None })?;
     data["prioritised"] = json!(to_json(&tuning.prioritised));
     answer(data, report, warnings)
 }

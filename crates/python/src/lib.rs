@@ -5,6 +5,7 @@ mod detach;
 mod options;
 
 use modeshift_core::Diagnostic;
+use modeshift_core::options::PlanOptions;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -55,5 +56,6 @@ fn call(py: Python<'_>, command: &str, options: &str) -> PyResult<(String, Strin
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("ModeshiftError", module.py().get_type::<ModeshiftError>())?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("PLAN_KEYS", PlanOptions::keys())?;
     module.add_function(wrap_pyfunction!(call, module)?)
 }

@@ -4,12 +4,12 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use modeshift_core::analysis::AnalysisOptions;
 use modeshift_core::formats::{LoadOptions, load_scenario, parse, parse_scenario};
 use modeshift_core::model::System;
+use modeshift_core::options::{PlanOptions, SeedOptions, choice};
 use modeshift_core::picture::Span;
-use modeshift_core::simulate::{Execution, Scenario, Seeded};
-use modeshift_core::{Diagnostic, Named, Protocol, Result, Time, Trigger, WCRT_WARNING, validate_protocol};
+use modeshift_core::simulate::Scenario;
+use modeshift_core::{Diagnostic, Named, Result, Time};
 use serde_json::{Map, Value};
 
 use crate::Failure;
@@ -60,18 +60,7 @@ impl Options {
     }
 
     pub fn named<T: Named>(&mut self, key: &str) -> Result<Option<T>> {
-        let read = |text: String| {
-            T::from_name(&text).ok_or_else(|| {
-                let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
-                Diagnostic::new(format!("`{key}` cannot be `{text}`"))
-                    .with_help(format!("use one of {}", names.join(", ")))
-            })
-        };
-        self.text(key).map(read).transpose()
-    }
-
-    pub fn choice<T: Named + Default>(&mut self, key: &str) -> Result<T> {
-        Ok(self.named(key)?.unwrap_or_default())
+        self.text(key).map(|text| choice(key, &text)).transpose()
     }
 
     pub fn system(&mut self) -> Result<System> {
@@ -95,19 +84,14 @@ impl Options {
         Ok(options)
     }
 
-    pub fn analysis(&mut self) -> Result<AnalysisOptions> {
-        let mut options = AnalysisOptions::new(self.choice("analysis")?, self.choice("carry_in")?);
-        options.priorities = self.named("priorities")?;
+    /// The plan's options, of which the command takes those in `keys`.
+    pub fn planning(&mut self, keys: &[&str]) -> Result<PlanOptions> {
+        let mut options = PlanOptions::default();
+        for key in keys {
+            self.text(key).map_or(Ok(()), |value| options.set(key, &value))?;
+        }
+        self.warnings.extend(options.check()?);
         Ok(options)
-    }
-
-    pub fn protocol(&mut self) -> Result<Protocol> {
-        let trigger: Trigger = self.choice("trigger")?;
-        let rem_jobs = self.named("rem_jobs")?.unwrap_or(trigger.default_rem_jobs());
-        let mut protocol = Protocol::new(trigger, rem_jobs, self.choice("resume")?);
-        (protocol.rem_order, protocol.resume_to) = (self.choice("rem_order")?, self.choice("resume_to")?);
-        self.warnings.extend((!protocol.is_safe()).then(|| Diagnostic::new(WCRT_WARNING)));
-        validate_protocol(protocol).map(|()| protocol)
     }
 
     /// From a file (`scenario`), from the text of one (`scenario_csv`), or else from a seed.
@@ -117,23 +101,20 @@ impl Options {
         let listed = match (self.text("scenario").map(PathBuf::from), self.text("scenario_csv")) {
             (Some(path), _) => load_scenario(&path, system, &mut self.warnings)?,
             (None, Some(csv)) => parse_scenario("scenario", csv.as_bytes(), system, &mut self.warnings)?,
-            (None, None) => return Scenario::seeded(system, self.seeded()?, until),
+            (None, None) => return Scenario::seeded(system, self.seeding()?.into(), until),
         };
-        let unused = self.values.len();
-        self.seeded()?;
-        if self.values.len() < unused {
+        if self.seeding()? != SeedOptions::default() {
             return Err(Diagnostic::new("a scenario cannot be used with options that draw jobs from a seed"));
         }
         Scenario::listed(listed, until)
     }
 
-    fn seeded(&mut self) -> Result<Seeded> {
-        let mut seeded = self.parsed::<Execution>("execution")?.map_or_else(Seeded::default, Seeded::from);
-        seeded.seed = self.plain("seed")?.unwrap_or(seeded.seed);
-        seeded.arrivals = self.choice("arrivals")?;
-        seeded.burst = self.plain("burst")?.unwrap_or(seeded.burst);
-        seeded.overrun_probability = self.plain("overrun_probability")?.unwrap_or(seeded.overrun_probability);
-        Ok(seeded)
+    fn seeding(&mut self) -> Result<SeedOptions> {
+        let mut options = SeedOptions::default();
+        (options.execution, options.seed) = (self.parsed("execution")?, self.plain("seed")?);
+        (options.arrivals, options.burst) = (self.named("arrivals")?, self.plain("burst")?);
+        options.overrun_probability = self.plain("overrun_probability")?;
+        Ok(options)
     }
 
     pub fn span(text: Option<String>, system: &System) -> Result<Span> {

@@ -13,6 +13,7 @@ pub mod diagnostic;
 pub mod interrupt;
 pub mod model;
 mod plan;
+mod planner;
 #[doc(hidden)]
 pub mod random;
 #[doc(hidden)]
@@ -29,3 +30,4 @@ pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
 pub use plan::{Plan, WCRT_WARNING, analyse_for, validate_protocol};
+pub use planner::Planner;

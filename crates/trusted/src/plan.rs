@@ -76,14 +76,15 @@ impl Plan {
     /// The same table under another protocol, which spares the searches for limits and enlarged budgets when
     /// only the rem-job order or the resume differs.
     pub fn with_protocol(&self, protocol: Protocol) -> Result<Plan> {
-        let needs = |protocol: Protocol| (protocol.trigger, protocol.rem_jobs == RemJobPolicy::Slack);
-        if needs(protocol) == needs(self.protocol)
-            && self.analysis.is_schedulable()
-            && protocol.validate().is_ok()
-        {
+        if self.has_table_for(protocol) && self.analysis.is_schedulable() && protocol.validate().is_ok() {
             return Ok(Plan { protocol, ..self.clone() });
         }
         Plan::with_analysis(&self.system, self.analysis.clone(), protocol)
+    }
+
+    pub(crate) fn has_table_for(&self, protocol: Protocol) -> bool {
+        let needs = |protocol: Protocol| (protocol.trigger, protocol.rem_jobs == RemJobPolicy::Slack);
+        needs(protocol) == needs(self.protocol)
     }
 
     /// The system.

@@ -1,7 +1,8 @@
 //! How to analyse.
 
 use clap::Args;
-use modeshift_core::analysis::{AnalysisOptions, CarryIn, Method, Priorities};
+use modeshift_core::analysis::{CarryIn, Method, Priorities};
+use modeshift_core::options::PlanOptions;
 
 use super::named;
 
@@ -20,9 +21,11 @@ pub struct AnalysisArguments {
 }
 
 impl AnalysisArguments {
-    pub fn options(&self) -> AnalysisOptions {
-        let mut options = AnalysisOptions::new(self.analysis, self.carry_in);
-        options.priorities = self.priorities;
+    /// With the default protocol.
+    pub fn options(&self) -> PlanOptions {
+        let mut options = PlanOptions::default();
+        (options.analysis.method, options.analysis.carry_in) = (self.analysis, self.carry_in);
+        options.analysis.priorities = self.priorities;
         options
     }
 }

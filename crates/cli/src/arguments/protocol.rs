@@ -1,12 +1,10 @@
 //! Which protocol to use.
 
 use clap::Args;
-use modeshift_core::{
-    Diagnostic, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger, WCRT_WARNING,
-    validate_protocol,
-};
+use modeshift_core::options::PlanOptions;
+use modeshift_core::{Diagnostic, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
 
-use super::named;
+use super::{AnalysisArguments, named};
 use crate::terminal;
 
 #[derive(Debug, Args)]
@@ -31,22 +29,27 @@ pub struct ProtocolArguments {
 pub struct VariantArguments {
     /// Which rem-job runs first
     #[arg(long, value_name = "ORDER", value_parser = named::<RemOrder>(), default_value_t)]
-    pub rem_order: RemOrder,
+    rem_order: RemOrder,
     /// How far the mode falls
     #[arg(long, value_name = "TARGET", value_parser = named::<ResumeTarget>(), default_value_t)]
-    pub resume_to: ResumeTarget,
+    resume_to: ResumeTarget,
 }
 
 impl ProtocolArguments {
-    /// The protocol, after a warning if it is unsafe.
-    pub fn chosen(&self) -> Result<Protocol, Diagnostic> {
-        let rem_jobs = self.rem_jobs.unwrap_or(self.trigger.default_rem_jobs());
-        let mut protocol = Protocol::new(self.trigger, rem_jobs, self.resume);
-        (protocol.rem_order, protocol.resume_to) = (self.variant.rem_order, self.variant.resume_to);
-        validate_protocol(protocol)?;
-        if !protocol.is_safe() {
-            terminal::warning(WCRT_WARNING);
-        }
-        Ok(protocol)
+    /// The options, after their warnings.
+    pub fn options(&self, analysis: &AnalysisArguments) -> Result<PlanOptions, Diagnostic> {
+        let mut options = self.variant.options(analysis);
+        let protocol = &mut options.protocol;
+        (protocol.trigger, protocol.rem_jobs, protocol.resume) = (self.trigger, self.rem_jobs, self.resume);
+        options.check()?.into_iter().for_each(terminal::warning);
+        Ok(options)
+    }
+}
+
+impl VariantArguments {
+    pub fn options(&self, analysis: &AnalysisArguments) -> PlanOptions {
+        let mut options = analysis.options();
+        (options.protocol.rem_order, options.protocol.resume_to) = (self.rem_order, self.resume_to);
+        options
     }
 }

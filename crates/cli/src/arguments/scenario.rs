@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use modeshift_core::formats::load_scenario;
 use modeshift_core::model::{Quantity, System};
+use modeshift_core::options::SeedOptions;
 use modeshift_core::simulate::{Arrivals, Execution, Scenario, Seeded};
 use modeshift_core::{Diagnostic, Time};
 
@@ -62,9 +63,10 @@ impl ScenarioArguments {
             output.warn(warnings);
             return Scenario::listed(jobs, until);
         }
-        let mut seeded = self.execution.map_or_else(Seeded::default, Seeded::from);
-        (seeded.seed, seeded.arrivals, seeded.burst) = (self.seed, self.arrivals, self.burst);
-        seeded.overrun_probability = self.overrun_probability.unwrap_or(seeded.overrun_probability);
-        Scenario::seeded(system, seeded, until)
+        let mut options = SeedOptions::default();
+        (options.seed, options.arrivals, options.burst) =
+            (Some(self.seed), Some(self.arrivals), Some(self.burst));
+        (options.execution, options.overrun_probability) = (self.execution, self.overrun_probability);
+        Scenario::seeded(system, options.into(), until)
     }
 }

@@ -1,10 +1,10 @@
 //! `modeshift check`.
 
 use clap::Args;
+use modeshift_core::Trigger;
 use modeshift_core::model::System;
 use modeshift_core::picture::Page;
 use modeshift_core::report::CheckReport;
-use modeshift_core::{Trigger, analyse_for};
 
 use crate::arguments::pictures::PageArguments;
 use crate::arguments::{AnalysisArguments, InputArguments, named};
@@ -39,7 +39,9 @@ impl Check {
 
     fn check(&self, system: &System, output: &mut Output<'_>) -> Outcome {
         self.page.check(&[&self.input.file], output)?;
-        let analysis = analyse_for(system, self.analysis.options(), self.trigger)?;
+        let mut options = self.analysis.options();
+        options.protocol.trigger = self.trigger;
+        let analysis = options.analyse(system)?;
         let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
         let report = if self.details { report.with_details() } else { report };
         self.page.write(&output.warnings, || Page::check(&report))?;

@@ -1,7 +1,7 @@
 //! `modeshift compare`.
 
 use clap::Args;
-use modeshift_core::compare::{CompareOptions, compare};
+use modeshift_core::compare::compare;
 use modeshift_core::model::System;
 use modeshift_core::picture::Page;
 use modeshift_core::report::CompareReport;
@@ -47,11 +47,9 @@ impl Compare {
         self.page.check(&inputs(&self.input, &self.scenario), output)?;
         let span = self.span.span(system, self.page.is_wanted())?;
         let scenario = self.scenario.scenario(system, output)?;
-        let mut options = CompareOptions::default();
-        (options.analysis, options.all) = (self.analysis.options(), self.all);
-        (options.rem_order, options.resume_to) = (self.variant.rem_order, self.variant.resume_to);
+        let options = self.variant.options(&self.analysis).for_comparison(self.all);
         let comparison = compare(system, &options, &scenario)?;
-        let status = Status::good_if(comparison.analysis.is_schedulable() && comparison.safe_misses() == 0);
+        let status = Status::good_if(comparison.passes());
         let report = CompareReport::new(&comparison, &scenario).with_details(self.details);
         self.page.write(&output.warnings, || {
             Ok(Page::compare(&comparison, &scenario, span)?.with_report(&report))

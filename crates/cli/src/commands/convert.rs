@@ -2,7 +2,6 @@
 
 use clap::{Args, ValueEnum};
 use modeshift_core::Diagnostic;
-use modeshift_core::analysis::analyse;
 use modeshift_core::formats::{to_json, to_rt_app, to_simso, to_toml};
 use modeshift_core::model::System;
 
@@ -70,10 +69,10 @@ impl Convert {
     ) -> Result<Option<System>, Diagnostic> {
         let options = self.analysis.options();
         let is_needed = matches!(self.to, Target::Simso | Target::RtApp) && system.given_order().is_none();
-        if options.priorities.is_none() && !is_needed {
+        if options.analysis.priorities.is_none() && !is_needed {
             return Ok(None);
         }
-        let analysis = analyse(system, options)?;
+        let analysis = options.analyse(system)?;
         if !analysis.is_schedulable() {
             warnings.push(
                 Diagnostic::new("the system is not shown schedulable with the priorities that were written")

@@ -1,10 +1,11 @@
 //! `modeshift simulate`.
 
 use clap::Args;
+use modeshift_core::Interrupt;
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::report::{ModeChangeWriter, RunReport};
 use modeshift_core::simulate::{Event, JobLog, Observer, simulate};
-use modeshift_core::{Interrupt, Plan, Protocol};
 
 use crate::arguments::pictures::{PictureArguments, Pictures, inputs};
 use crate::arguments::{AnalysisArguments, InputArguments, ProtocolArguments, ScenarioArguments};
@@ -38,17 +39,17 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(&self) -> Outcome {
-        let protocol = self.protocol.chosen()?;
-        let work = |system: &System, output: &mut Output<'_>| self.simulate(system, protocol, output);
+        let planning = self.protocol.options(&self.analysis)?;
+        let work = |system: &System, output: &mut Output<'_>| self.simulate(system, &planning, output);
         // Sudden death would leave the draft of a trace behind.
         let interrupt = if self.pictures.streams() { interrupt_on_signal()? } else { Interrupt::default() };
         // A failed write of the mode changes or of a trace interrupts the run.
         interrupt.watch(|| for_each_system(&self.input, work))
     }
 
-    fn simulate(&self, system: &System, protocol: Protocol, output: &mut Output<'_>) -> Outcome {
+    fn simulate(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         let scenario = self.scenario.scenario(system, output)?;
-        let plan = Plan::new(system, self.analysis.options(), protocol)?;
+        let plan = planning.plan(system)?;
         let mut pictures = self.pictures.begin(&plan, &inputs(&self.input, &self.scenario), output)?;
         let numbering = output.numbering();
         let mut json = self.json.then(|| ModeChangeWriter::new(&mut *output.writer));
@@ -69,8 +70,8 @@ impl Simulate {
         };
         let chart =
             pictures.map(|pictures| pictures.finish(&scenario, &statistics, |page| page)).transpose()?;
-        let status = Status::good_if(statistics.jobs().misses == 0);
         let report = RunReport::new(&plan, &scenario, &statistics).with_jobs(jobs.as_deref());
+        let status = Status::good_if(report.passes());
         match json {
             Some(json) => despite_closed_pipe(json.finish(&numbering.of(&report)), status),
             None => {

@@ -38,8 +38,8 @@ impl Tune {
         if self.write.is_some() {
             output.refuse_in_batch("--write")?;
         }
-        let tuning = tune(system, self.analysis.options())?;
-        let passes = tuning.analysis.is_schedulable();
+        let tuning = tune(system, self.analysis.options().analysis)?;
+        let passes = tuning.passes();
         let status = output.report(&TuneReport::new(&tuning), self.json, Status::good_if(passes))?;
         if let Some(path) = &self.write {
             self.save(&tuning.prioritised, path)?;

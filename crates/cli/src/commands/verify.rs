@@ -7,9 +7,10 @@ use clap::Args;
 use indicatif::{HumanCount, ProgressBar};
 use modeshift_core::formats::scenario_to_csv;
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::report::VerifyReport;
 use modeshift_core::verify::{Progress, Verdict, VerifyOptions, verify};
-use modeshift_core::{Diagnostic, Interrupt, Plan, Protocol};
+use modeshift_core::{Diagnostic, Interrupt};
 
 use crate::arguments::pictures::PageArguments;
 use crate::arguments::{AnalysisArguments, InputArguments, ProtocolArguments};
@@ -81,8 +82,8 @@ fn progress_line(progress: &Progress) -> String {
 
 impl Verify {
     pub fn run(&self) -> Outcome {
-        let protocol = self.protocol.chosen()?;
-        let work = |system: &System, output: &mut Output<'_>| self.verify(system, protocol, output);
+        let planning = self.protocol.options(&self.analysis)?;
+        let work = |system: &System, output: &mut Output<'_>| self.verify(system, &planning, output);
         interrupt_on_signal()?.watch(|| for_each_system(&self.input, work))
     }
 
@@ -95,7 +96,7 @@ impl Verify {
         options
     }
 
-    fn verify(&self, system: &System, protocol: Protocol, output: &mut Output<'_>) -> Outcome {
+    fn verify(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         const REDRAW: Duration = Duration::from_millis(200);
         self.page.check(&[&self.input.file], output)?;
         if let Some(path) = &self.counterexample {
@@ -103,7 +104,7 @@ impl Verify {
             refuse_overwriting(&[("--counterexample", path)], &[&self.input.file])?;
         }
         // An interrupt is for the search to report.
-        let plan = Interrupt::default().watch(|| Plan::new(system, self.analysis.options(), protocol))?;
+        let plan = Interrupt::default().watch(|| planning.plan(system))?;
         // It draws only on a terminal.
         let spinner = if output.is_batch() { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
         let mut drawn = Duration::ZERO;

@@ -3,12 +3,13 @@
 use modeshift_kernel::Time;
 use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
 use modeshift_trusted::model::{MAX_TICKS, Quantity, System, SystemSpec, TaskSpec, Timebase};
-use modeshift_trusted::simulate::{Arrivals, Execution, Scenario, Seeded};
+use modeshift_trusted::simulate::{Arrivals, Execution, Scenario};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::generate::span::bare;
 use crate::generate::spelling;
+use crate::options::SeedOptions;
 
 const DEFAULT_JOBS: u64 = 10_000;
 
@@ -49,11 +50,10 @@ impl Jobs {
 
     pub(super) fn scenario(&self, system: &System, seed: u64) -> Result<Scenario> {
         let execution = self.execution.as_ref().map(|range| bare(range).parse::<Execution>()).transpose()?;
-        let mut seeded = execution.map_or_else(Seeded::default, Seeded::from);
-        (seeded.seed, seeded.arrivals) = (seed, self.arrivals);
-        seeded.overrun_probability = self.overrun_probability.unwrap_or(seeded.overrun_probability);
-        seeded.burst = self.burst.unwrap_or(seeded.burst);
-        Scenario::seeded(system, seeded, Some(self.end(system)?))
+        let Jobs { arrivals, overrun_probability, burst, .. } = *self;
+        let options =
+            SeedOptions { seed: Some(seed), arrivals: Some(arrivals), execution, overrun_probability, burst };
+        Scenario::seeded(system, options.into(), Some(self.end(system)?))
     }
 
     fn end(&self, system: &System) -> Result<Time> {

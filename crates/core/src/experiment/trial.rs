@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use modeshift_kernel::{Level, Protocol};
-use modeshift_trusted::Plan;
 use modeshift_trusted::analysis::AnalysisOptions;
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Statistics, simulate};
 use modeshift_trusted::verify::{self, VerifyOptions, verify};
+use modeshift_trusted::{Plan, Planner};
 use serde::{Deserialize, Serialize};
 
 use super::Design;
@@ -117,15 +117,10 @@ impl Design {
 
 /// A plan for every protocol or for none, so that all are compared on the same systems.
 fn plans(system: &System, protocols: &[Protocol]) -> Option<Vec<Plan>> {
-    let mut plans: Vec<Plan> = Vec::new();
-    for &protocol in protocols {
-        let plan = match plans.iter().rfind(|plan| plan.protocol().trigger == protocol.trigger) {
-            Some(similar) => similar.with_protocol(protocol),
-            None => Plan::new(system, AnalysisOptions::default(), protocol),
-        };
-        plans.push(plan.ok().filter(|plan| plan.analysis().is_schedulable())?);
-    }
-    Some(plans)
+    let mut planner = Planner::new(system, AnalysisOptions::default());
+    let plan =
+        |&protocol: &Protocol| planner.plan(protocol).ok().filter(|plan| plan.analysis().is_schedulable());
+    protocols.iter().map(plan).collect()
 }
 
 /// Only states are limited: a limit on time would make the verdict depend on the machine.

@@ -129,7 +129,7 @@ impl<'a> TuneReport<'a> {
 impl fmt::Display for TuneReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (tuning, system) = (self.tuning, self.system);
-        let passes = tuning.analysis.is_schedulable();
+        let passes = tuning.passes();
         let verdict = if passes { "schedulable" } else { "not shown schedulable" };
         writeln!(f, "{}{verdict} on {}", title(system), counted(system.processors() as u64, "processor"))?;
         match tuning.fewest_processors {
@@ -216,7 +216,7 @@ impl Serialize for TuneReport<'_> {
         let growth = tuning.level_growth.iter();
         let promotions = tuning.promotions.iter();
         Json {
-            schedulable: tuning.analysis.is_schedulable(),
+            schedulable: tuning.passes(),
             tick_ps: self.system.timebase().tick_picoseconds(),
             priorities: tasks.iter().map(|task| task.priority).collect(),
             keeps_priorities: tuning.keeps_priorities,

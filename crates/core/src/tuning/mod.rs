@@ -55,6 +55,13 @@ pub struct Tuning {
     pub repairs: Vec<Change>,
 }
 
+impl Tuning {
+    /// Whether the system is schedulable as it is.
+    pub fn passes(&self) -> bool {
+        self.analysis.is_schedulable()
+    }
+}
+
 /// Tunes `system` on every core.
 ///
 /// ```

@@ -14,8 +14,9 @@ use modeshift_trusted::{Diagnostic, Result, WCRT_WARNING};
 
 use self::host::Host;
 use self::limits::Needs;
-use crate::runtime::Settings;
+use crate::refusal::Refusal;
 use crate::scale::Scale;
+use crate::settings::Settings;
 use crate::sys::clock::SECOND;
 use crate::sys::memory::MemoryLock;
 use crate::sys::signals;
@@ -66,7 +67,7 @@ impl Clearance {
     }
 }
 
-pub(crate) fn check(settings: &Settings) -> Result<Clearance> {
+pub(crate) fn check(settings: &Settings) -> Result<Clearance, Refusal> {
     check_safety(settings)?;
     let scale = Scale::of(settings.plan.system())?;
     check_settings(settings, scale)?;
@@ -98,16 +99,18 @@ pub(crate) fn check(settings: &Settings) -> Result<Clearance> {
     Ok(Clearance { scale, table, cpu_set: CpuSet::of(&cpus), cpus, priority, may_lock_memory, warnings })
 }
 
-fn check_safety(settings: &Settings) -> Result<()> {
+fn check_safety(settings: &Settings) -> Result<(), Refusal> {
     let anyway = "`--allow-unsafe` (`allow_unsafe` in the library) runs it anyway";
     match (
         settings.allow_unsafe,
         settings.plan.analysis().is_schedulable(),
         settings.plan.protocol().is_safe(),
     ) {
-        (false, false, _) => Err(Diagnostic::new("the system is not shown schedulable, so it was not run")
-            .with_help(format!("see why with `modeshift check`; {anyway}"))),
-        (false, _, false) => Err(Diagnostic::new(WCRT_WARNING).with_help(anyway)),
+        (false, false, _) => Err(Refusal::Unschedulable(
+            Diagnostic::new("the system is not shown schedulable, so it was not run")
+                .with_help(format!("see why with `modeshift check`; {anyway}")),
+        )),
+        (false, _, false) => Err(Diagnostic::new(WCRT_WARNING).with_help(anyway).into()),
         _ => Ok(()),
     }
 }

@@ -1,6 +1,5 @@
 //! What a run amounts to.
 
-mod collector;
 mod json;
 mod text;
 
@@ -11,9 +10,8 @@ use modeshift_trusted::Diagnostic;
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Delays, Statistics};
 
-pub(crate) use self::collector::Collector;
 use crate::journal::Journal;
-use crate::scheduler::SHORTEST_SLICE;
+use crate::settings::SHORTEST_SLICE;
 
 named_enum! {
     /// Why a run ended.
@@ -95,7 +93,7 @@ pub struct Report {
     pub warnings: Vec<Diagnostic>,
     /// The calls of the kernel, if they were [kept](crate::Runtime::keep_journal).
     pub journal: Option<Journal>,
-    system: System,
+    pub(crate) system: System,
 }
 
 impl Report {

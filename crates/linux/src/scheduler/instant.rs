@@ -9,7 +9,7 @@ use super::agenda::Item;
 use super::world::World;
 use crate::journal::Step;
 use crate::report::FaultKind;
-use crate::runtime::Kind;
+use crate::settings::Kind;
 
 pub(super) const WORDS: usize = MAX_TASKS / 64;
 

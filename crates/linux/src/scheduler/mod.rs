@@ -25,12 +25,11 @@ use self::world::World;
 use crate::control::Shared;
 use crate::preflight::Clearance;
 use crate::report::Ending;
-use crate::runtime::Settings;
+use crate::settings::Settings;
 use crate::sys::thread::{CpuSet, Thread, remove_timer_slack};
 use crate::watchdog::Canary;
 
 pub(crate) use self::notes::Note;
-pub(crate) use self::rounds::SHORTEST_SLICE;
 
 /// What the scheduler works with. Slices are by the kernel's row.
 #[derive(Clone, Copy)]

@@ -9,15 +9,12 @@ use super::instant::WORDS;
 use super::notes::Note;
 use super::world::World;
 use crate::report::Ending;
-use crate::runtime::Kind;
+use crate::settings::{Kind, SHORTEST_SLICE};
 use crate::sys::thread::Thread;
 use crate::sys::{clock, signals};
 use crate::watchdog::Watchdog;
 
-/// The least that the scheduler sleeps before it looks at a budget again. Without it, a job a microsecond short
-/// of its budget would be interrupted again and again before it got that far.
-pub(crate) const SHORTEST_SLICE: u64 = 50_000;
-/// The longest that it sleeps: a signal only sets a flag.
+/// The longest that the scheduler sleeps: a signal only sets a flag.
 const LONGEST_SLEEP: u64 = 50_000_000;
 /// After a long pause, it catches up by this many instants at a time.
 const INSTANTS_A_ROUND: usize = 256;

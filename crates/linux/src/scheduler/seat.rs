@@ -6,10 +6,10 @@
 use std::io;
 
 use super::meter::Meter;
-use crate::gate::Passage;
 use crate::mailbox::{Mailbox, Order, Return};
 use crate::preflight::Clearance;
 use crate::sys::clock;
+use crate::sys::gate::Passage;
 use crate::sys::thread::{CpuSet, Thread};
 
 pub(super) struct Seat<'a> {

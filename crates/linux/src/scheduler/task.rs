@@ -8,8 +8,8 @@ use modeshift_trusted::simulate::{JobStream, Outcome};
 use super::Setup;
 use super::seat::Seat;
 use crate::mailbox::Order;
-use crate::runtime::Kind;
 use crate::scale::Scale;
+use crate::settings::Kind;
 use crate::sys::clock::SECOND;
 
 /// A task may fall this many jobs behind, or a second if that is more.

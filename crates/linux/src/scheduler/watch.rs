@@ -8,7 +8,7 @@ use super::agenda::Item;
 use super::notes::Note;
 use super::world::World;
 use crate::report::FaultKind;
-use crate::runtime::Kind;
+use crate::settings::Kind;
 
 impl World<'_> {
     /// Puts what has happened on the agenda, and reads the meter of every running job.

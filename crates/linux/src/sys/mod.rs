@@ -2,11 +2,15 @@
 
 pub(crate) mod clock;
 pub(crate) mod futex;
+pub(crate) mod gate;
 pub(crate) mod memory;
 pub(crate) mod signals;
 pub(crate) mod thread;
 
 use std::io;
+
+/// The signal that preempts a job. It is never queued, so it cannot overflow, and without a handler it is ignored.
+const PREEMPTION: libc::c_int = libc::SIGURG;
 
 /// The error of a call that returns -1 when it fails. It does not allocate.
 fn checked(result: impl Into<i64>) -> io::Result<()> {

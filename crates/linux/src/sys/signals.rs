@@ -7,11 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use libc::{c_int, sighandler_t};
 
-use super::checked;
-use crate::gate::{Gate, Passage};
-
-/// It is never queued, so it cannot overflow, and without a handler it is ignored.
-pub(super) const PREEMPTION: c_int = libc::SIGURG;
+use super::gate::{Gate, Passage};
+use super::{PREEMPTION, checked};
 
 static STOP_REQUESTED: AtomicBool = AtomicBool::new(false);
 

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 
-use super::{checked, clock, signals, status_field};
+use super::{PREEMPTION, checked, clock, status_field};
 
 /// A set of CPUs.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl Thread {
 
     /// Makes the thread look at its gate before it executes another instruction of its own.
     pub(crate) fn interrupt(self) -> io::Result<()> {
-        self.signal(signals::PREEMPTION)
+        self.signal(PREEMPTION)
     }
 
     pub(crate) fn exists(self) -> bool {

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ._bridge import call, decode
+from ._native import PLAN_KEYS
 from ._options import (
     AnalysisOptions,
     CheckOptions,
@@ -29,7 +30,6 @@ Scenario = Path | Iterable[tuple[str, Time, Time] | Mapping[str, object]]
 """A scenario file, or its rows, as tuples, mappings or a DataFrame: task, release and execution."""
 
 _JOB_KEYS = ("task", "release", "execution")
-_PLAN_KEYS = {"analysis", "carry_in", "priorities", "trigger", "rem_jobs", "rem_order", "resume", "resume_to"}
 
 
 def _request(
@@ -62,7 +62,7 @@ def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str
 def check(system: System, **options: Unpack[CheckOptions]) -> Analysis:
     """Assigns priorities and bounds every response time."""
     data, text = call("check", _request(system, options))
-    return decode(Analysis, data, text=text, _needs_window=options.get("trigger") == "window")
+    return decode(Analysis, data, text=text)
 
 
 def simulate(
@@ -84,13 +84,13 @@ def compare(
     """Runs one scenario under every protocol, and recommends one."""
     request = _request(system, options, scenario)
     data, text = call("compare", request)
-    return decode(Comparison, data, text=text, _needs_window=False, _request=_repeatable(request, data))
+    return decode(Comparison, data, text=text, _request=_repeatable(request, data))
 
 
 def verify(system: System, **options: Unpack[VerifyOptions]) -> Verification:
     """Proves the system safe under a protocol, or finds the jobs that break it."""
     data, text = call("verify", _request(system, options))
-    plan = _request(system, {key: value for key, value in options.items() if key in _PLAN_KEYS})
+    plan = _request(system, {key: value for key, value in options.items() if key in PLAN_KEYS})
     return decode(Verification, data, text=text, _request=_repeatable(plan, data))
 
 

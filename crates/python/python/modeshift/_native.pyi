@@ -1,4 +1,5 @@
 VERSION: str
+PLAN_KEYS: list[str]
 
 class ModeshiftError(ValueError): ...
 

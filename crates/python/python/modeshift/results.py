@@ -25,6 +25,15 @@ class Report:
 
 
 @dataclass(frozen=True)
+class _Judged:
+    _passes: bool = field(repr=False, kw_only=True, default=False)
+
+    def __bool__(self) -> bool:
+        """Whether the command line would succeed, so that `if check(system):` cannot flatter a system."""
+        return self._passes
+
+
+@dataclass(frozen=True)
 class Protocol:
     trigger: str
     rem_jobs: str
@@ -67,7 +76,7 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class Analysis(Report):
+class Analysis(_Judged, Report):
     schedulable: bool
     analysis: str
     carry_in: str
@@ -79,11 +88,6 @@ class Analysis(Report):
     tasks: tuple[TaskBounds, ...]
     modes: tuple[Mode, ...]
     failures: tuple[Failure, ...]
-    _needs_window: bool = field(repr=False)
-
-    def __bool__(self) -> bool:
-        """Whether the command line would succeed, so that `if check(system):` cannot flatter a system."""
-        return self.schedulable and not (self._needs_window and not self.window_usable)
 
 
 @dataclass(frozen=True)
@@ -161,14 +165,10 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Simulation(Run, Report):
+class Simulation(_Judged, Run, Report):
     mode_changes: tuple[ModeChange, ...] = field(repr=False)
     jobs: tuple[Job, ...] | None = field(repr=False)
     _request: dict[str, Any] = field(repr=False)
-
-    def __bool__(self) -> bool:
-        """Whether no guaranteed deadline was missed."""
-        return self.misses == 0
 
     def gantt(self, span: str | None = None) -> Gantt:
         """The chart of `span`, such as `"0..200ms"`, or of as much as fits."""
@@ -223,7 +223,7 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
-class Verification(Report):
+class Verification(_Judged, Report):
     verdict: Literal["safe", "miss", "unknown"]
     states: int
     scenarios: int
@@ -234,10 +234,6 @@ class Verification(Report):
     tasks: tuple[ExactWorst, ...] | None
     counterexample: Counterexample | None
     _request: dict[str, Any] = field(repr=False)
-
-    def __bool__(self) -> bool:
-        """Whether the verdict is `safe`."""
-        return self.verdict == "safe"
 
     def replay(self) -> Simulation:
         """Simulates the counterexample."""
@@ -275,7 +271,7 @@ class Promotion:
 
 
 @dataclass(frozen=True)
-class Tuning(Report):
+class Tuning(_Judged, Report):
     schedulable: bool
     tick_ps: int | None
     keeps_priorities: bool
@@ -286,10 +282,6 @@ class Tuning(Report):
     promotions: tuple[Promotion, ...]
     repairs: tuple[Change, ...]
     prioritised: System
-
-    def __bool__(self) -> bool:
-        """Whether the system passes as it is."""
-        return self.schedulable
 
 
 @dataclass(frozen=True)

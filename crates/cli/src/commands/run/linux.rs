@@ -4,11 +4,12 @@ use std::fmt;
 use std::num::NonZeroUsize;
 
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::{Page, Verdict};
 use modeshift_core::report::{ModeChangeWriter, RunReport};
 use modeshift_core::simulate::{JobLog, Scenario};
-use modeshift_core::{Diagnostic, Plan, Protocol, Ticks, Time};
-use modeshift_linux::{Ending, Report, Runtime};
+use modeshift_core::{Diagnostic, Plan, Ticks, Time};
+use modeshift_linux::{Ending, Refusal, Report, Runtime};
 use serde::Serialize;
 
 use super::{MachineArguments, Run};
@@ -61,31 +62,30 @@ impl Both<'_> {
 
 impl Run {
     pub fn run(&self) -> Outcome {
-        let protocol = self.protocol.chosen()?;
+        let planning = self.protocol.options(&self.analysis)?;
         if self.input.threads > Some(NonZeroUsize::MIN) {
             let message = "`run` takes the systems of a batch in turn, since they would share the CPUs";
             return Err(Diagnostic::new(message).with_help("leave out `--threads`").into());
         }
-        let work = |system: &System, output: &mut Output<'_>| self.run_system(system, protocol, output);
+        let work = |system: &System, output: &mut Output<'_>| self.run_system(system, &planning, output);
         interrupt_on_signal()?.watch(|| for_each_system_on(Some(NonZeroUsize::MIN), &self.input, work))
     }
 
-    fn run_system(&self, system: &System, protocol: Protocol, output: &mut Output<'_>) -> Outcome {
-        let plan = Plan::new(system, self.analysis.options(), protocol)?;
+    fn run_system(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
+        let plan = planning.plan(system)?;
         let scenario = self.scenario(system, output)?;
-        let runtime = self.machine.runtime(&plan).synthetic(&scenario);
-        let is_unschedulable = !plan.analysis().is_schedulable() && !self.machine.allow_unsafe;
-        let warnings = runtime.check().map_err(if is_unschedulable {
-            Failure::Unschedulable
-        } else {
-            Failure::Input
-        })?;
+        let ready =
+            self.machine.runtime(&plan).synthetic(&scenario).prepare().map_err(|refusal| match refusal {
+                Refusal::Unschedulable(reason) => Failure::Unschedulable(reason),
+                other => Failure::Input(other.into()),
+            })?;
+        let warnings = ready.warnings().to_vec();
         output.warn(warnings.iter().cloned());
         let pictures = self.pictures.begin(&plan, &inputs(&self.input, &self.scenario), output)?;
         let numbering = output.numbering();
         let mut json = self.json.then(|| ModeChangeWriter::new(&mut *output.writer));
         let mut observers = (json.as_mut(), (self.jobs.then(JobLog::default), pictures));
-        let report = runtime.run(&mut observers)?;
+        let report = ready.run(&mut observers)?;
         let (_, (log, pictures)) = observers;
         json.iter_mut().try_for_each(ModeChangeWriter::take_error)?;
         report.warnings.iter().filter(|warning| !warnings.contains(warning)).for_each(terminal::warning);

@@ -7,6 +7,7 @@ use modeshift_trusted::diagnostic::{Result, quoted, suggestion};
 use super::keys::{ANALYSIS_KEYS, PROTOCOL_KEYS};
 use super::reader::Reader;
 use crate::experiment::subjects::{Test, protocol_label};
+use crate::options::ProtocolOptions;
 
 type Labelled<T> = (Vec<String>, Vec<T>);
 
@@ -37,15 +38,13 @@ pub(super) fn analyses(
 
 pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Result<Labelled<Protocol>> {
     labelled(reader, tables, &PROTOCOL_KEYS, |table| {
-        let mut protocols = Product { reader, table, items: vec![Protocol::default()] };
-        protocols.vary("trigger", |protocol, trigger| {
-            *protocol = Protocol::new(trigger, trigger.default_rem_jobs(), protocol.resume);
-        })?;
-        protocols.vary("rem_jobs", |protocol, policy| protocol.rem_jobs = policy)?;
+        let mut protocols = Product { reader, table, items: vec![ProtocolOptions::default()] };
+        protocols.vary("trigger", |protocol, trigger| protocol.trigger = trigger)?;
+        protocols.vary("rem_jobs", |protocol, policy| protocol.rem_jobs = Some(policy))?;
         protocols.vary("resume", |protocol, policy| protocol.resume = policy)?;
         protocols.vary("rem_order", |protocol, order| protocol.rem_order = order)?;
         protocols.vary("resume_to", |protocol, target| protocol.resume_to = target)?;
-        let mut protocols = protocols.items;
+        let mut protocols: Vec<Protocol> = protocols.items.into_iter().map(Protocol::from).collect();
         if let Some(error) = protocols.iter().find_map(|protocol| protocol.validate().err()) {
             let (kept, dropped): (Vec<Protocol>, Vec<Protocol>) =
                 protocols.iter().partition(|protocol| protocol.validate().is_ok());

@@ -6,7 +6,7 @@ mod tables;
 
 use std::fmt::Display;
 
-use modeshift_kernel::{Protocol, Ticks, Time};
+use modeshift_kernel::{Ticks, Time};
 use modeshift_trusted::analysis::Analysis;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, printable};
 use modeshift_trusted::model::System;
@@ -15,6 +15,7 @@ use modeshift_trusted::{Plan, WCRT_WARNING};
 
 use super::{Span, Timeline, TimelineRecorder};
 use crate::compare::Comparison;
+use crate::options::ProtocolOptions;
 use crate::report::words::{
     counted, instant, level_name, protocol_line, protocol_name, scenario_line, task_name, title,
 };
@@ -85,7 +86,7 @@ impl Page {
     /// The page of an analysis, with a short example run under the default protocol for its trigger.
     pub fn check(report: &CheckReport<'_>) -> Result<Page> {
         let (system, analysis, trigger) = (report.system, report.analysis, report.bounded_trigger());
-        let protocol = Protocol::new(trigger, trigger.default_rem_jobs(), Default::default());
+        let protocol = ProtocolOptions { trigger, ..Default::default() }.into();
         let plan = Plan::with_analysis(system, analysis.clone(), protocol)?;
         let scenario = example(system)?;
         let caption = format!(
@@ -115,7 +116,7 @@ impl Page {
     pub fn run(timeline: Timeline, scenario: &Scenario, statistics: &Statistics) -> Page {
         let plan = &timeline.plan;
         let report = RunReport::new(plan, scenario, statistics);
-        let page = Page::of_report(plan.system(), statistics.jobs().misses == 0, &report);
+        let page = Page::of_report(plan.system(), report.passes(), &report);
         Page {
             warnings: Vec::from_iter((!plan.protocol().is_safe()).then(|| WCRT_WARNING.to_owned())),
             bounds: tables::observed(plan, statistics),

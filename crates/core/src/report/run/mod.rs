@@ -21,6 +21,11 @@ impl<'a> RunReport<'a> {
         RunReport { plan, scenario, statistics, jobs: None }
     }
 
+    /// Whether no guaranteed deadline was missed.
+    pub fn passes(&self) -> bool {
+        self.statistics.jobs().misses == 0
+    }
+
     /// Adds a listing of the jobs, if there is one.
     pub fn with_jobs(self, jobs: Option<&'a [JobRecord]>) -> RunReport<'a> {
         RunReport { jobs, ..self }

@@ -6,8 +6,8 @@
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use crate::sys::futex;
-use crate::sys::thread::{Thread, own_sleeps};
+use super::futex;
+use super::thread::{Thread, own_sleeps};
 
 /// What a gate says to its thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 use modeshift_kernel::{Ticks, Time};
 use modeshift_trusted::simulate::{Delays, Observer, Recorder};
 
-use super::{Ending, Fault, FaultKind, Report};
 use crate::control::Shared;
 use crate::journal::Journal;
+use crate::report::{Ending, Fault, FaultKind, Report};
 use crate::scheduler::{Finish, Note, Setup};
 
 const FAULTS_KEPT: usize = 1000;

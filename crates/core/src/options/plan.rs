@@ -1,0 +1,114 @@
+//! From options to a plan.
+
+use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
+use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
+use modeshift_trusted::model::System;
+use modeshift_trusted::{Diagnostic, Plan, Result, WCRT_WARNING, analyse_for, validate_protocol};
+
+use crate::compare::CompareOptions;
+
+/// The choices that make up a [`Protocol`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProtocolOptions {
+    /// When the mode rises.
+    pub trigger: Trigger,
+    /// What happens to rem-jobs. The default depends on the trigger.
+    pub rem_jobs: Option<RemJobPolicy>,
+    /// Which rem-job runs first.
+    pub rem_order: RemOrder,
+    /// When the mode falls.
+    pub resume: ResumePolicy,
+    /// How far it falls.
+    pub resume_to: ResumeTarget,
+}
+
+impl From<ProtocolOptions> for Protocol {
+    fn from(
+        ProtocolOptions { trigger, rem_jobs, rem_order, resume, resume_to }: ProtocolOptions,
+    ) -> Protocol {
+        let mut protocol = Protocol::new(trigger, rem_jobs.unwrap_or(trigger.default_rem_jobs()), resume);
+        (protocol.rem_order, protocol.resume_to) = (rem_order, resume_to);
+        protocol
+    }
+}
+
+/// All that turns a system into a [`Plan`]. Commands that need no whole plan take a part of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PlanOptions {
+    /// How to analyse.
+    pub analysis: AnalysisOptions,
+    /// Which protocol to use.
+    pub protocol: ProtocolOptions,
+}
+
+impl PlanOptions {
+    /// The keys of every command that analyses.
+    pub const ANALYSIS_KEYS: &[&str] = &["analysis", "carry_in", "priorities"];
+    /// The keys that tell protocols apart.
+    pub const POLICY_KEYS: &[&str] = &["trigger", "rem_jobs", "resume"];
+    /// The keys that a comparison takes once for all protocols.
+    pub const VARIANT_KEYS: &[&str] = &["rem_order", "resume_to"];
+
+    /// Every key that [`set`](Self::set) takes: the command line's options, with `_` for `-`.
+    pub fn keys() -> Vec<&'static str> {
+        [Self::ANALYSIS_KEYS, Self::POLICY_KEYS, Self::VARIANT_KEYS].concat()
+    }
+
+    /// Sets one option, whose value is spelt as on the command line.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let PlanOptions { analysis, protocol } = self;
+        match key {
+            "analysis" => analysis.method = choice(key, value)?,
+            "carry_in" => analysis.carry_in = choice(key, value)?,
+            "priorities" => analysis.priorities = Some(choice(key, value)?),
+            "trigger" => protocol.trigger = choice(key, value)?,
+            "rem_jobs" => protocol.rem_jobs = Some(choice(key, value)?),
+            "resume" => protocol.resume = choice(key, value)?,
+            "rem_order" => protocol.rem_order = choice(key, value)?,
+            "resume_to" => protocol.resume_to = choice(key, value)?,
+            _ => {
+                return Err(
+                    Diagnostic::new(format!("there is no option `{key}`")).with_help(one_of(&Self::keys()))
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses options that have no meaning together, whatever the system, and gives the warnings about the others.
+    pub fn check(&self) -> Result<Vec<Diagnostic>> {
+        let protocol = self.protocol.into();
+        validate_protocol(protocol)?;
+        Ok(Vec::from_iter((!protocol.is_safe()).then(|| Diagnostic::new(WCRT_WARNING))))
+    }
+
+    /// The analysis that [`plan`](Self::plan) would rest on.
+    pub fn analyse(&self, system: &System) -> Result<Analysis> {
+        analyse_for(system, self.analysis, self.protocol.trigger)
+    }
+
+    /// The plan for `system`.
+    pub fn plan(&self, system: &System) -> Result<Plan> {
+        Plan::with_analysis(system, self.analyse(system)?, self.protocol.into())
+    }
+
+    /// What these options say about a comparison of the telling protocols, or of `all`.
+    pub fn for_comparison(&self, all: bool) -> CompareOptions {
+        let ProtocolOptions { rem_order, resume_to, .. } = self.protocol;
+        CompareOptions { analysis: self.analysis, rem_order, resume_to, all }
+    }
+}
+
+/// The choice that `value` names. An error names the option `key`.
+pub fn choice<T: Named>(key: &str, value: &str) -> Result<T> {
+    T::from_name(value).ok_or_else(|| {
+        let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
+        Diagnostic::new(format!("`{key}` cannot be `{value}`")).with_help(one_of(&names))
+    })
+}
+
+fn one_of(names: &[&str]) -> String {
+    format!("use one of {}", names.join(", "))
+}
