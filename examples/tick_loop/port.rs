@@ -8,7 +8,8 @@ use modeshift_kernel::{
 
 pub const TASKS: usize = 3;
 
-/// From the highest priority down, as `modeshift check` orders them.
+/// From the highest priority down, as `modeshift check` orders them. The default protocol needs no more; the
+/// kernel refuses this table under one that needs bounds, window limits or enlarged budgets.
 static TABLE: [TaskEntry; TASKS] = [
     TaskEntry::new(Ticks(10), &[Ticks(2), Ticks(6)]),
     TaskEntry::new(Ticks(20), &[Ticks(4)]),

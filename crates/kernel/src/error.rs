@@ -26,6 +26,12 @@ pub enum KernelError {
     BadRequest,
     /// The saved state cannot occur with this table and protocol.
     BadState,
+    /// The `window` trigger needs [window limits](crate::TaskEntry::with_window_limits) that a row does not state.
+    NoWindowLimits,
+    /// `chain` or `wcrt` needs [response bounds](crate::TaskEntry::with_response_bounds) that a row does not state.
+    NoResponseBounds,
+    /// `slack` needs [enlarged budgets](crate::TaskEntry::with_stand_in_budgets) that a row does not state.
+    NoStandInBudgets,
 }
 
 impl fmt::Display for KernelError {
@@ -45,6 +51,15 @@ impl fmt::Display for KernelError {
                 "a decrease needs a level below the mode and a protocol that resumes on request"
             }
             Self::BadState => "the saved state cannot occur with this table and protocol",
+            Self::NoWindowLimits => {
+                "the window trigger needs a task's limit, or FOREVER, for each level below its own"
+            }
+            Self::NoResponseBounds => {
+                "chain needs a task's response bound for each level below its own, and wcrt for all"
+            }
+            Self::NoStandInBudgets => {
+                "slack needs a task's stand-in budget for each level, none below its real budget"
+            }
         })
     }
 }

@@ -141,6 +141,8 @@ impl<const WORDS: usize> State<WORDS> {
 
 impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     /// A kernel in mode 1 with no job. `slots` needs one element for each row of `table`.
+    ///
+    /// The table must [state all that the protocol reads](TaskEntry::validate).
     pub fn new(
         table: &'a [TaskEntry],
         slots: &'a mut [Slot],
@@ -159,7 +161,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         let mut limited = BitSet::EMPTY;
         let mut top = Level::LOWEST;
         for (task, entry) in table.iter().enumerate() {
-            entry.validate()?;
+            entry.validate(protocol)?;
             top = top.max(entry.criticality());
             for level in entry.criticality().and_below() {
                 enabled_in[level.index()].insert(task);

@@ -1,6 +1,6 @@
 //! The numbers that are computed offline, one row a task.
 
-use crate::{KernelError, Level, MAX_LEVELS, Ticks};
+use crate::{KernelError, Level, MAX_LEVELS, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
 
 type PerLevel = [Ticks; MAX_LEVELS];
 
@@ -11,12 +11,25 @@ type PerLevel = [Ticks; MAX_LEVELS];
 pub struct TaskEntry {
     /// `None` if the number of budgets was out of range, which `Kernel::new` refuses.
     criticality: Option<Level>,
+    stated: Stated,
     deadline: Ticks,
     largest_budget: Ticks,
     budgets: PerLevel,
     stand_in_budgets: PerLevel,
     response_bounds: PerLevel,
     window_limits: PerLevel,
+}
+
+/// For how many levels each optional list was given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Stated {
+    stand_in_budgets: u8,
+    response_bounds: u8,
+    window_limits: u8,
+}
+
+const fn levels_in(values: &[Ticks]) -> u8 {
+    if values.len() < MAX_LEVELS { values.len() as u8 } else { MAX_LEVELS as u8 }
 }
 
 /// Spreads `values` over all levels; the last one repeats.
@@ -36,6 +49,7 @@ impl TaskEntry {
         let all = per_level(budgets, Ticks::ZERO);
         TaskEntry {
             criticality: Level::new(budgets.len()),
+            stated: Stated { stand_in_budgets: 0, response_bounds: 0, window_limits: 0 },
             deadline,
             largest_budget: all[MAX_LEVELS - 1],
             budgets: all,
@@ -48,19 +62,22 @@ impl TaskEntry {
     /// Adds the response bound of each level, which `chain` and `wcrt` need.
     pub const fn with_response_bounds(mut self, bounds: &[Ticks]) -> TaskEntry {
         self.response_bounds = per_level(bounds, Ticks::ZERO);
+        self.stated.response_bounds = levels_in(bounds);
         self
     }
 
     /// Adds the enlarged budget of each level, which `slack` needs.
     pub const fn with_stand_in_budgets(mut self, budgets: &[Ticks]) -> TaskEntry {
         self.stand_in_budgets = per_level(budgets, Ticks::ZERO);
+        self.stated.stand_in_budgets = levels_in(budgets);
         self
     }
 
     /// Adds the window limit of each level below the task's own, which `window` needs.
-    /// [`Ticks::FOREVER`] is no limit.
+    /// "No limit" must be stated too, as [`Ticks::FOREVER`].
     pub const fn with_window_limits(mut self, limits: &[Ticks]) -> TaskEntry {
         self.window_limits = per_level(limits, Ticks::FOREVER);
+        self.stated.window_limits = levels_in(limits);
         self
     }
 
@@ -119,8 +136,40 @@ impl TaskEntry {
         self.budget(level) < self.largest_budget
     }
 
-    pub(crate) fn validate(&self) -> Result<(), KernelError> {
-        let valid = self.criticality.is_some() && self.budgets[0] > Ticks::ZERO && self.budgets.is_sorted();
-        if valid { Ok(()) } else { Err(KernelError::BadBudgets) }
+    /// Refuses the row if its budgets are bad, or if it lacks what `protocol` reads. [`Kernel::new`](crate::Kernel::new)
+    /// asks this of every row; ask it yourself to find the row at fault.
+    pub fn validate(&self, protocol: Protocol) -> Result<(), KernelError> {
+        if self.criticality.is_none() || self.budgets[0] == Ticks::ZERO || !self.budgets.is_sorted() {
+            return Err(KernelError::BadBudgets);
+        }
+        // Only modes above level 1 read the other numbers, and a task of that level is in none of them.
+        let Some(below) = self.criticality().below() else { return Ok(()) };
+        let (own, stated) = (self.criticality(), self.stated);
+        // Limits never fall from one level to the next, so after a `FOREVER` there is nothing more to state.
+        let has_limits = stated.window_limits > 0
+            && (usize::from(stated.window_limits) >= below.number()
+                || self.window_limit(below) == Ticks::FOREVER);
+        let has_bounds_up_to = |last: Level| {
+            usize::from(stated.response_bounds) >= last.number()
+                && last.and_below().all(|level| self.response_bound(level) > Ticks::ZERO)
+        };
+        let has_stand_in_budgets = usize::from(stated.stand_in_budgets) >= own.number()
+            && own.and_below().all(|level| self.stand_in_budget(level) >= self.budget(level));
+        let lacks = [
+            (protocol.trigger == Trigger::Window && !has_limits, KernelError::NoWindowLimits),
+            (
+                protocol.resume == ResumePolicy::Chain && !has_bounds_up_to(below),
+                KernelError::NoResponseBounds,
+            ),
+            (
+                protocol.rem_jobs == RemJobPolicy::Wcrt && !has_bounds_up_to(own),
+                KernelError::NoResponseBounds,
+            ),
+            (
+                protocol.rem_jobs == RemJobPolicy::Slack && !has_stand_in_budgets,
+                KernelError::NoStandInBudgets,
+            ),
+        ];
+        lacks.into_iter().find(|&(is_lacking, _)| is_lacking).map_or(Ok(()), |(_, error)| Err(error))
     }
 }
