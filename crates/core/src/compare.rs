@@ -1,5 +1,7 @@
 //! Runs several protocols on the same jobs, and picks one.
 
+use std::iter::repeat;
+
 use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
 use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
@@ -60,8 +62,12 @@ impl CompareOptions {
     pub fn protocols(self) -> Vec<Protocol> {
         use {RemJobPolicy::*, ResumePolicy::*};
         let mut protocols = Vec::new();
-        for &trigger in Trigger::ALL {
-            for rem_jobs in [Drop, Naive, Wcet, Wcrt, Slack] {
+        // Scripts may know a run by its position, so a new policy comes after all that were released before it.
+        let generations: [&[RemJobPolicy]; 2] = [&[Drop, Naive, Wcet, Wcrt, Slack], &[Background]];
+        for (policies, &trigger) in
+            generations.into_iter().flat_map(|policies| repeat(policies).zip(Trigger::ALL))
+        {
+            for &rem_jobs in policies {
                 for resume in [Never, Idle, Chain, Drain] {
                     let mut protocol = Protocol::new(trigger, rem_jobs, resume);
                     (protocol.rem_order, protocol.resume_to) = (self.rem_order, self.resume_to);
@@ -107,8 +113,8 @@ impl Comparison {
 
     /// The safe protocol that aborts no job and loses the fewest, if the system is schedulable.
     ///
-    /// Ties go to `budget`, whose guarantee is the stronger, then to `drain`, which is never later, and then to
-    /// the rem-job policy with the shorter mean delay.
+    /// Ties go to the stronger guarantee: against `background`, and then to `budget`. Next they go to `drain`, which
+    /// is never later, and to the rem-job policy with the shorter mean delay.
     pub fn recommended(&self) -> Option<&Run> {
         let is_candidate = |run: &&Run| {
             let protocol = run.plan.protocol();
@@ -118,6 +124,7 @@ impl Comparison {
             let (protocol, delay) = (run.plan.protocol(), &run.statistics.rem_job_delay);
             (
                 run.statistics.lower_jobs().lost(),
+                protocol.rem_jobs.is_asynchronous(),
                 protocol.trigger != Trigger::Budget,
                 protocol.resume != ResumePolicy::Drain,
                 delay.sum().checked_div(delay.count().into()),

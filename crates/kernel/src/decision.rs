@@ -45,11 +45,11 @@ pub enum RaiseCause {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Admission {
-    /// The job is pending.
+    /// The job is pending. Under `background` it may be [a rem-job](crate::Kernel::has_rem_job) from the start.
     Admitted,
     /// The task's previous job is late, and this one waits behind it. The kernel only counts such jobs:
     /// the driver keeps their release times and hands each to [`complete`](crate::Completions::complete).
     Queued,
-    /// The task is suspended, and the job does not exist.
+    /// The job does not exist: the task is suspended or, under `background`, still has a rem-job.
     Skipped,
 }

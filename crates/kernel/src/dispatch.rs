@@ -8,7 +8,7 @@ use crate::{Decision, Kernel, ProcessorId, TaskId};
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     #[inline]
     pub(crate) fn dispatch(&mut self, obey: &mut impl FnMut(Decision)) {
-        if self.state.rem_job_count == 0 {
+        if self.state.rem_jobs.count == 0 {
             self.grant_processors(obey);
         } else {
             self.dispatch_with_rem_jobs(obey);
@@ -40,25 +40,13 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     fn dispatch_with_rem_jobs(&mut self, obey: &mut impl FnMut(Decision)) {
         self.grant_processors(obey);
         // Budget is never saved for later: a stand-in with nobody to lend to is discarded.
-        while self.state.lender_count > self.state.rem_job_count
+        while self.state.lender_count > self.state.rem_jobs.count
             && let Some(task) = self.last_lender()
         {
             self.end_stand_in(task, obey);
             self.grant_processors(obey);
         }
-        let mut room = self.processors - self.state.holder_count + self.state.lender_count;
-        let mut next = self.state.first_rem_job;
-        let only_the_front_runs = !core::mem::take(&mut self.state.has_new_rem_jobs);
-        while let Some(task) = next.map(TaskId::index) {
-            next = self.slots[task].next_rem_job;
-            match (room > 0, self.slots[task].running) {
-                (true, false) => self.state.starting.insert(task),
-                (false, true) => self.preempt(task, obey),
-                (false, false) if only_the_front_runs => break,
-                _ => {}
-            }
-            room = room.saturating_sub(1);
-        }
+        self.serve_rem_jobs(self.processors - self.state.holder_count + self.state.lender_count, obey);
     }
 
     #[inline(always)]
@@ -103,7 +91,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     }
 
     #[inline(always)]
-    fn preempt(&mut self, task: usize, obey: &mut impl FnMut(Decision)) {
+    pub(crate) fn preempt(&mut self, task: usize, obey: &mut impl FnMut(Decision)) {
         self.vacate(task);
         obey(Decision::Preempt { task: TaskId::new(task), processor: self.slots[task].processor });
     }

@@ -41,7 +41,7 @@ impl fmt::Display for KernelError {
             Self::BadBudgets => "a task needs 1 to 8 budgets, all positive and none below the one before",
             Self::ProcessorCount => "there must be 1 to 256 processors",
             Self::WindowWithStandIns => {
-                "the window trigger works only with the drop and naive rem-job policies"
+                "the window trigger works only with the drop, naive and background rem-job policies"
             }
             Self::TimeNotAdvancing => "each instant must be later than the one before",
             Self::UnknownTask => "the task is not in the table",

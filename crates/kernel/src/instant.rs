@@ -40,28 +40,44 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         if slot.has_job { Ok(task.index()) } else { Err(KernelError::NoJob) }
     }
 
-    /// Makes a job released at `release` the task's current one.
+    /// Makes a job released at `release` the task's current one. It has yet to claim a processor or be enlisted.
     #[inline]
     pub(crate) fn admit(&mut self, task: usize, release: Time, executed: Ticks) {
         let slot = &mut self.slots[task];
         (slot.has_job, slot.release, slot.executed) = (true, release, executed);
-        if self.enabled().contains(task) {
-            self.state.pending.insert(task);
-            self.state.waiting.insert(task);
-        }
     }
 
-    /// Moves up the job that was queued behind a late one.
+    #[inline]
+    pub(crate) fn make_pending(&mut self, task: usize) {
+        self.state.pending.insert(task);
+        self.state.waiting.insert(task);
+    }
+
+    /// Moves up the job that was queued behind a late one. Behind a rem-job it is one too, whatever the mode is now.
     #[cold]
-    fn admit_successor(&mut self, task: usize, release: Time) {
+    fn admit_successor(&mut self, task: usize, release: Time, is_rem_job: bool) {
         self.slots[task].queued -= 1;
         if self.slots[task].queued == 0 {
             self.state.backlogged.remove(task);
         }
         self.admit(task, release, Ticks::ZERO);
-        if !self.enabled().contains(task) {
-            self.enlist_rem_job(task);
+        if is_rem_job { self.enlist_rem_job(task) } else { self.make_pending(task) }
+    }
+
+    /// A release of a task that is suspended, or whose last job is unfinished.
+    #[inline]
+    fn release_unusually(&mut self, task: usize) -> Admission {
+        if !self.admits(TaskId::new(task)) {
+            return Admission::Skipped;
         }
+        if self.slots[task].has_job {
+            self.slots[task].queued += 1;
+            self.state.backlogged.insert(task);
+            return Admission::Queued;
+        }
+        self.admit(task, self.state.now, Ticks::ZERO);
+        self.enlist_rem_job(task);
+        Admission::Admitted
     }
 
     /// What follows the completions when the mode is, or may become, higher than level 1.
@@ -69,7 +85,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     fn change_mode(&mut self, obey: &mut impl FnMut(Decision)) {
         self.close_windows();
         self.serve_alarms(obey);
-        if self.state.rem_job_count > 0 {
+        if self.waits_for_rem_jobs() {
             self.leave_stand_ins();
             return;
         }
@@ -108,19 +124,20 @@ impl<'k, 'a, const WORDS: usize> Completions<'k, 'a, WORDS> {
         if successor.is_some() != (kernel.slots[task].queued > 0) {
             return Err(KernelError::QueueMismatch);
         }
+        let is_rem_job = !kernel.state.pending.contains(task);
+        if is_rem_job {
+            kernel.unlist_rem_job(task);
+        } else {
+            kernel.state.pending.remove(task);
+            kernel.state.completed.insert(task);
+            kernel.withdraw_claim(task);
+        }
         kernel.vacate(task);
         let slot = &mut kernel.slots[task];
         slot.has_job = false;
         slot.response = kernel.state.now.since(slot.release);
-        if kernel.state.pending.contains(task) {
-            kernel.state.pending.remove(task);
-            kernel.state.completed.insert(task);
-            kernel.withdraw_claim(task);
-        } else {
-            kernel.unlist_rem_job(task);
-        }
         if let Some(release) = successor {
-            kernel.admit_successor(task, release);
+            kernel.admit_successor(task, release, is_rem_job);
         }
         kernel.state.may_resume = true;
         kernel.rearm(task);
@@ -167,18 +184,14 @@ impl<const WORDS: usize> Releases<'_, '_, WORDS> {
     ) -> Result<Admission, KernelError> {
         let (kernel, task) = (&mut *self.0, task.index());
         let has_job = kernel.slots.get(task).ok_or(KernelError::UnknownTask)?.has_job;
-        if !kernel.enabled().contains(task) {
-            return Ok(Admission::Skipped);
-        }
-        if has_job {
-            kernel.slots[task].queued += 1;
-            kernel.state.backlogged.insert(task);
-            return Ok(Admission::Queued);
+        if has_job || !kernel.enabled().contains(task) {
+            return Ok(kernel.release_unusually(task));
         }
         if kernel.state.stand_ins.contains(task) {
             kernel.end_stand_in(task, obey);
         }
         kernel.admit(task, kernel.state.now, Ticks::ZERO);
+        kernel.make_pending(task);
         kernel.rearm(task);
         Ok(Admission::Admitted)
     }

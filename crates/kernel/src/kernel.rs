@@ -2,7 +2,9 @@
 
 use crate::alarms::AlarmCell;
 use crate::bit_set::BitSet;
+use crate::rem_jobs::RemJobs;
 use crate::resume::Resume;
+use crate::sequence::Node;
 use crate::{
     KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks, Time,
     Trigger,
@@ -25,7 +27,9 @@ pub struct Slot {
     /// Jobs waiting behind a late one.
     pub(crate) queued: u64,
     pub(crate) alarm: AlarmCell,
-    pub(crate) next_rem_job: Option<TaskId>,
+    /// The rem-job's place in their order, and whether that is at the front.
+    pub(crate) node: Node,
+    pub(crate) is_served: bool,
     /// Where the task runs, or last ran.
     pub(crate) processor: ProcessorId,
     /// The task has a job or a rem-job.
@@ -46,7 +50,8 @@ impl Slot {
         window_start: Time::ZERO,
         queued: 0,
         alarm: AlarmCell::EMPTY,
-        next_rem_job: None,
+        node: Node::LEAF,
+        is_served: false,
         processor: ProcessorId(0),
         has_job: false,
         running: false,
@@ -81,7 +86,7 @@ pub(crate) struct State<const WORDS: usize> {
     /// The earliest time that the next instant may have.
     pub(crate) not_before: Time,
     pub(crate) mode: Level,
-    /// Enabled tasks that have a job.
+    /// Tasks that have a job, which a rem-job is not.
     pub(crate) pending: BitSet<WORDS>,
     /// Those of `pending` that have more jobs queued.
     pub(crate) backlogged: BitSet<WORDS>,
@@ -98,10 +103,7 @@ pub(crate) struct State<const WORDS: usize> {
     /// Those of `limited` that are not clear.
     pub(crate) open_windows: BitSet<WORDS>,
     pub(crate) free_processors: BitSet<{ MAX_PROCESSORS / 64 }>,
-    pub(crate) first_rem_job: Option<TaskId>,
-    pub(crate) rem_job_count: usize,
-    /// Some joined the list since the last dispatch, so those that run may be anywhere in it.
-    pub(crate) has_new_rem_jobs: bool,
+    pub(crate) rem_jobs: RemJobs,
     pub(crate) alarm_count: usize,
     pub(crate) resume: Option<Resume>,
     pub(crate) request: Option<Level>,
@@ -128,9 +130,7 @@ impl<const WORDS: usize> State<WORDS> {
             completed: BitSet::EMPTY,
             open_windows: BitSet::EMPTY,
             free_processors,
-            first_rem_job: None,
-            rem_job_count: 0,
-            has_new_rem_jobs: false,
+            rem_jobs: RemJobs::NONE,
             alarm_count: 0,
             resume: None,
             request: None,
@@ -190,9 +190,17 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         self.state.mode
     }
 
-    /// Whether the task's releases are admitted in the current mode.
+    /// Whether the task's criticality is at least the current mode.
     pub fn is_enabled(&self, task: TaskId) -> bool {
         task.index() < self.table.len() && self.enabled().contains(task.index())
+    }
+
+    /// Whether a release of the task would be taken now, as a job or a rem-job, and not [skipped](crate::Admission).
+    #[inline]
+    pub fn admits(&self, task: TaskId) -> bool {
+        let is_known = task.index() < self.table.len();
+        (self.is_enabled(task) || (is_known && self.protocol.rem_jobs.is_asynchronous()))
+            && !self.has_rem_job(task)
     }
 
     /// The processor on which the task's job or rem-job runs.

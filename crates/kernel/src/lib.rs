@@ -46,6 +46,7 @@ mod protocol;
 mod raise;
 mod rem_jobs;
 mod resume;
+mod sequence;
 mod snapshot;
 mod stand_in;
 mod table;

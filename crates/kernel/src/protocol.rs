@@ -26,6 +26,8 @@ named_enum! {
         Wcrt = "wcrt",
         /// As `wcet`, with budgets enlarged as far as the analysis allows.
         Slack = "slack",
+        /// As `naive`, but a suspended task goes on releasing rem-jobs, and the mode falls without waiting for them.
+        Background = "background",
     }
 }
 
@@ -114,6 +116,12 @@ impl Trigger {
 }
 
 impl RemJobPolicy {
+    /// Whether suspended tasks go on releasing, and each comes back by itself after its own rem-job.
+    #[inline]
+    pub fn is_asynchronous(self) -> bool {
+        self == RemJobPolicy::Background
+    }
+
     /// Whether a completed job leaves a stand-in that lends its priority to rem-jobs.
     pub fn leaves_stand_ins(self) -> bool {
         matches!(self, RemJobPolicy::Wcet | RemJobPolicy::Wcrt | RemJobPolicy::Slack)

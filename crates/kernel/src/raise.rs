@@ -1,6 +1,5 @@
 //! Step 2 of an instant: look at the tasks whose alarm has come, and raise the mode if one demands it.
 
-use crate::rem_jobs::Newcomers;
 use crate::trigger::Demand;
 use crate::{Decision, Kernel, RemJobPolicy, TaskId, Time, Trigger};
 
@@ -38,18 +37,17 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         while let Some(task) = self.state.stand_ins.first_from_except(0, &self.enabled_in[enabled]) {
             self.end_stand_in(task, obey);
         }
-        let (mut from, mut newcomers) = (0, Newcomers::default());
+        let mut from = 0;
         while let Some(task) = self.state.pending.first_from_except(from, &self.enabled_in[enabled]) {
-            self.suspend(task, &mut newcomers, obey);
+            self.suspend(task, obey);
             from = task + 1;
         }
-        self.enlist_newcomers(newcomers);
         self.close_windows();
         self.rearm_all();
     }
 
     /// Takes the unfinished job of a task that is no longer enabled out of the competition.
-    fn suspend(&mut self, task: usize, newcomers: &mut Newcomers, obey: &mut impl FnMut(Decision)) {
+    fn suspend(&mut self, task: usize, obey: &mut impl FnMut(Decision)) {
         self.state.pending.remove(task);
         self.state.backlogged.remove(task);
         self.withdraw_claim(task);
@@ -61,7 +59,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
             self.slots[task].queued = 0;
             obey(Decision::Drop { task: TaskId::new(task) });
         } else {
-            self.add_newcomer(newcomers, task);
+            self.enlist_rem_job(task);
             obey(Decision::BecameRemJob { task: TaskId::new(task) });
         }
     }

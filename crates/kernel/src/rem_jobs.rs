@@ -1,21 +1,46 @@
-//! The rem-jobs, as a list in the order in which they get processors.
+//! The rem-jobs, in the order in which they get processors.
 //!
-//! The list never needs sorting again, even by remaining budget: those that run are always at its front, and
-//! running only keeps them there.
+//! Those at the front are *served*: they run, or will after this instant's dispatch. A dispatch only moves the end
+//! of that front, so it costs nothing while no rem-job starts or stops. The order never needs sorting again, even
+//! by remaining budget, since running only keeps a rem-job at the front.
 
-use crate::{Kernel, MAX_LEVELS, MAX_TASKS, RemOrder, TaskId};
+use crate::sequence::{Place, Sequence, Side};
+use crate::{Decision, Kernel, MAX_LEVELS, RemOrder, TaskId};
 
-/// The first task of a list that is linked through the slots.
-type List = Option<TaskId>;
+#[derive(Debug)]
+pub(crate) struct RemJobs {
+    order: Sequence,
+    pub(crate) count: usize,
+    served: usize,
+    last_served: Option<usize>,
+    /// How many hold a processor without being served, and so must give it up.
+    unserved_running: usize,
+}
 
-/// The rem-jobs that a raise makes, on their way through a merge sort: list `k` is sorted, and has `2^k` or none.
-#[derive(Default)]
-pub(crate) struct Newcomers([List; MAX_TASKS.ilog2() as usize + 1]);
+impl RemJobs {
+    pub(crate) const NONE: RemJobs =
+        RemJobs { order: Sequence::EMPTY, count: 0, served: 0, last_served: None, unserved_running: 0 };
+}
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// The tasks that have a rem-job, the first to run first.
     pub fn rem_jobs(&self) -> impl Iterator<Item = TaskId> {
-        core::iter::successors(self.state.first_rem_job, |task| self.slots[task.index()].next_rem_job)
+        core::iter::successors(self.rem_job_after(None), |&task| self.rem_job_after(Some(task)))
+            .map(TaskId::new)
+    }
+
+    /// Whether the task's unfinished job is a rem-job. Under `background` that can be so while the task is enabled.
+    #[inline]
+    pub fn has_rem_job(&self, task: TaskId) -> bool {
+        self.slots.get(task.index()).is_some_and(|slot| slot.has_job)
+            && !self.state.pending.contains(task.index())
+    }
+
+    fn rem_job_after(&self, task: Option<usize>) -> Option<usize> {
+        match task {
+            Some(task) => Sequence::neighbour(self.slots, task, Side::After),
+            None => self.state.rem_jobs.order.first(self.slots),
+        }
     }
 
     /// Smaller runs first.
@@ -29,66 +54,87 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         }
     }
 
-    /// For a rem-job that comes alone.
+    /// Makes the task's job, which has no claim, a rem-job.
+    #[inline(never)]
     pub(crate) fn enlist_rem_job(&mut self, task: usize) {
-        let mut newcomers = Newcomers::default();
-        self.add_newcomer(&mut newcomers, task);
-        self.enlist_newcomers(newcomers);
-    }
-
-    pub(crate) fn add_newcomer(&mut self, newcomers: &mut Newcomers, task: usize) {
-        self.state.rem_job_count += 1;
-        let mut carried = Some(TaskId::new(task));
-        for list in &mut newcomers.0 {
-            if list.is_none() {
-                return *list = carried;
-            }
-            carried = self.merged(list.take(), carried);
+        let rank = self.rem_job_rank(task);
+        self.insert_rem_job(
+            task,
+            self.state.rem_jobs.order.find(self.slots, |other| self.rem_job_rank(other) < rank),
+        );
+        if self.rem_job_after(Some(task)).is_some_and(|next| self.slots[next].is_served) {
+            self.serve(task);
         }
     }
 
-    pub(crate) fn enlist_newcomers(&mut self, newcomers: Newcomers) {
-        let sorted = newcomers.0.into_iter().flatten().fold(None, |all, first| self.merged(Some(first), all));
-        self.state.first_rem_job = self.merged(self.state.first_rem_job, sorted);
-        self.state.has_new_rem_jobs |= sorted.is_some();
+    /// The same at the end of the order, whatever its rank.
+    pub(crate) fn append_rem_job(&mut self, task: usize) {
+        self.insert_rem_job(task, self.state.rem_jobs.order.find(self.slots, |_| true));
     }
 
-    /// Keeps the order within each list.
-    fn merged(&mut self, mut one: List, mut other: List) -> List {
-        let (mut first, mut last): (List, List) = (None, None);
-        loop {
-            let (next, is_rest) = match (one, other) {
-                (Some(a), Some(b)) => {
-                    let is_ahead = self.rem_job_rank(a.index()) < self.rem_job_rank(b.index());
-                    let (list, task) = if is_ahead { (&mut one, a) } else { (&mut other, b) };
-                    *list = self.slots[task.index()].next_rem_job;
-                    (Some(task), false)
-                }
-                _ => (one.or(other), true),
-            };
-            *last.map_or(&mut first, |task| &mut self.slots[task.index()].next_rem_job) = next;
-            if is_rest {
-                return first;
-            }
-            last = next;
-        }
+    fn insert_rem_job(&mut self, task: usize, place: Place) {
+        let rem_jobs = &mut self.state.rem_jobs;
+        rem_jobs.order.insert(self.slots, place, TaskId::new(task));
+        rem_jobs.count += 1;
+        rem_jobs.unserved_running += usize::from(self.slots[task].running);
     }
 
-    pub(crate) fn link_rem_job(&mut self, previous: Option<TaskId>, task: usize) {
-        self.slots[task].next_rem_job = self.link_after(previous).replace(TaskId::new(task));
-        self.state.rem_job_count += 1;
-    }
-
+    /// Call this while the rem-job still has its processor.
+    #[inline(never)]
     pub(crate) fn unlist_rem_job(&mut self, task: usize) {
-        let previous = self.rem_jobs().take_while(|other| other.index() != task).last();
-        *self.link_after(previous) = self.slots[task].next_rem_job.take();
-        self.state.rem_job_count -= 1;
+        if self.slots[task].is_served {
+            self.unserve(task);
+        }
+        let rem_jobs = &mut self.state.rem_jobs;
+        rem_jobs.order.remove(self.slots, TaskId::new(task));
+        rem_jobs.count -= 1;
+        rem_jobs.unserved_running -= usize::from(self.slots[task].running);
     }
 
-    fn link_after(&mut self, previous: Option<TaskId>) -> &mut List {
-        match previous {
-            Some(task) => &mut self.slots[task.index()].next_rem_job,
-            None => &mut self.state.first_rem_job,
+    /// Gives `room` processors to the first rem-jobs, and takes them from the others.
+    pub(crate) fn serve_rem_jobs(&mut self, room: usize, obey: &mut impl FnMut(Decision)) {
+        while self.state.rem_jobs.served > room
+            && let Some(task) = self.state.rem_jobs.last_served
+        {
+            self.unserve(task);
+        }
+        while self.state.rem_jobs.served < room.min(self.state.rem_jobs.count)
+            && let Some(task) = self.rem_job_after(self.state.rem_jobs.last_served)
+        {
+            self.serve(task);
+            self.state.rem_jobs.last_served = Some(task);
+        }
+        // These stand just behind the front, unless they were running as jobs until a raise.
+        let mut passed = self.state.rem_jobs.last_served;
+        while self.state.rem_jobs.unserved_running > 0
+            && let Some(task) = self.rem_job_after(passed)
+        {
+            if self.slots[task].running {
+                self.state.rem_jobs.unserved_running -= 1;
+                self.preempt(task, obey);
+            }
+            passed = Some(task);
+        }
+    }
+
+    fn serve(&mut self, task: usize) {
+        self.slots[task].is_served = true;
+        self.state.rem_jobs.served += 1;
+        if self.slots[task].running {
+            self.state.rem_jobs.unserved_running -= 1;
+        } else {
+            self.state.starting.insert(task);
+        }
+    }
+
+    fn unserve(&mut self, task: usize) {
+        let rem_jobs = &mut self.state.rem_jobs;
+        self.slots[task].is_served = false;
+        rem_jobs.served -= 1;
+        rem_jobs.unserved_running += usize::from(self.slots[task].running);
+        self.state.starting.remove(task);
+        if rem_jobs.last_served == Some(task) {
+            rem_jobs.last_served = Sequence::neighbour(self.slots, task, Side::Before);
         }
     }
 }

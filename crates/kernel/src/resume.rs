@@ -15,10 +15,14 @@ pub(crate) struct Resume {
 }
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
+    pub(crate) fn waits_for_rem_jobs(&self) -> bool {
+        self.state.rem_jobs.count > 0 && !self.protocol.rem_jobs.is_asynchronous()
+    }
+
     /// The level to which the mode should fall, if a resume may be under way now.
     pub(crate) fn resume_target(&self) -> Option<Level> {
         let below = self.state.mode.below()?;
-        if self.protocol.resume == ResumePolicy::Never || self.state.rem_job_count > 0 {
+        if self.protocol.resume == ResumePolicy::Never || self.waits_for_rem_jobs() {
             return None;
         }
         match self.protocol.resume_to {

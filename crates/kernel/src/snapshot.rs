@@ -90,32 +90,35 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         for (task, saved) in (0..self.table.len()).zip(tasks) {
             let enabled = self.enabled().contains(task);
             match (saved.job, saved.stand_in) {
-                (Some(job), None) => self.admit(task, ago(job.age)?, job.executed),
+                (Some(job), None) => {
+                    self.admit(task, ago(job.age)?, job.executed);
+                    unlisted.insert(task);
+                }
                 (None, Some(left)) if enabled => self.add_stand_in(task, left),
                 (None, None) => {}
                 _ => return Err(KernelError::BadState),
-            }
-            if saved.job.is_some() && !enabled {
-                unlisted.insert(task);
             }
             if let Some(window) = saved.window {
                 self.open_window(task, ago(window)?);
             }
         }
-        let mut previous = None;
         for task in rem_jobs {
-            if task.index() >= self.table.len() || !unlisted.contains(task.index()) {
+            let may_have_one = self.protocol.rem_jobs.is_asynchronous() || !self.is_enabled(task);
+            if task.index() >= self.table.len() || !unlisted.contains(task.index()) || !may_have_one {
                 return Err(KernelError::BadState);
             }
             unlisted.remove(task.index());
-            self.link_rem_job(previous.replace(task), task.index());
+            self.append_rem_job(task.index());
+        }
+        if unlisted.first_from_except(0, self.enabled()).is_some() || mode.mode > self.top {
+            return Err(KernelError::BadState);
+        }
+        while let Some(task) = unlisted.pop_first() {
+            self.make_pending(task);
         }
         if let Some(cursor) = mode.cursor {
             let target = self.resume_target().ok_or(KernelError::BadState)?;
             self.state.resume = Some(Resume { target, cursor: cursor.index() });
-        }
-        if !unlisted.is_empty() || mode.mode > self.top {
-            return Err(KernelError::BadState);
         }
         self.rearm_all();
         Ok(Releases(self))

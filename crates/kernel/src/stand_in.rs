@@ -14,7 +14,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
             from = task + 1;
             let (entry, slot, mode) = (&self.table[task], &self.slots[task], self.state.mode);
             let left = match self.protocol.rem_jobs {
-                RemJobPolicy::Drop | RemJobPolicy::Naive => Ticks::ZERO,
+                RemJobPolicy::Drop | RemJobPolicy::Naive | RemJobPolicy::Background => Ticks::ZERO,
                 RemJobPolicy::Wcet => entry.budget(mode) - slot.executed,
                 RemJobPolicy::Slack => entry.stand_in_budget(mode) - slot.executed,
                 RemJobPolicy::Wcrt => entry.response_bound(mode) - slot.response,

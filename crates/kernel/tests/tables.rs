@@ -85,7 +85,7 @@ fn slack_needs_enlarged_budgets() {
 
 #[test]
 fn the_other_protocols_need_only_budgets() {
-    for rem_jobs in [RemJobPolicy::Drop, RemJobPolicy::Naive, RemJobPolicy::Wcet] {
+    for rem_jobs in [RemJobPolicy::Drop, RemJobPolicy::Naive, RemJobPolicy::Wcet, RemJobPolicy::Background] {
         for resume in [ResumePolicy::Never, ResumePolicy::Idle, ResumePolicy::Drain] {
             assert_eq!(refusal(THREE_LEVELS, budget(rem_jobs, resume)), None);
         }

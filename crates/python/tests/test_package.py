@@ -83,6 +83,17 @@ def test_compare_recommends_a_safe_protocol():
     assert "<iframe" in comparison.page("0..100")._repr_html_()
 
 
+def test_background_keeps_suspended_tasks_working():
+    avionics = ms.example("avionics")
+    naive, background = (
+        ms.simulate(avionics, until="5s", rem_jobs=policy, resume="never")
+        for policy in ("naive", "background")
+    )
+    assert background.misses == 0 and background.lost_share < naive.lost_share / 10
+    assert ms.verify(ms.example("amc"), rem_jobs="background")
+    assert "background" in {run.protocol.rem_jobs for run in ms.compare(avionics, until="1s").runs}
+
+
 def test_tune_gives_a_repair_that_passes():
     amc = ms.example("amc")
     repair = ms.tune(amc, analysis="rtb").repairs[0]

@@ -40,7 +40,7 @@ pub fn analyse_for(system: &System, options: AnalysisOptions, trigger: Trigger) 
 
 /// Refuses a protocol that has no meaning, whatever the system.
 pub fn validate_protocol(protocol: Protocol) -> Result<()> {
-    let help = "use `--rem-jobs naive` or `--rem-jobs drop`";
+    let help = "use `--rem-jobs naive`, `--rem-jobs background` or `--rem-jobs drop`";
     protocol.validate().map_err(|error| Diagnostic::from(error).with_help(help))
 }
 
@@ -80,6 +80,12 @@ impl Plan {
             return Ok(Plan { protocol, ..self.clone() });
         }
         Plan::with_analysis(&self.system, self.analysis.clone(), protocol)
+    }
+
+    /// To the kernel, every task is of level 1 and has its largest budget. The bounds no longer hold.
+    pub(crate) fn without_modes(&self) -> Plan {
+        let flat = |entry: &TaskEntry| TaskEntry::new(entry.deadline(), &[entry.largest_budget()]);
+        Plan { table: self.table.iter().map(flat).collect(), ..self.clone() }
     }
 
     pub(crate) fn has_table_for(&self, protocol: Protocol) -> bool {

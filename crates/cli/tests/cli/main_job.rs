@@ -19,7 +19,10 @@ fn check_gives_bounds_and_modes() {
     assert_eq!(column(&result["tasks"], "priority"), json!([1, 2, 3, 4]));
     assert_eq!(column(&result["modes"], "budgets"), json!([[1, 1, 1, 5], [3, 1, 4, null]]));
     // The level-2 tasks fill the processor.
-    assert_eq!(result["tasks"][3]["rem_job_delay"], json!({"naive": null, "wcet": null, "slack": null}));
+    assert_eq!(
+        result["tasks"][3]["rem_job_delay"],
+        json!({"naive": null, "wcet": null, "slack": null, "background": null})
+    );
     assert!(run("check examples/wcrt.toml").out.contains("unbounded"));
 }
 
@@ -112,7 +115,7 @@ fn each_row_of_compare_is_what_simulate_gives() {
         let options = format!("examples/{example}.toml --until 3s --seed 5 --resume-to next --json");
         let ran = run(&format!("compare --all {options}"));
         let runs = ran.json()["runs"].as_array().unwrap().clone();
-        assert_eq!((ran.status, runs.len()), (0, 28));
+        assert_eq!((ran.status, runs.len()), (0, 36));
         for row in runs {
             let [trigger, rem_jobs, resume] =
                 ["trigger", "rem_jobs", "resume"].map(|key| row["protocol"][key].as_str().unwrap());
@@ -179,4 +182,19 @@ fn the_costs_of_a_comparison_have_their_headings_on_two_lines() {
             "trigger, rem-jobs, resume raises high mode mean mean p99 worst / bound tions tions",
         ]
     );
+}
+
+#[test]
+fn compare_recommends_background_only_when_it_loses_fewer_jobs() {
+    let outcome = |options: &str| {
+        let result = run(&format!("compare examples/avionics.toml --until 20s {options} --json")).json();
+        let fewest_lost = |is_background: bool| {
+            let runs = result["runs"].as_array().unwrap().iter();
+            let runs = runs.filter(|run| (run["protocol"]["rem_jobs"] == "background") == is_background);
+            runs.map(|run| run["lost_share"].as_f64().unwrap()).fold(1.0, f64::min)
+        };
+        (fewest_lost(true).total_cmp(&fewest_lost(false)), result["recommended"]["rem_jobs"] == "background")
+    };
+    assert_eq!(outcome("--overrun-probability 1"), (std::cmp::Ordering::Less, true));
+    assert_eq!(outcome("--overrun-probability 0"), (std::cmp::Ordering::Equal, false));
 }

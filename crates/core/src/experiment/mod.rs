@@ -29,7 +29,6 @@ mod trial;
 use std::path::Path;
 
 use modeshift_formats::text::source::{Source, open, read_limited};
-use modeshift_kernel::Protocol;
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 
 pub use shard::Shard;
@@ -59,7 +58,7 @@ struct Design {
     /// One for each combination of the other axes. A trial runs them all.
     scenarios: Vec<jobs::Jobs>,
     analyses: Vec<subjects::Test>,
-    protocols: Vec<Protocol>,
+    protocols: Vec<subjects::Scheduling>,
     /// The verifier's limit, if it is used.
     max_states: Option<u64>,
 }

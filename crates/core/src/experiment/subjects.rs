@@ -56,6 +56,20 @@ fn ordered(system: &System, by_criticality: bool) -> Result<System> {
     })
 }
 
+/// How a system's jobs are scheduled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Scheduling {
+    Under(Protocol),
+    /// The yardstick: plain fixed priorities, those of the default analysis, and no mode change.
+    Unprotected,
+}
+
+impl Scheduling {
+    pub(super) fn protocol(self) -> Option<Protocol> {
+        if let Scheduling::Under(protocol) = self { Some(protocol) } else { None }
+    }
+}
+
 /// The protocol's short name, with the choices that are not the default.
 pub(super) fn protocol_label(protocol: Protocol) -> String {
     let mut label = protocol_name(protocol);

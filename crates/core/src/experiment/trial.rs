@@ -2,17 +2,18 @@
 
 use std::time::Duration;
 
-use modeshift_kernel::{Level, Protocol};
+use modeshift_kernel::Level;
 use modeshift_trusted::analysis::AnalysisOptions;
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::System;
-use modeshift_trusted::simulate::{Statistics, simulate};
+use modeshift_trusted::simulate::{Scenario, Statistics, simulate, simulate_unprotected};
 use modeshift_trusted::verify::{self, VerifyOptions, verify};
 use modeshift_trusted::{Plan, Planner};
 use serde::{Deserialize, Serialize};
 
 use super::Design;
+use super::subjects::Scheduling;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct TrialId {
@@ -62,6 +63,9 @@ pub(super) struct Run {
     pub(super) rem_jobs: u64,
     pub(super) delay_sum: u128,
     pub(super) delay_worst: u64,
+    /// Only without protection, where `misses` leaves out the jobs below the top level: those of the top level.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) critical_jobs: Option<u64>,
 }
 
 impl From<Statistics> for Run {
@@ -78,7 +82,23 @@ impl From<Statistics> for Run {
             rem_jobs: delay.count(),
             delay_sum: delay.sum(),
             delay_worst: delay.worst().unwrap_or_default().0,
+            critical_jobs: None,
         }
+    }
+}
+
+impl Run {
+    fn of(scheduling: Scheduling, plan: &Plan, scenario: &Scenario) -> Result<Run> {
+        if scheduling != Scheduling::Unprotected {
+            return simulate(plan, scenario, &mut ()).map(Run::from);
+        }
+        let statistics = simulate_unprotected(plan, scenario)?;
+        let critical = statistics.levels[plan.system().top_level().index()].jobs;
+        Ok(Run {
+            misses: critical.misses,
+            critical_jobs: Some(critical.on_time + critical.late),
+            ..statistics.into()
+        })
     }
 }
 
@@ -96,8 +116,8 @@ impl Design {
         let mut runs = Vec::new();
         for jobs in self.scenarios.iter().filter(|_| !plans.is_empty()) {
             let scenario = jobs.scenario(system, self.seed.wrapping_add(number))?;
-            let run = |plan: &Plan| simulate(plan, &scenario, &mut ()).map(Run::from);
-            runs.push(plans.iter().map(run).collect::<Result<_>>()?);
+            let run = |(&scheduling, plan)| Run::of(scheduling, plan, &scenario);
+            runs.push(self.protocols.iter().zip(&plans).map(run).collect::<Result<_>>()?);
         }
         let verdicts =
             plans.iter().filter_map(|plan| Some(verdict(plan, self.max_states?))).collect::<Result<_>>()?;
@@ -116,10 +136,14 @@ impl Design {
 }
 
 /// A plan for every protocol or for none, so that all are compared on the same systems.
-fn plans(system: &System, protocols: &[Protocol]) -> Option<Vec<Plan>> {
+fn plans(system: &System, protocols: &[Scheduling]) -> Option<Vec<Plan>> {
     let mut planner = Planner::new(system, AnalysisOptions::default());
-    let plan =
-        |&protocol: &Protocol| planner.plan(protocol).ok().filter(|plan| plan.analysis().is_schedulable());
+    let plan = |scheduling: &Scheduling| {
+        planner
+            .plan(scheduling.protocol().unwrap_or_default())
+            .ok()
+            .filter(|plan| plan.analysis().is_schedulable())
+    };
     protocols.iter().map(plan).collect()
 }
 

@@ -24,7 +24,7 @@ pub(super) enum Kind {
     Release,
     Deadline,
     Completion,
-    /// The job's task was suspended while it was unfinished.
+    /// The job became a rem-job, or was released as one.
     Suspension,
     Skip,
     Drop,

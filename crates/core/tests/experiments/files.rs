@@ -69,6 +69,8 @@ fn mistakes_are_shown_at_their_line_with_a_mend() {
         ("generate.period_range = '5..9'\n[[protocol]]\n[simulate]\nuntil = '1s'", 4, "bare ticks"),
         ("[[protocol]]\n[simulate]\njobs = 0", 3, "would be empty"),
         ("[[protocol]]\ntrigger = 'window'\nrem_jobs = 'wcet'", 3, "`naive` or `drop`"),
+        ("[[protocol]]\nprotection = false\nresume = 'idle'", 3, "`resume` has no meaning"),
+        ("[[protocol]]\nprotection = false\n[verify]", 3, "none to verify"),
         ("[[protocol]]\nresume = 'drian'", 2, "did you mean `drain`"),
         ("[[protocol]]\n[[protocol]]", 2, "listed twice"),
         ("processors = 2\n[[task]]\nperiod = 1", 2, "this is a system"),

@@ -2,7 +2,7 @@
 
 use modeshift_core::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
 use modeshift_core::model::System;
-use modeshift_core::simulate::{Scenario, Seeded, Statistics, simulate};
+use modeshift_core::simulate::{Event, JobRecord, Scenario, Seeded, Statistics, simulate};
 use modeshift_core::verify::{Verdict, verify};
 use modeshift_core::{Level, Plan, Protocol, RemJobPolicy, ResumePolicy, Time, Trigger};
 use serde_json::json;
@@ -102,6 +102,58 @@ fn run_metrics_are_those_of_simulating_the_schedulable_systems() {
             assert!(row.low.unwrap() < row.value && row.value < row.high.unwrap(), "{row:?}");
             assert_eq!(row.systems, runs.len() as u64);
         }
+    }
+}
+
+/// For each task on one processor, how many jobs were on time and how many late, by plain fixed priorities.
+fn without_modes(plan: &Plan, jobs: &[JobRecord], until: u64) -> Vec<[u64; 2]> {
+    let mut counts = vec![[0, 0]; plan.system().tasks().len()];
+    let mut is_free = vec![true; until as usize];
+    for &task in plan.analysis().order() {
+        for job in jobs.iter().filter(|job| job.task == task) {
+            let ticks = (job.release.0..until).filter(|&tick| is_free[tick as usize]);
+            let ticks: Vec<u64> = ticks.take(job.execution.0 as usize).collect();
+            ticks.iter().for_each(|&tick| is_free[tick as usize] = false);
+            let is_complete = ticks.len() as u64 == job.execution.0;
+            counts[task][0] += u64::from(is_complete && ticks[ticks.len() - 1] < job.deadline.0);
+            counts[task][1] += u64::from(if is_complete {
+                ticks[ticks.len() - 1] >= job.deadline.0
+            } else {
+                job.deadline.0 <= until
+            });
+        }
+    }
+    counts
+}
+
+#[test]
+fn no_protection_is_plain_fixed_priorities_on_the_same_jobs() {
+    let options = "processors = 1, tasks = 5, period_range = '10..99', needs_modes = true";
+    let rows = rows(&format!(
+        "systems = 30\ngenerate = {{ {options} }}\nsimulate = {{ until = 3000, overrun_probability = 0.9 }}\n\
+         [[protocol]]\nprotection = false"
+    ));
+    let mut totals = [[0, 0]; 2];
+    for (number, system) in (1..).zip(systems(options, 30)) {
+        let plan = Plan::new(&system, AnalysisOptions::default(), Protocol::default()).unwrap();
+        let mut seeded = Seeded::default();
+        (seeded.seed, seeded.overrun_probability) = (1 + number, 0.9);
+        let mut jobs = Vec::new();
+        let mut keep = |_: Time, event: &Event| {
+            if let Event::Ended(job) = event {
+                jobs.push(*job);
+            }
+        };
+        simulate(&plan, &Scenario::seeded(&system, seeded, Some(Time(3000))).unwrap(), &mut keep).unwrap();
+        jobs.sort_by_key(|job| job.release);
+        for (task, [on_time, late]) in system.tasks().iter().zip(without_modes(&plan, &jobs, 3000)) {
+            totals[task.wcet.len() - 1][0] += on_time;
+            totals[task.wcet.len() - 1][1] += late;
+        }
+    }
+    for (metric, [on_time, late]) in ["lost", "critical_misses"].into_iter().zip(totals) {
+        let row = find(&rows, metric, "no protection (UNSAFE)", json!({}));
+        assert_close(row.value, late as f64 / (on_time + late) as f64);
     }
 }
 

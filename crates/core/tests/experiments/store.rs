@@ -63,6 +63,19 @@ fn threads_and_shards_change_no_byte() {
 }
 
 #[test]
+fn a_plot_says_how_many_systems_each_point_rests_on() {
+    let file = "systems = 30\ngenerate.period_range = '10..99'\nsimulate.jobs = 100\ngrid.load = [0.1, 0.65]\n[[protocol]]";
+    let (folder, written) = (tempdir().unwrap(), tempdir().unwrap());
+    run(file, folder.path(), "1/1", 1).unwrap();
+    let summary = merge(&experiment(file), folder.path()).unwrap();
+    summary.write(written.path()).unwrap();
+    let (rows, plot) = (summary.rows(), &contents(written.path())["lost.svg"]);
+    let fewer = crate::find(&rows, "lost", "budget wcet drain", serde_json::json!({ "load": 0.65 })).systems;
+    assert!(fewer < 30 && plot.contains("Each point rests on 30 systems, or on the number beside it."));
+    assert!(plot.lines().any(|line| line == fewer.to_string()), "{plot}");
+}
+
+#[test]
 fn a_journal_cut_at_any_byte_is_completed_without_loss_or_repetition() {
     let folder = finished();
     let whole = fs::read(folder.path().join(JOURNAL)).unwrap();

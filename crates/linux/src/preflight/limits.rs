@@ -10,8 +10,10 @@ use super::host::{Host, Share};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Needs {
     pub(super) processors: usize,
-    /// Of the busiest mode, in processors.
+    /// The most that the jobs and rem-jobs can keep up, in processors.
     pub(super) utilisation: f64,
+    /// That load includes the suspended tasks.
+    pub(super) runs_suspended_tasks: bool,
     /// The user has given up the guarantee already.
     pub(super) allows_unsafe: bool,
     pub(super) longest_budget: Duration,
@@ -64,8 +66,9 @@ pub(super) fn throttling(host: &Host<'_>, needs: Needs) -> Result<Option<Diagnos
     } else {
         "will be stopped if they keep one CPU that busy"
     };
+    let why = if needs.runs_suspended_tasks { " since `background` stops no task" } else { "" };
     let diagnostic = Diagnostic::new(format!(
-        "{} allows real-time threads {:.0}% of each CPU, and the jobs, which can load {:.2} CPUs, {consequence}",
+        "{} allows real-time threads {:.0}% of each CPU, and the jobs, which can load {:.2} CPUs{why}, {consequence}",
         file.display(),
         100.0 * share,
         needs.utilisation

@@ -10,7 +10,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use modeshift_kernel::TaskEntry;
-use modeshift_trusted::{Diagnostic, Result, WCRT_WARNING};
+use modeshift_trusted::model::TaskSpec;
+use modeshift_trusted::{Diagnostic, Plan, Result, WCRT_WARNING};
 
 use self::host::Host;
 use self::limits::Needs;
@@ -151,12 +152,24 @@ fn needs(settings: &Settings, scale: Scale) -> Needs {
     let budgets = settings.plan.table().iter().map(|task| scale.nanoseconds(task.largest_budget()));
     Needs {
         processors: system.processors(),
-        utilisation: system.modes().iter().map(|mode| mode.utilisation).fold(0.0, f64::max),
+        utilisation: utilisation(&settings.plan),
+        runs_suspended_tasks: settings.plan.protocol().rem_jobs.is_asynchronous(),
         allows_unsafe: settings.allow_unsafe,
         longest_budget: Duration::from_nanos(budgets.max().unwrap_or(0)),
         threads: rows.len() as u64 + 3,
         memory: rows.map(|row| settings.stack_size(row) as u64).fold(OWN_MEMORY, u64::saturating_add),
     }
+}
+
+/// That of the busiest mode. Under `background` no task stops, and Linux throttles a rem-job and a critical job alike.
+fn utilisation(plan: &Plan) -> f64 {
+    let system = plan.system();
+    if !plan.protocol().rem_jobs.is_asynchronous() {
+        return system.modes().iter().map(|mode| mode.utilisation).fold(0.0, f64::max);
+    }
+    let share =
+        |(task, spec): (usize, &TaskSpec)| system.largest_budget(task).0 as f64 / spec.period.0 as f64;
+    system.tasks().iter().enumerate().map(share).sum::<f64>().min(system.processors() as f64)
 }
 
 /// All that is lacking as warnings, or as one error, so that it can be mended in one go.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use modeshift_trusted::Diagnostic;
+use modeshift_trusted::{Diagnostic, Plan, Protocol, RemJobPolicy, ResumePolicy, Trigger};
 use tempfile::TempDir;
 
 use super::host::Host;
@@ -11,6 +11,7 @@ use super::limits::{self, Needs};
 const NEEDS: Needs = Needs {
     processors: 2,
     utilisation: 1.2,
+    runs_suspended_tasks: false,
     allows_unsafe: false,
     longest_budget: Duration::from_millis(30),
     threads: 10,
@@ -56,6 +57,21 @@ fn throttling_is_judged_against_the_load() {
     assert_says(limits::throttling(&Host(root.path()), allowed).unwrap(), &["at that load"]);
     let off = machine(&[("proc/sys/kernel/sched_rt_runtime_us", "-1\n")]);
     assert_eq!(limits::throttling(&Host(off.path()), Needs { utilisation: 1.99, ..NEEDS }), Ok(None));
+}
+
+#[test]
+fn under_background_suspended_tasks_add_to_the_load() {
+    let load = |processors: usize, rem_jobs| {
+        let file = format!(
+            "processors = {processors}\n\
+             task = [{{ name = 'a', period = 8, wcet = [1, 6] }}, {{ name = 'b', period = 8, wcet = 4 }}]"
+        );
+        let system = crate::formats::parse("a.toml", file.as_bytes(), &Default::default()).unwrap().system;
+        let protocol = Protocol::new(Trigger::Budget, rem_jobs, ResumePolicy::Drain);
+        super::utilisation(&Plan::new(&system, Default::default(), protocol).unwrap())
+    };
+    assert_eq!(load(2, RemJobPolicy::Naive), 0.75);
+    assert_eq!([2, 1].map(|processors| load(processors, RemJobPolicy::Background)), [1.25, 1.0]);
 }
 
 #[test]

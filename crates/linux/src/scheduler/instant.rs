@@ -85,7 +85,7 @@ impl World<'_> {
         let is_contained = task.is_contained();
         // A job whose cut-off is still on the agenda has yet to become a stray one.
         task.has_failed &= is_contained || task.outcome.is_some();
-        let admission = if kernel.is_enabled(id) && (is_contained || task.is_backlog_full()) {
+        let admission = if kernel.admits(id) && (is_contained || task.is_backlog_full()) {
             self.report(row, job.order.number, FaultKind::Busy);
             Admission::Skipped
         } else {
@@ -102,6 +102,10 @@ impl World<'_> {
         task.unfinished.push_back(job);
         let (task, execution) = (task.position, job.execution.unwrap_or_default());
         self.emit(Event::Released { task, number: job.order.number, execution });
+        if kernel.has_rem_job(id) {
+            self.tasks[row].suspended = Some(self.now);
+            self.emit(Event::BecameRemJob { task });
+        }
         Ok(())
     }
 }

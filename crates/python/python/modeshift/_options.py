@@ -43,7 +43,7 @@ class VariantOptions(TypedDict, total=False):
 
 
 class ProtocolOptions(TriggerOption, VariantOptions, total=False):
-    rem_jobs: Literal["wcet", "drop", "naive", "wcrt", "slack"]
+    rem_jobs: Literal["wcet", "drop", "naive", "wcrt", "slack", "background"]
     resume: Literal["drain", "never", "idle", "chain"]
 
 

@@ -3,7 +3,8 @@
 //! A rem-job waits only while all `m` processors run other jobs or rem-jobs, since a stand-in never idles one.
 //! The mode cannot fall while it exists, so a suspended task has one job left at most. An enabled task may
 //! carry a job in, which ends within its response bound or else is the task's last. The usual window argument
-//! then applies, with every other task interfering. `docs/protocols.md` has it in full.
+//! then applies, with every other task interfering. Under `background` no task ever stops releasing, and one
+//! that can be suspended may carry in a rem-job of any age. `docs/protocols.md` has it in full.
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, Ticks, Trigger};
 
@@ -12,12 +13,12 @@ use super::solver::{NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
 use super::task_set::{TaskSet, Timing};
 use crate::model::{MAX_TICKS, System};
 
-/// The longest time from a task's suspension to the completion of its rem-job.
+/// The longest time from when a job becomes a rem-job to its completion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RemJobBound {
     /// It completes within this time.
     Within(Ticks),
-    /// The tasks that stay enabled can fill every processor.
+    /// There is no bound, since the tasks that go on releasing may fill every processor.
     Unbounded,
 }
 
@@ -55,6 +56,9 @@ impl Analysis {
         let response =
             |task: usize| if keeps_bounds { self.bounds[task].last() } else { set.tasks[task].deadline };
         let responses: Vec<u64> = (0..set.tasks.len()).map(response).collect();
+        if protocol.rem_jobs.is_asynchronous() {
+            return background_bounds(&set, responses);
+        }
         for own in top.and_below().filter(|&level| level < top) {
             let tasks: Vec<usize> =
                 (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality == own).collect();
@@ -74,6 +78,17 @@ impl Analysis {
         }
         bounds
     }
+}
+
+/// The mode can be any while a rem-job waits, and a release may follow the end of a rem-job at once.
+fn background_bounds(set: &TaskSet, mut responses: Vec<u64>) -> Vec<Option<RemJobBound>> {
+    let lower: Vec<usize> =
+        (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality < set.top).collect();
+    lower.iter().for_each(|&task| responses[task] = set.tasks[task].period);
+    let mut bounds = vec![None; set.tasks.len()];
+    let found = windows(set, &responses, (Level::LOWEST, set.top), &lower);
+    lower.iter().zip(found).for_each(|(&task, bound)| bounds[task] = Some(bound));
+    bounds
 }
 
 /// For each of `tasks`, how long its rem-job can stay unfinished while the mode is within `modes`.

@@ -186,6 +186,9 @@ impl<'s, 'o, const EVERY_EVENT: bool> World<'s, 'o, EVERY_EVENT> {
         } else {
             queue.unfinished += 1;
             self.emit(Event::Released { task: job.task, number, execution: job.execution });
+            if releases.has_rem_job(id) {
+                self.obey_rarely(Decision::BecameRemJob { task: id });
+            }
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ pub enum Event {
     Started { task: usize, processor: usize },
     /// It lost that processor before it completed.
     Preempted { task: usize, processor: usize },
-    /// The task was suspended, and its unfinished jobs are now rem-jobs.
+    /// The task's unfinished jobs are now rem-jobs: it was suspended, or it has released one while suspended.
     BecameRemJob { task: usize },
     /// A job's story is over. Every release, skipped or not, ends in exactly one of these.
     Ended(JobRecord),
@@ -70,7 +70,7 @@ pub enum Outcome {
     Completed,
     /// It was discarded when its task was suspended.
     Dropped,
-    /// It arrived while its task was suspended.
+    /// It arrived while its task was suspended or, under `background`, still had a rem-job.
     Skipped,
     /// It was unfinished when the run ended.
     Pending,
@@ -96,7 +96,7 @@ pub struct JobRecord {
     pub deadline: Time,
     /// How long it needed to run.
     pub execution: Ticks,
-    /// When its task was suspended, if it became a rem-job or was dropped.
+    /// When it became a rem-job or was dropped. Under `background` that can be at its release.
     pub suspended: Option<Time>,
     /// When the outcome was decided.
     pub end: Time,

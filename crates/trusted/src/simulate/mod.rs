@@ -43,3 +43,10 @@ pub fn simulate(plan: &Plan, scenario: &Scenario, observer: &mut dyn Observer) -
     };
     unless_interrupted(run(plan, scenario, observer)?)
 }
+
+/// The yardstick for protocols: runs `scenario` under the plan's priorities alone, so that the mode never changes.
+///
+/// Nothing is guaranteed, and every late job counts as a miss.
+pub fn simulate_unprotected(plan: &Plan, scenario: &Scenario) -> Result<Statistics> {
+    simulate(&plan.without_modes(), scenario, &mut ())
+}

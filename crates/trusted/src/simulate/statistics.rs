@@ -15,7 +15,7 @@ pub struct JobCounts {
     pub late: u64,
     /// Discarded at a raise.
     pub dropped: u64,
-    /// Arrived while the task was suspended.
+    /// Arrived while the task was suspended or, under `background`, still had a rem-job.
     pub skipped: u64,
     /// Unfinished, with time left, when the run ended.
     pub pending: u64,
@@ -89,7 +89,7 @@ impl TaskStatistics {
 pub struct LevelStatistics {
     /// What became of the jobs of this criticality.
     pub jobs: JobCounts,
-    /// From the suspension of their task to the completion of its rem-jobs.
+    /// From becoming a rem-job to completion.
     pub rem_job_delay: Delays,
     /// How long tasks of this criticality stayed suspended. A suspension that the end cut off counts until then.
     pub suspension_delay: Delays,

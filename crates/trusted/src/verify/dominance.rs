@@ -22,8 +22,8 @@ pub(super) struct Packed {
 struct TaskFields {
     period: u64,
     criticality: Level,
-    /// In which modes the age of its job or rem-job is part of the exact state.
-    age_matters_below: usize,
+    /// In which modes the age of its job, and of its rem-job, is part of the exact state.
+    age_matters_below: [usize; 2],
     /// A rem-job that is past its deadline is ahead of every later one, however old it is.
     oldest: u64,
     /// What a job has executed counts up to here in the exact part, and in full in the ordered one.
@@ -48,7 +48,7 @@ pub(super) struct Packer {
     mode: Field,
     allowed: Field,
     cursor: Field,
-    resumes: bool,
+    suspends_for_good: bool,
     exact: Layout,
     ordered: Layout,
 }
@@ -56,11 +56,10 @@ pub(super) struct Packer {
 /// Rule 2: an older job dominates a younger one, as long as no decision depends on its age. It reaches its
 /// deadline sooner, and its task may release again sooner.
 ///
-/// Returns the number of the first mode in which that holds for the task's job or rem-job.
-fn first_mode_blind_to_age(subject: &Subject, row: usize) -> usize {
+/// Returns the numbers of the first modes in which that holds for the task's job, and for its rem-job.
+fn first_modes_blind_to_age(subject: &Subject, row: usize) -> [usize; 2] {
     let (protocol, own) = (subject.protocol, subject.table[row].criticality());
     let lower_tasks = subject.table.iter().filter(|entry| entry.criticality() < subject.top).count();
-    // Once in the top mode no rem-job is added, and their order is stored.
     let ranks_rem_jobs = own < subject.top
         && lower_tasks > 1
         && protocol.rem_jobs != RemJobPolicy::Drop
@@ -69,11 +68,12 @@ fn first_mode_blind_to_age(subject: &Subject, row: usize) -> usize {
     let response_counts = own > Level::LOWEST
         && (protocol.resume == ResumePolicy::Chain || protocol.rem_jobs == RemJobPolicy::Wcrt);
     if ranks_rem_jobs {
-        subject.top.number()
+        // Their order is stored, so ages matter only while one can be added. In the top mode only a release does that.
+        [subject.top.number() + usize::from(protocol.rem_jobs.is_asynchronous()); 2]
     } else if raises_at_deadline || response_counts {
-        own.number() + 1
+        [own.number() + 1, 1]
     } else {
-        1
+        [1, 1]
     }
 }
 
@@ -105,7 +105,7 @@ impl Packer {
         let mut task_fields = |row: usize| {
             let (entry, period) = (&subject.table[row], subject.periods[row]);
             let (own, budget) = (entry.criticality(), entry.largest_budget().0);
-            let age_matters_below = first_mode_blind_to_age(subject, row);
+            let age_matters_below = first_modes_blind_to_age(subject, row);
             let exact_execution = first_execution_that_decides_nothing(subject, row).min(budget - 1);
             let limits = own.and_below().map(|level| entry.window_limit(level));
             let longest_window = limits.filter(|&limit| limit < Ticks::FOREVER).max().map(|limit| limit.0);
@@ -122,7 +122,7 @@ impl Packer {
                 longest_delay: longest_delays[row],
                 is_lowest_of_one_level: higher_modes == 0 && row as u64 == rows - 1,
                 job: exact.field(exact_execution + 1),
-                age: exact.field(if age_matters_below > 1 { oldest.min(i64::MAX as u64) } else { 0 }),
+                age: exact.field(if age_matters_below[0] > 1 { oldest.min(i64::MAX as u64) } else { 0 }),
                 stand_in: exact.field(if leaves_stand_in { longest_stand_in } else { 0 }),
                 window: exact.field(longest_window.map_or(0, |longest| longest + 1)),
                 rem_job: exact.field(if own < subject.top { rows } else { 0 }),
@@ -137,7 +137,8 @@ impl Packer {
             mode: exact.field(higher_modes),
             allowed: exact.field(higher_modes),
             cursor: exact.field(rows * higher_modes.min(1)),
-            resumes: subject.protocol.resume != ResumePolicy::Never,
+            suspends_for_good: subject.protocol.resume == ResumePolicy::Never
+                && !subject.protocol.rem_jobs.is_asynchronous(),
             exact,
             ordered,
         }
@@ -156,21 +157,21 @@ impl Packer {
     pub(super) fn pack(&self, state: &State, Packed { exact, ordered }: &mut Packed) {
         exact.fill(0);
         ordered.fill(0);
-        let mode = state.mode.mode;
-        for (fields, part) in self.tasks.iter().zip(&state.tasks) {
+        let (mode, rem_jobs) = (state.mode.mode, state.rem_job_rows());
+        for (row, (fields, part)) in self.tasks.iter().zip(&state.tasks).enumerate() {
             let mut since = part.since;
             if let Some(executed) = part.executed {
                 let counted = executed.min(fields.exact_execution);
                 fields.job.put(exact, counted + 1);
                 fields.executed.put(ordered, executed - counted);
-                if mode.number() < fields.age_matters_below {
+                if mode.number() < fields.age_matters_below[(rem_jobs >> row & 1) as usize] {
                     fields.age.put(exact, part.since.min(fields.oldest));
                 }
                 // Rule 4: this job is judged by its waiting alone; see `Lowest::least_response`.
                 since -= if fields.is_lowest_of_one_level { executed } else { 0 };
             }
             // A task that is suspended for good never releases again.
-            if self.resumes || fields.criticality >= mode {
+            if !self.suspends_for_good || fields.criticality >= mode {
                 fields.wait.put(ordered, fields.period.saturating_sub(since));
             }
             if part.stand_in > 0 {

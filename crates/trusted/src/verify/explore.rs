@@ -117,7 +117,7 @@ impl Explorer<'_, '_> {
                 continue;
             }
             let tick = self.play(id, state, Move { releases, early_completions: 0 })?;
-            self.note_completions(state, releases, tick.ran);
+            self.note_completions(state, releases, tick);
             let may_complete = if self.lowest.is_some() { 0 } else { tick.ran & !tick.had_to_complete };
             for early_completions in subsets(may_complete).filter(|&rows| rows != 0) {
                 self.play(id, state, Move { releases, early_completions })?;
@@ -176,11 +176,11 @@ impl Explorer<'_, '_> {
 
     /// Whatever ran in a tick may complete at its end.
     #[inline]
-    fn note_completions(&mut self, state: &State, releases: Rows, ran: Rows) {
+    fn note_completions(&mut self, state: &State, releases: Rows, tick: Tick) {
         let mode = state.mode.mode;
-        for row in members(ran) {
+        for row in members(tick.ran) {
             let (task, worst) = (&state.tasks[row], &mut self.worst[row]);
-            if self.subject.table[row].criticality() < mode {
+            if tick.rem_jobs >> row & 1 == 1 {
                 worst.rem_job_delay = worst.rem_job_delay.max(task.delay + 1);
             } else {
                 let age = if releases >> row & 1 == 1 { 0 } else { task.since };

@@ -100,3 +100,27 @@ fn it_catches_window_limits_that_are_a_tick_too_large() {
     };
     assert!(systems_that_need_modes().filter(misses_when_loosened).count() > 0);
 }
+
+/// A promoted rem-job is carry-in that no bound covers. The miss that counts here is that of a top-level task.
+#[test]
+fn it_catches_promoting_rem_jobs_at_a_fall() {
+    fn promote(subject: &Subject, _: &State, after: &mut State) {
+        // Only those that can still meet their deadline, so that their own lateness does not end the search.
+        let (mode, tasks) = (after.mode.mode, &after.tasks);
+        after.rem_jobs.retain(|task| {
+            let (entry, part) = (&subject.table[task.index()], tasks[task.index()]);
+            let end = part.since + entry.largest_budget().0 - part.executed.unwrap();
+            entry.criticality() < mode || end > entry.deadline().0
+        });
+    }
+    for trigger in [Trigger::Budget, Trigger::Window] {
+        let is_caught = |system: &System| {
+            let protocol = Protocol::new(trigger, RemJobPolicy::Background, ResumePolicy::Drain);
+            let right = Subject::of(&Plan::new(system, Default::default(), protocol).unwrap());
+            assert_eq!(breach(&right), None);
+            let wrong = Subject { fault: Some(promote), ..right };
+            matches!(breach(&wrong), Some(Breach::Miss { row }) if wrong.table[row].criticality() == wrong.top)
+        };
+        assert!(systems_that_need_modes().filter(is_caught).count() > 0, "{trigger}");
+    }
+}

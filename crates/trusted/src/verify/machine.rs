@@ -42,7 +42,7 @@ impl Subject {
 /// A breach of the guarantee.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Breach {
-    /// The job of this enabled task is unfinished at its deadline.
+    /// The job of this task, which is no rem-job, is unfinished at its deadline.
     Miss { row: usize },
     /// The mode rose above this level, whose budgets every job had kept.
     Raise { above: Level },
@@ -54,6 +54,8 @@ pub(super) struct Tick {
     pub(super) ran: Rows,
     /// Those of `ran` that have used their highest budget.
     pub(super) had_to_complete: Rows,
+    /// The tasks that had a rem-job in it.
+    pub(super) rem_jobs: Rows,
     pub(super) breach: Option<Breach>,
 }
 
@@ -71,12 +73,15 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// The tasks that may release a job. A suspended one is left out: its release would be skipped, which
-    /// changes nothing but to put off its next.
+    /// The tasks that may release a job. A release that would be skipped is left out, since that
+    /// changes nothing but to put off the next.
     pub(super) fn ready(&self, state: &State) -> Rows {
-        let Subject { table, periods, .. } = self.subject;
+        let Subject { table, periods, protocol, .. } = self.subject;
         let is_ready = |row: usize| {
-            state.tasks[row].since >= periods[row] && table[row].criticality() >= state.mode.mode
+            let (task, is_enabled) = (&state.tasks[row], table[row].criticality() >= state.mode.mode);
+            task.since >= periods[row]
+                && task.executed.is_none()
+                && (is_enabled || protocol.rem_jobs.is_asynchronous())
         };
         (0..table.len()).map(|row| Rows::from(is_ready(row)) << row).sum()
     }
@@ -91,8 +96,10 @@ impl<'a> Machine<'a> {
             from.tasks.iter().map(saved),
             from.rem_jobs.iter().copied(),
         )?;
+        let mut rem_jobs = from.rem_job_rows();
         for row in members(play.releases) {
             let _ = releases.release(TaskId::new(row), &mut |_| {})?;
+            rem_jobs |= Rows::from(releases.has_rem_job(TaskId::new(row))) << row;
         }
         let mut ran: Rows = 0;
         let _ = releases.dispatch(&mut |decision| {
@@ -108,7 +115,7 @@ impl<'a> Machine<'a> {
             had_to_complete |= Rows::from(executed >= table[row].largest_budget()) << row;
             if (had_to_complete | play.early_completions) >> row & 1 == 1 {
                 completions.complete(TaskId::new(row), None)?;
-            } else {
+            } else if rem_jobs >> row & 1 == 0 {
                 allowed = level_that_covers(&table[row], executed, allowed);
             }
         }
@@ -124,11 +131,11 @@ impl<'a> Machine<'a> {
         (to.mode, to.allowed) = (settled.mode_state(), allowed);
         to.rem_jobs.clear();
         to.rem_jobs.extend(settled.rem_jobs());
+        let rem_jobs_left = to.rem_job_rows();
         for (row, ((after, before), task)) in
             to.tasks.iter_mut().zip(&from.tasks).zip(settled.task_states()).enumerate()
         {
-            let is_enabled = table[row].criticality() >= to.mode.mode;
-            let was_rem_job = table[row].criticality() < from.mode.mode;
+            let (is_rem_job, was_rem_job) = (rem_jobs_left >> row & 1 == 1, rem_jobs >> row & 1 == 1);
             *after = TaskPart {
                 since: if play.releases >> row & 1 == 1 { 1 } else { before.since + 1 },
                 executed: task.job.map(|job| job.executed.0),
@@ -136,13 +143,13 @@ impl<'a> Machine<'a> {
                 window: task.window.map(|window| window.0),
                 delay: if was_rem_job && task.job.is_some() { before.delay + 1 } else { 0 },
             };
-            if task.job.is_some() && is_enabled && after.since >= table[row].deadline().0 {
+            if task.job.is_some() && !is_rem_job && after.since >= table[row].deadline().0 {
                 breach = breach.or(Some(Breach::Miss { row }));
             }
         }
         #[cfg(test)]
         self.subject.fault.inspect(|fault| fault(self.subject, from, to));
-        Ok(Tick { ran, had_to_complete, breach })
+        Ok(Tick { ran, had_to_complete, rem_jobs, breach })
     }
 }
 

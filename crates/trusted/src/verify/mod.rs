@@ -93,7 +93,7 @@ impl Verdict {
 pub struct ExactWorst {
     /// For each mode up to its criticality, the longest response of a job that completes in it, if one can.
     pub responses: Vec<Option<Ticks>>,
-    /// The longest time from its suspension to the completion of its rem-job, if it can have one and the analysis
+    /// The longest time for which its job can be a rem-job, if it can have one and the analysis
     /// bounds that. It is followed to one tick past that bound.
     pub rem_job_delay: Option<Ticks>,
 }

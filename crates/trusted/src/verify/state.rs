@@ -54,6 +54,11 @@ impl State {
             rem_jobs: Vec::new(),
         }
     }
+
+    #[inline]
+    pub(super) fn rem_job_rows(&self) -> Rows {
+        self.rem_jobs.iter().map(|task| 1 << task.index()).sum()
+    }
 }
 
 /// What the environment does in one tick.

@@ -77,10 +77,10 @@ fn simso_schedules() {
     }
 }
 
-#[test]
-fn mixed_schedules() {
+/// Returns how many runs there were.
+fn assert_schedules(file: &str) -> usize {
     let mut runs = 0;
-    for (system, case) in reference("mixed-schedules") {
+    for (system, case) in reference(file) {
         for expected in case["runs"].as_array().unwrap() {
             let protocol = protocol_of(expected);
             assert_eq!(
@@ -92,7 +92,17 @@ fn mixed_schedules() {
             runs += 1;
         }
     }
-    assert_eq!(runs, 160);
+    runs
+}
+
+#[test]
+fn mixed_schedules() {
+    assert_eq!(assert_schedules("mixed-schedules"), 160);
+}
+
+#[test]
+fn background_schedules() {
+    assert_eq!(assert_schedules("background-schedules"), 80);
 }
 
 #[test]

@@ -55,6 +55,25 @@ fn statistics_of_one_overrun() {
 }
 
 #[test]
+fn under_background_each_task_comes_back_by_itself() {
+    // The mode rises at 2 and falls at 5, though two rem-jobs are left: that of `a`, and the job that `b` released at
+    // 3. They stay below `c`, which comes back at 6. So `a` is still busy at 8, and comes back only at 16.
+    let system = system_of_json(
+        r#"{"processors": 1, "task": [{"name": "hi", "period": 30, "wcet": [2, 5], "priority": 1},
+            {"name": "a", "period": 8, "wcet": 3, "priority": 2}, {"name": "b", "period": 30, "wcet": 1, "priority": 3},
+            {"name": "c", "period": 30, "wcet": 2, "priority": 4}]}"#,
+    );
+    let jobs = json!([["hi", 0, 5], ["a", 0, 3], ["b", 3, 1], ["c", 6, 2], ["a", 8, 3], ["a", 16, 3]]);
+    let protocol = Protocol::new(Trigger::Budget, RemJobPolicy::Background, ResumePolicy::Drain);
+    let (statistics, mut jobs) = run(&plan(&system, protocol), &listed(&system, &jobs_of(&system, &jobs)));
+    jobs.sort_by_key(|job| (job.release, job.task));
+    let ends: Vec<_> = jobs.iter().map(|job| (job.suspended.map(|time| time.0), job.end.0)).collect();
+    assert_eq!(ends, [(None, 5), (Some(2), 10), (Some(3), 11), (None, 8), (None, 8), (None, 19)]);
+    assert_eq!(fates(statistics.lower_jobs()), [3, 1, 0, 1, 0]);
+    assert_eq!(statistics.levels[1].time_in_mode, Ticks(3));
+}
+
+#[test]
 fn a_preempted_job_that_goes_on_elsewhere_has_migrated() {
     let system = system_of_json(
         r#"{"processors": 2, "task": [{"name": "a", "period": 20, "wcet": 9, "priority": 1},

@@ -14,6 +14,7 @@ struct Active {
     executed: u64,
     needs: u64,
     ran_last_tick: bool,
+    is_rem_job: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -79,12 +80,15 @@ impl Machine<'_> {
     }
 
     fn job(&self, row: usize) -> Option<Active> {
-        self.queues[row].front().copied().filter(|_| self.is_enabled(row))
+        self.queues[row].front().copied().filter(|job| !job.is_rem_job)
+    }
+
+    fn has_rem_job(&self, row: usize) -> bool {
+        self.queues[row].front().is_some_and(|job| job.is_rem_job)
     }
 
     fn rem_jobs(&self) -> Vec<usize> {
-        let mut rows: Vec<usize> =
-            self.rows().filter(|&row| !self.is_enabled(row) && !self.queues[row].is_empty()).collect();
+        let mut rows: Vec<usize> = self.rows().filter(|&row| self.has_rem_job(row)).collect();
         rows.sort_by_key(|&row| {
             let (entry, job) = (&self.table[row], self.queues[row][0]);
             match self.protocol.rem_order {
@@ -97,8 +101,7 @@ impl Machine<'_> {
     }
 
     fn is_clear(&self, row: usize) -> bool {
-        let above: Vec<&Active> =
-            (0..row).filter(|&other| self.is_enabled(other)).flat_map(|other| &self.queues[other]).collect();
+        let above: Vec<&Active> = self.queues[..row].iter().flatten().filter(|job| !job.is_rem_job).collect();
         self.job(row).is_none() && above.len() < self.processors && above.iter().all(|job| job.executed > 0)
     }
 
@@ -121,7 +124,7 @@ impl Machine<'_> {
         for row in self.rows() {
             if let Some(job) = self.queues[row].pop_front_if(|job| job.executed == job.needs) {
                 self.schedule.jobs[job.position] = (Outcome::Completed, Some(self.now));
-                completed[row] = self.is_enabled(row).then_some(job);
+                completed[row] = (!job.is_rem_job).then_some(job);
                 something_happened = true;
             }
         }
@@ -133,7 +136,7 @@ impl Machine<'_> {
         }
         for row in self.rows() {
             let is_due = |job: &&Active| job.release + self.table[row].deadline().0 == self.now;
-            if self.is_enabled(row) {
+            if !self.has_rem_job(row) {
                 self.schedule.misses += self.queues[row].iter().filter(is_due).count() as u64;
             }
         }
@@ -162,6 +165,9 @@ impl Machine<'_> {
     fn raise(&mut self, mode: Level) {
         self.set_mode(mode);
         for row in self.rows() {
+            if !self.is_enabled(row) {
+                self.queues[row].iter_mut().for_each(|job| job.is_rem_job = true);
+            }
             if !self.is_enabled(row) && self.protocol.rem_jobs == RemJobPolicy::Drop {
                 self.queues[row]
                     .drain(..)
@@ -188,7 +194,8 @@ impl Machine<'_> {
     }
 
     fn target(&self) -> Option<Level> {
-        let below = self.mode.below().filter(|_| self.rem_jobs().is_empty())?;
+        let may_fall = self.rem_jobs().is_empty() || self.protocol.rem_jobs == RemJobPolicy::Background;
+        let below = self.mode.below().filter(|_| may_fall)?;
         Some(if self.protocol.resume_to == ResumeTarget::Next { below } else { Level::LOWEST })
     }
 
@@ -222,7 +229,8 @@ impl Machine<'_> {
     }
 
     fn release(&mut self, row: usize, position: usize, job: &Job) {
-        if self.is_enabled(row) {
+        let is_rem_job = !self.is_enabled(row);
+        if (!is_rem_job || self.protocol.rem_jobs == RemJobPolicy::Background) && !self.has_rem_job(row) {
             self.stand_ins[row] = None;
             self.queues[row].push_back(Active {
                 position,
@@ -230,6 +238,7 @@ impl Machine<'_> {
                 executed: 0,
                 needs: job.execution.0,
                 ran_last_tick: false,
+                is_rem_job,
             });
         } else {
             self.schedule.jobs[position].0 = Outcome::Skipped;

@@ -86,6 +86,7 @@ impl Explorer<'_> {
         for id in ids.clone().filter(|&id| has(releases, id)) {
             let _ = arriving.release(id, &mut |_| {}).unwrap();
         }
+        let rem_jobs: Vec<TaskId> = arriving.rem_jobs().collect();
         let _ = arriving.dispatch(&mut |_| {});
         let mut ending = kernel.begin(Time(1001)).unwrap();
         let is_possible = |id: TaskId| match has(completions, id) {
@@ -100,13 +101,13 @@ impl Explorer<'_> {
             let (entry, task, worst) =
                 (&table[id.index()], &state.tasks[id.index()], &mut self.worst[id.index()]);
             if !has(completions, id) {
-                while ending.executed(id) >= Some(entry.budget(allowed)) {
+                while !rem_jobs.contains(&id) && ending.executed(id) >= Some(entry.budget(allowed)) {
                     allowed = allowed.above().unwrap();
                 }
                 continue;
             }
             ending.complete(id, None).unwrap();
-            let (slot, time) = match worst.0.get_mut(state.mode.index()) {
+            let (slot, time) = match worst.0.get_mut(state.mode.index()).filter(|_| !rem_jobs.contains(&id)) {
                 Some(response) => (response, task.job.map_or(0, |job| job.0)),
                 None => (&mut worst.1, task.delay),
             };
@@ -121,13 +122,13 @@ impl Explorer<'_> {
         let mut tasks = Vec::new();
         for ((id, now), before) in ids.zip(settled.task_states()).zip(&state.tasks) {
             if rose_too_far
-                || (settled.is_enabled(id)
+                || (!settled.rem_jobs().any(|other| other == id)
                     && now.job.is_some_and(|job| job.age >= table[id.index()].deadline()))
             {
                 return Err(());
             }
             let period = system.tasks()[self.plan.task(id)].period.0;
-            let stays_rem_job = now.job.is_some() && state.rem_jobs.contains(&id);
+            let stays_rem_job = now.job.is_some() && rem_jobs.contains(&id);
             tasks.push(Task {
                 wait: if has(releases, id) { period - 1 } else { before.wait.saturating_sub(1) },
                 job: now.job.map(|job| (job.age.0.min(self.oldest), job.executed.0)),

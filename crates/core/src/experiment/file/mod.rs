@@ -13,6 +13,7 @@ use serde_json::Value;
 
 use super::grid::{Grid, Scope, described};
 use super::jobs::Jobs;
+use super::subjects::Scheduling;
 use super::{Design, Experiment};
 use crate::generate::{GenerateOptions, Generator};
 use reader::{Reader, Setting};
@@ -50,8 +51,12 @@ pub(super) fn read(source: &Source<'_>, warnings: &mut Vec<Diagnostic>) -> Resul
     if protocols.is_empty() {
         refuse_unused(&reader, &root, &axes)?;
     }
-    if protocols.iter().any(|protocol| !protocol.is_safe()) {
+    if protocols.iter().filter_map(|scheduling| scheduling.protocol()).any(|protocol| !protocol.is_safe()) {
         warnings.push(Diagnostic::new(WCRT_WARNING));
+    }
+    if let Some(table) = root.get("verify").filter(|_| protocols.contains(&Scheduling::Unprotected)) {
+        let message = "`protection = false` gives no guarantee, so there is none to verify";
+        return Err(reader.error(&table.span, message, "verify the protocols in an experiment of their own"));
     }
     let (seed, max_states) = (reader.value(&root, "seed")?.unwrap_or(1), max_states(&reader, &root)?);
     let design = Design { seed, systems, generators, scenarios, analyses, protocols, max_states };

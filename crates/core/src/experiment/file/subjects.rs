@@ -6,7 +6,7 @@ use modeshift_trusted::diagnostic::{Result, quoted, suggestion};
 
 use super::keys::{ANALYSIS_KEYS, PROTOCOL_KEYS};
 use super::reader::Reader;
-use crate::experiment::subjects::{Test, protocol_label};
+use crate::experiment::subjects::{Scheduling, Test, protocol_label};
 use crate::options::ProtocolOptions;
 
 type Labelled<T> = (Vec<String>, Vec<T>);
@@ -36,8 +36,11 @@ pub(super) fn analyses(
     Ok((labels, tests))
 }
 
-pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Result<Labelled<Protocol>> {
+pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Result<Labelled<Scheduling>> {
     labelled(reader, tables, &PROTOCOL_KEYS, |table| {
+        if reader.value(table, "protection")? == Some(false) {
+            return unprotected(reader, table);
+        }
         let mut protocols = Product { reader, table, items: vec![ProtocolOptions::default()] };
         protocols.vary("trigger", |protocol, trigger| protocol.trigger = trigger)?;
         protocols.vary("rem_jobs", |protocol, policy| protocol.rem_jobs = Some(policy))?;
@@ -55,7 +58,11 @@ pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Resul
             };
             if dropped.iter().any(is_lost) {
                 let span = &table.get("rem_jobs").unwrap_or(table).span;
-                return Err(reader.error(span, error.to_string(), "use `naive` or `drop` with it"));
+                return Err(reader.error(
+                    span,
+                    error.to_string(),
+                    "use `background`, `naive` or `drop` with it",
+                ));
             }
             protocols = kept;
         }
@@ -65,8 +72,19 @@ pub(super) fn protocols(reader: &Reader<'_>, tables: Option<&Node<'_>>) -> Resul
             Some(label) => format!("{label} (UNSAFE)"),
             None => protocol_label(protocol),
         };
-        Ok(protocols.into_iter().map(|protocol| (label(protocol), protocol)).collect())
+        Ok(protocols.into_iter().map(|protocol| (label(protocol), Scheduling::Under(protocol))).collect())
     })
+}
+
+fn unprotected(reader: &Reader<'_>, table: &Node<'_>) -> Result<Vec<(String, Scheduling)>> {
+    let entries = reader.entries(table, &PROTOCOL_KEYS)?;
+    if let Some(choice) = entries.iter().find(|entry| !matches!(&*entry.key, "protection" | "label")) {
+        let message =
+            format!("without protection the mode never changes, so `{}` has no meaning", choice.key);
+        return Err(reader.error(&choice.key_span, message, "move it to a `[[protocol]]` table of its own"));
+    }
+    let label = reader.value(table, "label")?.unwrap_or_else(|| "no protection".to_owned());
+    Ok(vec![(format!("{label} (UNSAFE)"), Scheduling::Unprotected)])
 }
 
 /// The items of a list, or else the node itself.

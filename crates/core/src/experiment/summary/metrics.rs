@@ -44,7 +44,7 @@ const fn metric(name: &'static str, title: &'static str, kind: Kind, source: Sou
     Metric { name, title, kind, source }
 }
 
-pub(super) static METRICS: [Metric; 14] = {
+pub(super) static METRICS: [Metric; 15] = {
     use Kind::{Amount, Proportion, Share};
     use Source::{Relative, Run};
     [
@@ -89,6 +89,12 @@ pub(super) static METRICS: [Metric; 14] = {
             "Systems with a miss in simulation",
             Proportion,
             Run(|run| whether(run.misses > 0)),
+        ),
+        metric(
+            "critical_misses",
+            "Critical deadlines missed without protection",
+            Share,
+            Run(|run| Some((run.misses as f64, run.critical_jobs? as f64))),
         ),
         metric(
             "verified_miss",

@@ -4,12 +4,14 @@
 use modeshift_trusted::diagnostic::{Diagnostic, Result, printable};
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::Figure;
 use super::estimate::Estimate;
 use super::metrics::Source;
 use super::scale::{Scale, ValueScale};
 use crate::experiment::grid::{Axis, Grid, described};
+use crate::report::words::{counted, grouped};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -17,7 +19,7 @@ type Pixel = (i32, i32);
 
 const FONT: &str = "sans-serif";
 const MOST_PANELS: usize = 36;
-const TITLE_HEIGHT: i32 = 56;
+const TITLE_HEIGHT: i32 = 74;
 const LINE_HEIGHT: i32 = 20;
 const LETTER_WIDTH: i32 = 7;
 const LONGEST_LABEL: usize = 44;
@@ -46,6 +48,8 @@ struct Plot<'a> {
     /// The axis that curves run along.
     along: Option<&'a Axis>,
     values: ValueScale,
+    /// The most systems that any point rests on. A point with fewer has its number beside it.
+    most_systems: u64,
 }
 
 pub(super) fn svg(grid: &Grid, figure: &Figure) -> Result<String> {
@@ -62,7 +66,8 @@ pub(super) fn svg(grid: &Grid, figure: &Figure) -> Result<String> {
         &estimates,
     );
     let mut svg = String::new();
-    let plot = Plot { grid, figure, subjects: figure.shown_subjects(), along, values };
+    let most_systems = estimates.iter().map(|estimate| estimate.systems).max().unwrap_or(0);
+    let plot = Plot { grid, figure, subjects: figure.shown_subjects(), along, values, most_systems };
     plot.draw(&mut svg).map_err(|error| Diagnostic::new(format!("cannot draw the plot: {error}")))?;
     Ok(svg)
 }
@@ -132,7 +137,12 @@ impl Plot<'_> {
             remark += &format!(" Only {panels} of {all} panels are drawn.");
         }
         root.draw(&Text::new(self.figure.metric.title, (12, 10), (FONT, 21)))?;
-        root.draw(&Text::new(remark, (12, 34), (FONT, 14)))
+        let has_fewer =
+            self.figure.cells.iter().flatten().any(|estimate| estimate.systems < self.most_systems);
+        let unless = if has_fewer { ", or on the number beside it" } else { "" };
+        let sample = format!("Each point rests on {}{unless}.", counted(self.most_systems, "system"));
+        root.draw(&Text::new(remark, (12, 34), (FONT, 14)))?;
+        root.draw(&Text::new(sample, (12, 52), (FONT, 14)))
     }
 
     fn legend_entry(&self, root: &Area<'_>, subject: usize, (x, y): Pixel) -> Drawn {
@@ -144,6 +154,7 @@ impl Plot<'_> {
     fn curves(&self, area: &Area<'_>, axis: &Axis, first: usize) -> Drawn {
         let (scale, places) = Scale::of_steps(&axis.steps.iter().map(|step| &step[0].1).collect::<Vec<_>>());
         let place = frame(area, (scale, self.values.scale.clone()), &axis.key, 64)?;
+        let mut samples = Vec::new();
         for &subject in &self.subjects {
             let cells = places
                 .iter()
@@ -156,19 +167,35 @@ impl Plot<'_> {
             area.draw(&PathElement::new(curve, COLOURS[subject].stroke_width(2)))?;
             for (x, estimate) in cells {
                 self.point(area, subject, estimate, (3, 0), |value| pixel(x, value))?;
+                samples.push((pixel(x, estimate.value), estimate.systems));
             }
         }
-        Ok(())
+        self.samples(area, samples)
     }
 
     fn rows(&self, area: &Area<'_>, combination: usize) -> Drawn {
         let rows = Scale::of_rows(self.subjects.iter().map(|&subject| self.label(subject)));
         let place = frame(area, (self.values.scale.clone(), rows), "", self.label_width() + 16)?;
+        let mut samples = Vec::new();
         for (row, &subject) in (0..).zip(&self.subjects) {
             if let Some(estimate) = self.figure.cell(combination, subject) {
-                self.point(area, 0, estimate, (0, 3), |value| {
-                    place(self.values.place(value), f64::from(-row))
-                })?;
+                let pixel = |value: f64| place(self.values.place(value), f64::from(-row));
+                self.point(area, 0, estimate, (0, 3), pixel)?;
+                samples.push((pixel(estimate.value), estimate.systems));
+            }
+        }
+        self.samples(area, samples)
+    }
+
+    /// Writes the number of systems beside each point that has fewer than the heading says. Points that touch and
+    /// have the same number share it.
+    fn samples(&self, area: &Area<'_>, points: Vec<(Pixel, u64)>) -> Drawn {
+        const NEAR: i32 = 12;
+        let mut written = FxHashSet::default();
+        for ((x, y), systems) in points.into_iter().filter(|&(_, systems)| systems < self.most_systems) {
+            if (y - NEAR..=y + NEAR).all(|near| !written.contains(&(x, near, systems))) {
+                written.insert((x, y, systems));
+                area.draw(&Text::new(grouped(systems), (x + 6, y - 13), (FONT, 12)))?;
             }
         }
         Ok(())

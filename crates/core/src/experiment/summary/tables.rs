@@ -12,8 +12,14 @@ use crate::generate::span::bare;
 use crate::report::table::Table;
 use crate::report::words::{or_nothing, percent};
 
-const PRINTED_METRICS: [&str; 5] =
-    ["acceptance", "weighted_schedulability", "lost", "rem_job_delay_relative", "verified_miss"];
+const PRINTED_METRICS: [&str; 6] = [
+    "acceptance",
+    "weighted_schedulability",
+    "lost",
+    "critical_misses",
+    "rem_job_delay_relative",
+    "verified_miss",
+];
 const MOST_PRINTED_ROWS: usize = 50;
 const SUBJECTS_SIDE_BY_SIDE: usize = 5;
 

@@ -1,10 +1,13 @@
 //! Adds up trials, which come in the design's order.
 
+use modeshift_kernel::Protocol;
+
 use super::estimate::Tally;
 use super::metrics::{METRICS, Metric, Sample, Source, whether};
 use super::{Figure, Summary};
 use crate::experiment::Experiment;
 use crate::experiment::grid::{Scope, Steps};
+use crate::experiment::subjects::Scheduling;
 use crate::experiment::trial::{Measured, Trial, TrialId, Verdict};
 use crate::report::words::{counted, grouped};
 
@@ -26,6 +29,8 @@ pub(super) struct Totals<'a> {
     not_run: u64,
     /// By protocol.
     first_misses: Vec<Option<TrialId>>,
+    /// Without protection. They break no guarantee, so they are counted apart.
+    critical_misses: u64,
 }
 
 impl<'a> Totals<'a> {
@@ -47,6 +52,7 @@ impl<'a> Totals<'a> {
             over_loads: vec![(0.0, 0.0); grid.size(Scope::AnyLoad) * design.analyses.len()],
             not_found: 0,
             not_run: 0,
+            critical_misses: 0,
             first_misses: vec![None; design.protocols.len()],
         }
     }
@@ -100,9 +106,10 @@ impl<'a> Totals<'a> {
     fn note(&mut self, trial: TrialId, Measured { runs, verdicts, .. }: &Measured) {
         self.not_run += u64::from(runs.is_empty() && !self.first_misses.is_empty());
         for (protocol, first) in self.first_misses.iter_mut().enumerate() {
-            if runs.iter().any(|runs| runs[protocol].misses > 0)
-                || verdicts.get(protocol) == Some(&Verdict::Miss)
-            {
+            let misses = runs.iter().fold(0, |sum: u64, runs| sum.saturating_add(runs[protocol].misses));
+            if self.experiment.design.protocols[protocol] == Scheduling::Unprotected {
+                self.critical_misses = self.critical_misses.saturating_add(misses);
+            } else if misses > 0 || verdicts.get(protocol) == Some(&Verdict::Miss) {
                 first.get_or_insert(trial);
             }
         }
@@ -122,7 +129,9 @@ impl<'a> Totals<'a> {
             release,
             grid: grid.clone(),
             notes: self.notes(),
-            has_safe_miss: misses.any(|(protocol, miss)| protocol.is_safe() && miss.is_some()),
+            has_safe_miss: misses.any(|(scheduling, miss)| {
+                scheduling.protocol().is_some_and(Protocol::is_safe) && miss.is_some()
+            }),
             figures: self
                 .sheets
                 .iter()
@@ -157,6 +166,12 @@ impl<'a> Totals<'a> {
             notes.push(
                 if any_ran { "No guaranteed deadline was missed." } else { "No system was run." }.to_owned(),
             );
+        }
+        if design.protocols.contains(&Scheduling::Unprotected) {
+            notes.push(format!(
+                "Without protection, critical jobs missed {}.",
+                counted(self.critical_misses, "deadline")
+            ));
         }
         if protocol_labels.len() > 1 {
             notes.push(format!("The first protocol is {}.", protocol_labels[0]));

@@ -17,7 +17,7 @@ pub struct CheckReport<'a> {
     pub(crate) analysis: &'a Analysis,
     trigger: Trigger,
     failures: Vec<Failure>,
-    /// Under `naive` and `wcet`, under `slack`, and under `window`. Empty if there are no rem-jobs to bound.
+    /// With the JSON keys of the protocols that they hold for. Empty if there are no rem-jobs to bound.
     rem_job_bounds: Vec<(&'static [&'static str], Vec<Option<RemJobBound>>)>,
     /// If it was asked for: the limits, or `None` if the trigger cannot be used.
     window: Option<Option<WindowLimits>>,
@@ -30,6 +30,7 @@ impl<'a> CheckReport<'a> {
         let mut report = CheckReport::bounds_only(system, analysis);
         report.add_rem_job_bounds(&["naive", "wcet"], Trigger::Budget, RemJobPolicy::Wcet);
         report.add_rem_job_bounds(&["slack"], Trigger::Budget, RemJobPolicy::Slack);
+        report.add_rem_job_bounds(&["background"], Trigger::Budget, RemJobPolicy::Background);
         report
     }
 
@@ -98,6 +99,7 @@ impl<'a> CheckReport<'a> {
             self.window = Some(WindowLimits::new(self.system, self.analysis));
             if self.window_limits().is_some() {
                 self.add_rem_job_bounds(&["window"], Trigger::Window, RemJobPolicy::Naive);
+                self.add_rem_job_bounds(&["window_background"], Trigger::Window, RemJobPolicy::Background);
             }
         }
         self

@@ -123,7 +123,7 @@ impl CheckReport<'_> {
     }
 
     fn write_rem_job_bounds(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let headings = self.rem_job_bounds.iter().map(|(names, _)| names.join(", "));
+        let headings = self.rem_job_bounds.iter().map(|(names, _)| names.join(", ").replace('_', " "));
         let mut table = Table::new(1, ["task".to_owned()].into_iter().chain(headings));
         for &task in self.analysis.order() {
             let cell = |(_, bounds): &(_, Vec<Option<RemJobBound>>)| match bounds[task]? {

@@ -32,6 +32,10 @@ impl CompareReport<'_> {
             )
         };
         let price = match (best.plan.protocol().trigger, best.plan.protocol().rem_jobs) {
+            (Trigger::Window, RemJobPolicy::Background) => {
+                "; the price is that critical jobs can take longer, and that after an overrun lower jobs can be late"
+            }
+            (_, RemJobPolicy::Background) => "; the price is that after an overrun lower jobs can be late",
             (Trigger::Window, _) => {
                 "; the price is that critical jobs can take longer, and that after an overrun a lower job can be late \
                  before its task is suspended"

@@ -47,6 +47,7 @@ pub fn trials() -> Vec<Trial> {
         scheduling::a_preempted_job_makes_no_progress_on_an_idle_cpu,
         scheduling::a_body_that_masks_the_signal_is_still_preempted,
         scheduling::a_suspended_task_starts_no_job_until_a_decrease_is_requested,
+        scheduling::under_background_a_suspended_task_goes_on_working,
         scheduling::more_tasks_than_priorities_run_in_order,
         scheduling::sporadic_releases_keep_their_distance,
         scheduling::the_overhead_is_not_the_jobs_to_use,

@@ -10,13 +10,15 @@ use super::evidence::Footprints;
 use super::support::{Counter, Story, plan_with, run_until, spin_until};
 
 pub fn all() -> Vec<Protocol> {
-    use RemJobPolicy::{Drop, Naive, Slack, Wcet};
+    use RemJobPolicy::{Background, Drop, Naive, Slack, Wcet};
     use ResumePolicy::{Chain, Drain, Idle, Never};
     let budget = [(Wcet, Drain), (Wcet, Chain), (Drop, Drain), (Drop, Never), (Naive, Idle), (Slack, Drain)];
     let budget = budget.map(|(rem_jobs, resume)| Protocol::new(Trigger::Budget, rem_jobs, resume));
     let window =
         [(Drop, Idle), (Naive, Drain)].map(|(rem, resume)| Protocol::new(Trigger::Window, rem, resume));
-    budget.into_iter().chain(window).collect()
+    let background =
+        [Trigger::Budget, Trigger::Window].map(|trigger| Protocol::new(trigger, Background, Drain));
+    budget.into_iter().chain(window).chain(background).collect()
 }
 
 /// The first job of each task goes on until the mode has risen, so no stall can change what happens.
@@ -26,10 +28,17 @@ pub fn an_overrun_has_the_protocols_outcome(protocol: Protocol) {
         "name = 'update', period = 160, deadline = 70, wcet = 65",
     ];
     let (plan, finished_first) = (plan_with(1, protocol, &tasks), Counter::new());
+    // Under `background` the mode has fallen again by the time that `update` could see it.
+    let has_risen = Counter::new();
+    // Under `background` these budgets could fill the CPU, which throttling forbids. The jobs use far less.
     let runtime = Runtime::new(&plan)
-        .periodic("control", |job| spin_until(job, || job.number() > 0 || job.mode().number() == 2))
-        .periodic("update", move |job| {
+        .allow_unsafe(protocol.rem_jobs.is_asynchronous())
+        .periodic("control", move |job| {
             spin_until(job, || job.number() > 0 || job.mode().number() == 2);
+            has_risen.add(job.mode().number() == 2);
+        })
+        .periodic("update", move |job| {
+            spin_until(job, || job.number() > 0 || has_risen.get() > 0);
             finished_first.add(job.number() == 0 && !job.is_cancelled());
         });
     let resumes = protocol.resume != ResumePolicy::Never;

@@ -6,7 +6,7 @@ use std::thread::sleep;
 
 use modeshift_linux::{FaultKind, Request, Runtime};
 use modeshift_trusted::simulate::{Event, Outcome};
-use modeshift_trusted::{Level, Protocol, Ticks, Time};
+use modeshift_trusted::{Level, Protocol, RemJobPolicy, ResumePolicy, Ticks, Time, Trigger};
 
 use super::support::{
     Counter, Story, TIME_LIMIT, faults_of, milliseconds, plan, plan_with, run_until, spin_until,
@@ -85,6 +85,22 @@ pub fn a_suspended_task_starts_no_job_until_a_decrease_is_requested() {
     assert!(!suspended.is_empty() && suspended.iter().all(|job| job.outcome == Outcome::Skipped));
     let not_skipped = story.jobs(0).count() - story.count(0, Outcome::Skipped);
     assert!((story.count(0, Outcome::Completed)..=not_skipped).contains(&(started.get() as usize)));
+}
+
+pub fn under_background_a_suspended_task_goes_on_working() {
+    let protocol = Protocol::new(Trigger::Budget, RemJobPolicy::Background, ResumePolicy::Never);
+    let tasks = ["name = 'low', period = 5, wcet = 2", "name = 'high', period = 5000, wcet = [2, 200]"];
+    let (plan, started_while_suspended) = (plan_with(1, protocol, &tasks), Counter::new());
+    let runtime = Runtime::new(&plan)
+        .periodic("low", move |job| _ = started_while_suspended.add(job.mode().number() == 2))
+        .periodic("high", |job| spin_until(job, || job.mode().number() == 2));
+    let completed_since_raise = |story: &Story| -> Vec<_> {
+        let raise = story.mode_changes().first().map_or(Time::NEVER, |change| change.0);
+        story.jobs(0).filter(|job| job.release > raise && job.outcome == Outcome::Completed).collect()
+    };
+    let (story, _) = run_until(&plan, runtime, |story| completed_since_raise(story).len() >= 8);
+    assert!(completed_since_raise(&story).iter().all(|job| job.suspended >= Some(job.release)));
+    assert!(started_while_suspended.get() >= 8 && story.mode_changes().len() == 1);
 }
 
 pub fn more_tasks_than_priorities_run_in_order() {

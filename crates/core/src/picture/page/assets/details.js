@@ -63,7 +63,7 @@ function describe(run, mark) {
     case "raise":
       return [`Raise at ${showTime(start)}`, describeRaise(mark)];
     case "skip":
-      return [title, `skipped at ${showTime(start)}: the task is suspended`];
+      return [title, `skipped at ${showTime(start)}: the task is suspended, or still has a rem-job`];
     default: {
       const execution = EXECUTION.includes(kind) && `${KINDS[kind].label} on CPU ${detail} from ${stretch(mark)}`;
       return [title, execution, ...jobStory(run, mark)];
