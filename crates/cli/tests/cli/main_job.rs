@@ -198,3 +198,24 @@ fn compare_recommends_background_only_when_it_loses_fewer_jobs() {
     assert_eq!(outcome("--overrun-probability 1"), (std::cmp::Ordering::Less, true));
     assert_eq!(outcome("--overrun-probability 0"), (std::cmp::Ordering::Equal, false));
 }
+
+#[test]
+fn background_warns_of_the_order_that_can_starve_a_task() {
+    let folder = Folder::new();
+    let tasks = "{ name = 'top', period = 4, wcet = [1, 2, 3] }, { name = 'a', period = 4, wcet = 1 }, \
+                 { name = 'b', period = 4, wcet = 1 }, { name = 'middle', period = 20, wcet = [2, 2] }";
+    let rounds = (0..400).step_by(4).map(|time| {
+        let middle = if time % 20 == 0 { format!("middle,{time},2\n") } else { String::new() };
+        format!("top,{time},{}\na,{time},1\nb,{time},1\n{middle}", if time == 0 { 3 } else { 2 })
+    });
+    folder.write("starve.toml", format!("processors = 1\ntask = [{tasks}]"));
+    folder.write("jobs.csv", "task,release,execution\n".to_owned() + &rounds.collect::<String>());
+    let protocol = "--rem-jobs background --resume chain --resume-to next";
+    for order in ["remaining", "deadline", "criticality"] {
+        let ran = folder
+            .run(&format!("simulate starve.toml --scenario jobs.csv {protocol} --rem-order {order} --json"));
+        let is_starved = ran.json()["tasks"][3]["on_time"] == 0;
+        assert_eq!([is_starved, ran.err.contains("waiting for good")], [order == "remaining"; 2], "{order}");
+    }
+    assert!(folder.run(&format!("verify starve.toml {protocol}")).out.contains("finds no rem-job of it"));
+}

@@ -7,6 +7,10 @@ use modeshift_trusted::{Diagnostic, Plan, Result, WCRT_WARNING, analyse_for, val
 
 use crate::compare::CompareOptions;
 
+const STARVING_WARNING: &str = "with `background` and the rem-job order `remaining`, new short rem-jobs can keep a \
+    longer one waiting for good, and its task then never comes back, even after the mode has fallen to its level; \
+    the orders `deadline` and `criticality` do not have this risk";
+
 /// The choices that make up a [`Protocol`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -81,7 +85,10 @@ impl PlanOptions {
     pub fn check(&self) -> Result<Vec<Diagnostic>> {
         let protocol = self.protocol.into();
         validate_protocol(protocol)?;
-        Ok(Vec::from_iter((!protocol.is_safe()).then(|| Diagnostic::new(WCRT_WARNING))))
+        let can_starve = protocol.rem_jobs.is_asynchronous() && protocol.rem_order == RemOrder::Remaining;
+        let warnings =
+            [(!protocol.is_safe()).then_some(WCRT_WARNING), can_starve.then_some(STARVING_WARNING)];
+        Ok(warnings.into_iter().flatten().map(Diagnostic::new).collect())
     }
 
     /// The analysis that [`plan`](Self::plan) would rest on.

@@ -140,6 +140,12 @@ impl fmt::Display for VerifyReport<'_> {
         if let (Verdict::Safe, Some(line)) = (verdict, coarse_tick_line(self.plan.system())) {
             writeln!(f, "{line}")?;
         }
+        if *verdict == Verdict::Safe && self.plan.protocol().rem_jobs.is_asynchronous() {
+            writeln!(
+                f,
+                "After a fall, the guarantee covers a task from its first release that finds no rem-job of it."
+            )?;
+        }
         if let Verdict::Unknown(limit) = verdict {
             writeln!(f, "{}", explanation(*limit).1)?;
         }

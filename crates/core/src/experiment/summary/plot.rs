@@ -153,7 +153,8 @@ impl Plot<'_> {
 
     fn curves(&self, area: &Area<'_>, axis: &Axis, first: usize) -> Drawn {
         let (scale, places) = Scale::of_steps(&axis.steps.iter().map(|step| &step[0].1).collect::<Vec<_>>());
-        let place = frame(area, (scale, self.values.scale.clone()), &axis.key, 64)?;
+        let left = (self.values.scale.longest_label() as i32 * LETTER_WIDTH + 12).max(64);
+        let place = frame(area, (scale, self.values.scale.clone()), &axis.key, left)?;
         let mut samples = Vec::new();
         for &subject in &self.subjects {
             let cells = places

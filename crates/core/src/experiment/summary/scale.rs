@@ -48,6 +48,11 @@ fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
 }
 
 impl Scale {
+    /// In letters.
+    pub(super) fn longest_label(&self) -> usize {
+        self.ticks.iter().map(|tick| tick.1.chars().count()).max().unwrap_or(0)
+    }
+
     /// Labels at positions 0, -1, -2..., so that the first is on top.
     pub(super) fn of_rows(labels: impl Iterator<Item = String>) -> Scale {
         let ticks: Vec<(f64, String)> = (0..).map(|row: i32| f64::from(-row)).zip(labels).collect();

@@ -134,7 +134,7 @@ impl CheckReport<'_> {
                 table.row([self.system.tasks()[task].name.clone()].into_iter().chain(cells));
             }
         }
-        write!(f, "\nAfter its task is suspended, a rem-job completes within:\n{table}")
+        write!(f, "\nOnce it is a rem-job, a job completes within:\n{table}")
     }
 
     fn write_protocol_tables(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
