@@ -62,7 +62,9 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
             task,
             self.state.rem_jobs.order.find(self.slots, |other| self.rem_job_rank(other) < rank),
         );
-        if self.rem_job_after(Some(task)).is_some_and(|next| self.slots[next].is_served) {
+        if self.state.rem_jobs.served > 0
+            && self.rem_job_after(Some(task)).is_some_and(|next| self.slots[next].is_served)
+        {
             self.serve(task);
         }
     }

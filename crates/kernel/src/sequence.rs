@@ -122,6 +122,7 @@ impl Sequence {
         self.link(slots, vacated, if before == NONE { after } else { before });
         if unlinked != gone {
             self.link(slots, place_of(slots, gone), unlinked);
+            slots[usize::from(unlinked)].node.height = height(slots, gone);
             for side in [Side::Before, Side::After] {
                 self.link(slots, Place(unlinked, side), child(slots, gone, side));
             }
@@ -139,23 +140,25 @@ impl Sequence {
         }
     }
 
+    /// Goes up for as long as heights change.
     fn rebalance_from(&mut self, slots: &mut [Slot], mut link: u16) {
-        while link != NONE {
-            let lean = |slots: &[Slot], link: u16, side: Side| {
-                height(slots, child(slots, link, side))
-                    .saturating_sub(height(slots, child(slots, link, side.other())))
-            };
-            let above = parent(slots, link);
-            match [Side::Before, Side::After].into_iter().find(|&side| lean(slots, link, side) > 1) {
-                Some(side) => {
-                    if lean(slots, child(slots, link, side), side.other()) > 0 {
-                        self.lift_child(slots, child(slots, link, side), side.other());
-                    }
-                    self.lift_child(slots, link, side);
+        while let Some(member) = task(link) {
+            let Node { parent: above, children, height: old_height } = slots[member].node;
+            let [before, after] = children.map(|child| height(slots, child));
+            if before.abs_diff(after) > 1 {
+                let side = if before > after { Side::Before } else { Side::After };
+                let taller = children[side as usize];
+                if height(slots, child(slots, taller, side.other()))
+                    > height(slots, child(slots, taller, side))
+                {
+                    self.lift_child(slots, taller, side.other());
                 }
-                None => update_height(slots, link),
+                self.lift_child(slots, link, side);
+                link = parent(slots, link);
+            } else {
+                slots[member].node.height = 1 + before.max(after);
             }
-            link = above;
+            link = if height(slots, link) == old_height { NONE } else { above };
         }
     }
 
