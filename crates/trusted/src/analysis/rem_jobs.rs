@@ -13,6 +13,10 @@ use super::solver::{NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
 use super::task_set::{TaskSet, Timing};
 use crate::model::{MAX_TICKS, System};
 
+/// Under `background` the processors can be all but full, and the least window very far away. Beyond this many of the
+/// longest period, a linear bound stands in for it.
+const PERIODS_SEARCHED: u64 = 16;
+
 /// The longest time from when a job becomes a rem-job to its completion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RemJobBound {
@@ -62,7 +66,7 @@ impl Analysis {
         for own in top.and_below().filter(|&level| level < top) {
             let tasks: Vec<usize> =
                 (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality == own).collect();
-            let windows = |modes: (Level, Level)| windows(&set, &responses, modes, &tasks);
+            let windows = |modes: (Level, Level)| windows(&set, &responses, modes, &tasks, MAX_TICKS);
             let higher = own.through(top).skip(1);
             let first = higher.clone().next().unwrap_or(top);
             let mut found = windows((first, top));
@@ -82,17 +86,45 @@ impl Analysis {
 
 /// The mode can be any while a rem-job waits, and a release may follow the end of a rem-job at once.
 fn background_bounds(set: &TaskSet, mut responses: Vec<u64>) -> Vec<Option<RemJobBound>> {
-    let lower: Vec<usize> =
+    let mut lower: Vec<usize> =
         (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality < set.top).collect();
     lower.iter().for_each(|&task| responses[task] = set.tasks[task].period);
     let mut bounds = vec![None; set.tasks.len()];
-    let found = windows(set, &responses, (Level::LOWEST, set.top), &lower);
-    lower.iter().zip(found).for_each(|(&task, bound)| bounds[task] = Some(bound));
+    lower.iter().for_each(|&task| bounds[task] = Some(linear_bound(set, task)));
+    lower.retain(|&task| bounds[task] != Some(RemJobBound::Unbounded));
+    let longest_period = set.tasks.iter().map(|task| task.period).max().unwrap_or(0);
+    let reach = longest_period.saturating_mul(PERIODS_SEARCHED);
+    let found = windows(set, &responses, (Level::LOWEST, set.top), &lower, reach);
+    lower.iter().zip(found).for_each(|(&task, bound)| bounds[task] = bounds[task].min(Some(bound)));
     bounds
 }
 
-/// For each of `tasks`, how long its rem-job can stay unfinished while the mode is within `modes`.
-fn windows(set: &TaskSet, responses: &[u64], modes: (Level, Level), tasks: &[usize]) -> Vec<RemJobBound> {
+/// The bound that follows if every other task executes two budgets more than its share of the window.
+fn linear_bound(set: &TaskSet, own: usize) -> RemJobBound {
+    const FRACTION_BITS: u32 = 40;
+    let processors = set.platform().processors as u128;
+    let (mut room, mut work) = (processors << FRACTION_BITS, 0);
+    for (index, task) in set.tasks.iter().enumerate() {
+        let budget = u128::from(task.largest_budget());
+        if index == own {
+            work += processors * (budget - 1);
+        } else {
+            work += 2 * budget;
+            room = room.saturating_sub((budget << FRACTION_BITS).div_ceil(task.period.into()));
+        }
+    }
+    let window = (work << FRACTION_BITS).checked_div(room).filter(|&window| window < MAX_TICKS.into());
+    window.map_or(RemJobBound::Unbounded, |window| RemJobBound::Within(Ticks(window as u64 + 1)))
+}
+
+/// For each of `tasks`, how long its rem-job can stay unfinished while the mode is within `modes`, up to `reach`.
+fn windows(
+    set: &TaskSet,
+    responses: &[u64],
+    modes: (Level, Level),
+    tasks: &[usize],
+    reach: u64,
+) -> Vec<RemJobBound> {
     let mut found = vec![RemJobBound::Unbounded; tasks.len()];
     let platform = Platform { carry_ins: set.tasks.len(), top: Level::LOWEST, ..set.platform() };
     // The narrow solver is the faster, and nearly every bound is within its reach.
@@ -106,11 +138,14 @@ fn windows(set: &TaskSet, responses: &[u64], modes: (Level, Level), tasks: &[usi
         for (&task, bound) in tasks.iter().zip(&mut found) {
             let budget = set.tasks[task].largest_budget();
             solver.put(task, Level::LOWEST, &|_| Term::SILENT);
-            let query = Query { budget, from: budget, until: longest_time, offsets: Offsets::ANY };
+            let query = Query { budget, from: budget, until: longest_time.min(reach), offsets: Offsets::ANY };
             if let Some(window) = solver.least_window(query) {
                 *bound = RemJobBound::Within(Ticks(window));
             }
             solver.put(task, Level::LOWEST, &|_| term(task));
+        }
+        if reach <= longest_time {
+            break;
         }
     }
     found

@@ -1,7 +1,7 @@
 //! What holds of the analysis on any system.
 
 use modeshift_trusted::analysis::{
-    AnalysisOptions, CarryIn, EnlargedBudgets, Method, Priorities, WindowLimits, analyse,
+    AnalysisOptions, CarryIn, EnlargedBudgets, Method, Priorities, RemJobBound, WindowLimits, analyse,
 };
 use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
 use modeshift_trusted::{Interrupt, Level, Plan, Protocol, RemJobPolicy, ResumePolicy, Trigger};
@@ -193,4 +193,24 @@ fn an_interrupted_analysis_gives_no_verdict() {
     interrupt.request();
     assert_eq!(interrupt.watch(analysed).unwrap_err().message(), "interrupted");
     assert!(analysed().unwrap().is_schedulable());
+}
+
+#[test]
+fn on_a_nearly_full_processor_a_background_rem_job_gets_the_linear_bound() {
+    let bound = |largest_budget: u64| {
+        let system = crate::support::system_of_json(&format!(
+            r#"{{"processors": 1, "task": [{{"name": "hi", "period": 128, "wcet": [1, {largest_budget}]}},
+                {{"name": "a", "period": 128, "wcet": 32}}, {{"name": "b", "period": 128, "wcet": 10}}]}}"#
+        ));
+        let protocol = Protocol::new(Trigger::Budget, RemJobPolicy::Background, ResumePolicy::Drain);
+        let plan = Plan::new(&system, Default::default(), protocol).unwrap();
+        plan.analysis().rem_job_bounds(&system, protocol)[2]
+            .map(RemJobBound::ticks)
+            .unwrap()
+            .map(|ticks| ticks.0)
+    };
+    // Two jobs of `a`, one of `hi` and its own: 64 + 2 + 10.
+    assert_eq!(bound(2), Some(76));
+    // One tick in 128 is left: (2 * 95 + 2 * 32 + 9) * 128 + 1. With one more, none is.
+    assert_eq!([95, 96].map(bound), [Some(33_665), None]);
 }
