@@ -219,3 +219,18 @@ fn background_warns_of_the_order_that_can_starve_a_task() {
     }
     assert!(folder.run(&format!("verify starve.toml {protocol}")).out.contains("finds no rem-job of it"));
 }
+
+#[test]
+fn advice_pages_and_experiments_warn_of_that_order_too() {
+    let folder = Folder::new();
+    let scenario = "examples/avionics.toml --until 20s --overrun-probability 1";
+    for order in ["remaining", "deadline"] {
+        let advice = folder.run(&format!("compare {scenario} --rem-order {order} --html all.html")).out;
+        folder.run(&format!("simulate {scenario} --rem-jobs background --rem-order {order} --html one.html"));
+        let file = format!("systems = 1\n[[protocol]]\nrem_jobs = 'background'\nrem_order = '{order}'");
+        let sweep = folder.write("sweep.toml", file).run(&format!("sweep sweep.toml --out {order}")).err;
+        let warns = [advice, folder.read("all.html"), folder.read("one.html"), sweep]
+            .map(|text| text.contains("waiting for good"));
+        assert_eq!(warns, [order == "remaining"; 4], "{order}");
+    }
+}

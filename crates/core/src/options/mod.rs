@@ -14,6 +14,8 @@
 
 mod plan;
 mod seed;
+mod warnings;
 
 pub use plan::{PlanOptions, ProtocolOptions, choice};
 pub use seed::SeedOptions;
+pub(crate) use warnings::protocol_warnings;

@@ -3,13 +3,10 @@
 use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
 use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
 use modeshift_trusted::model::System;
-use modeshift_trusted::{Diagnostic, Plan, Result, WCRT_WARNING, analyse_for, validate_protocol};
+use modeshift_trusted::{Diagnostic, Plan, Result, analyse_for, validate_protocol};
 
+use super::protocol_warnings;
 use crate::compare::CompareOptions;
-
-const STARVING_WARNING: &str = "with `background` and the rem-job order `remaining`, new short rem-jobs can keep a \
-    longer one waiting for good, and its task then never comes back, even after the mode has fallen to its level; \
-    the orders `deadline` and `criticality` do not have this risk";
 
 /// The choices that make up a [`Protocol`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,10 +82,7 @@ impl PlanOptions {
     pub fn check(&self) -> Result<Vec<Diagnostic>> {
         let protocol = self.protocol.into();
         validate_protocol(protocol)?;
-        let can_starve = protocol.rem_jobs.is_asynchronous() && protocol.rem_order == RemOrder::Remaining;
-        let warnings =
-            [(!protocol.is_safe()).then_some(WCRT_WARNING), can_starve.then_some(STARVING_WARNING)];
-        Ok(warnings.into_iter().flatten().map(Diagnostic::new).collect())
+        Ok(protocol_warnings([protocol]).map(Diagnostic::new).collect())
     }
 
     /// The analysis that [`plan`](Self::plan) would rest on.

@@ -7,7 +7,6 @@ mod subjects;
 
 use modeshift_formats::text::source::Source;
 use modeshift_formats::text::tree::Node;
-use modeshift_trusted::WCRT_WARNING;
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use serde_json::Value;
 
@@ -16,6 +15,7 @@ use super::jobs::Jobs;
 use super::subjects::Scheduling;
 use super::{Design, Experiment};
 use crate::generate::{GenerateOptions, Generator};
+use crate::options::protocol_warnings;
 use reader::{Reader, Setting};
 
 const VERSION: u64 = 1;
@@ -51,9 +51,8 @@ pub(super) fn read(source: &Source<'_>, warnings: &mut Vec<Diagnostic>) -> Resul
     if protocols.is_empty() {
         refuse_unused(&reader, &root, &axes)?;
     }
-    if protocols.iter().filter_map(|scheduling| scheduling.protocol()).any(|protocol| !protocol.is_safe()) {
-        warnings.push(Diagnostic::new(WCRT_WARNING));
-    }
+    let chosen = protocols.iter().filter_map(|scheduling| scheduling.protocol());
+    warnings.extend(protocol_warnings(chosen).map(Diagnostic::new));
     if let Some(table) = root.get("verify").filter(|_| protocols.contains(&Scheduling::Unprotected)) {
         let message = "`protection = false` gives no guarantee, so there is none to verify";
         return Err(reader.error(&table.span, message, "verify the protocols in an experiment of their own"));

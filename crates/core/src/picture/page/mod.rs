@@ -7,15 +7,15 @@ mod tables;
 use std::fmt::Display;
 
 use modeshift_kernel::{Ticks, Time};
+use modeshift_trusted::Plan;
 use modeshift_trusted::analysis::Analysis;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, printable};
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Scenario, Seeded, Statistics};
-use modeshift_trusted::{Plan, WCRT_WARNING};
 
 use super::{Span, Timeline, TimelineRecorder};
 use crate::compare::Comparison;
-use crate::options::ProtocolOptions;
+use crate::options::{ProtocolOptions, protocol_warnings};
 use crate::report::words::{
     counted, instant, level_name, protocol_line, protocol_name, scenario_line, task_name, title,
 };
@@ -118,7 +118,7 @@ impl Page {
         let report = RunReport::new(plan, scenario, statistics);
         let page = Page::of_report(plan.system(), report.passes(), &report);
         Page {
-            warnings: Vec::from_iter((!plan.protocol().is_safe()).then(|| WCRT_WARNING.to_owned())),
+            warnings: protocol_warnings([plan.protocol()]).map(String::from).collect(),
             bounds: tables::observed(plan, statistics),
             shows_worst: true,
             first_miss: statistics.first_miss.map(|miss| miss.deadline),
@@ -146,8 +146,8 @@ impl Page {
             page.headline += &format!("; use {}", protocol_name(best.plan.protocol()));
         }
         page.facts.push(scenario_line(system, scenario));
-        let has_unsafe = comparison.runs.iter().any(|run| !run.plan.protocol().is_safe());
-        page.warnings.extend(has_unsafe.then(|| WCRT_WARNING.to_owned()));
+        let compared = comparison.runs.iter().map(|run| run.plan.protocol());
+        page.warnings.extend(protocol_warnings(compared).map(String::from));
         page.protocols = tables::protocols(comparison);
         page.first_miss =
             comparison.runs.iter().filter_map(|run| Some(run.statistics.first_miss?.deadline)).min();

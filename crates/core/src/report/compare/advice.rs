@@ -4,6 +4,7 @@ use modeshift_kernel::{Level, RemJobPolicy, Trigger};
 
 use super::CompareReport;
 use crate::compare::Run;
+use crate::options::protocol_warnings;
 use crate::report::words::{counted, percent, protocol_options};
 
 impl CompareReport<'_> {
@@ -43,6 +44,8 @@ impl CompareReport<'_> {
             (_, RemJobPolicy::Slack) => "; the price is that critical jobs can take longer",
             _ => "",
         };
-        format!("Use `{options}`: {reason}{price}.")
+        let risks: String =
+            protocol_warnings([best.plan.protocol()]).flat_map(|risk| ["; but ", risk]).collect();
+        format!("Use `{options}`: {reason}{price}{risks}.")
     }
 }
