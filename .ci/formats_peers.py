@@ -16,6 +16,7 @@ from simso.configuration import Configuration
 from simso.core import Model
 
 SIMSO_SYSTEMS = 60
+SIMSO_PINNED_SYSTEMS = 30
 # The tick in milliseconds. With 0.01, SimSo's floats are not exact.
 TICKS = ["1", "0.01", "0.007"]
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -39,6 +40,17 @@ def random_system(rng: random.Random, tick: str) -> dict[str, Any]:
         times = {"period": period, "deadline": rng.randint(budget, period), "offset": rng.randint(0, 30)}
         tasks.append({"name": f"<task {number}>", "wcet": budget, "priority": priority, **times})
     return {"processors": processors, "tick": f"{tick}ms", "task": tasks}
+
+
+def pinned_system(rng: random.Random, tick: str) -> dict[str, Any]:
+    """Two random systems side by side, on processors that are shuffled."""
+    parts = [random_system(rng, tick) for _ in range(2)]
+    count = sum(part["processors"] for part in parts)
+    processors, tasks = rng.sample(range(count), count), []
+    for number, part in enumerate(parts):
+        affinity = [processors.pop() for _ in range(part["processors"])]
+        tasks += [task | {"name": f"{task['name']}{number}", "affinity": affinity} for task in part["task"]]
+    return {**parts[0], "processors": count, "task": tasks}
 
 
 def compare_with_simso(folder: Path, system: dict[str, Any], tick: str) -> int:
@@ -74,6 +86,10 @@ def check_simso(folder: Path) -> None:
     ticks = [TICKS[number % len(TICKS)] for number in range(SIMSO_SYSTEMS)]
     jobs = sum(compare_with_simso(folder, random_system(rng, tick), tick) for tick in ticks)
     print(f"SimSo: {jobs} jobs of {SIMSO_SYSTEMS} systems finish at the same times")
+    (folder / "ClusteredFP.py").write_text(modeshift("example", "simso-scheduler"))
+    ticks = ticks[:SIMSO_PINNED_SYSTEMS]
+    jobs = sum(compare_with_simso(folder, pinned_system(rng, tick), tick) for tick in ticks)
+    print(f"SimSo: so do {jobs} jobs of {SIMSO_PINNED_SYSTEMS} systems with clusters")
 
 
 def may_use_fifo() -> bool:
@@ -119,7 +135,8 @@ def check_schema() -> None:
         validator.validate(json.loads(modeshift("convert", path, "--to", "json")))
     task = {"period": "10 ms", "wcet": ["1.5ms", 3]}
     validator.validate({"$schema": "system.schema.json", "unit": "ms", "task": [task]})
-    for change in [{"deadlin": 5}, {"period": -1}, {"period": "soon"}, {"wcet": []}, {"priority": 0}]:
+    mistakes: list[dict[str, Any]] = [{"deadlin": 5}, {"period": -1}, {"period": "soon"}, {"wcet": []}]
+    for change in [*mistakes, {"priority": 0}, {"affinity": []}, {"affinity": -1}, {"affinity": [1, 1]}]:
         assert not validator.is_valid({"task": [task | change]}), change
     print("schema: accepts the examples, and refuses mistakes")
 

@@ -249,3 +249,16 @@ def test_the_last_of_many_tasks_can_be_reached(show, folder):
     page = show("simulate system.json --until 1500")
     page.evaluate("document.getElementById('scroller').scrollTop = 1e6")
     assert hover(page, "1500 t1500", 1499.5).startswith("t1500, job 0")
+
+
+def test_each_cluster_has_a_mode_of_its_own(show, folder):
+    (folder.path / "jobs.csv").write_text("task,release,execution\nbrake,0,3\ncamera,2,5\nradar,10,4\n")
+    page = show("simulate examples/pinned.toml --scenario jobs.csv")
+    assert hover(page, "mode on CPU 0", 2, 10).splitlines()[:2] == ["Mode HI on CPU 0", "1ms to 3ms (2ms)"]
+    assert hover(page, "mode on CPUs 1-2", 2, 10).splitlines()[:2] == ["Mode LO on CPUs 1-2", "0ms to 12ms (12ms)"]
+    assert "camera, job 0" in hover(page, "CPU 1", 4, 12)
+    page.keyboard.type("nnn")
+    assert page.inner_text("#status") == "At 12ms the mode on CPUs 1-2 rises to HI: radar used up its budget."
+    page = show("compare examples/pinned.toml --scenario jobs.csv")
+    assert hover(page, "budget drop idle", 2, 6).startswith("Mode HI on CPU 0")
+    assert hover(page, "budget drop idle", 2, 18).startswith("Mode LO on CPUs 1-2")

@@ -81,3 +81,13 @@ def test_a_long_run_agrees_with_the_report(folder, protocol):
         numbers[job["task"]] += 1
         if job["outcome"] == "completed":
             assert (executed[key], last_end[key]) == (needed[key], job["finish"] * 1000)
+
+
+def test_each_cluster_has_its_own_tracks(folder):
+    command = "simulate examples/pinned.toml --until 2s --overrun-probability 0.2"
+    report, tracks = json.loads(folder.run(f"{command} --json")), read(folder, command)
+    for cluster, name in enumerate(["CPU 0", "CPUs 1-2"]):
+        times = [change["time"] * 10**6 for change in report["mode_changes"] if change["cluster"] == cluster]
+        assert times and [item[0] for item in tracks[f"mode on {name}"]] == [0, *times]
+    assert {item[2] for item in tracks["resume cursor on CPUs 1-2"]} == {"radar", "plan"}
+    assert {item[2].split()[0] for item in tracks["CPU 0"]} == {"brake", "steer", "diagnose"}

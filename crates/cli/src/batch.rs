@@ -65,6 +65,7 @@ fn run_one(
     let loaded = raw.parse_reusing(options, last.take())?;
     output.warn(loaded.warnings);
     work(last.insert(loaded.system), output)
+        .map_err(|failure| failure.placed(|error| raw.locate(error, options)))
 }
 
 fn run_batch(systems: Systems, options: &LoadOptions, threads: usize, work: &impl Work) -> Outcome {

@@ -6,6 +6,7 @@ mod commands;
 mod outcome;
 mod output;
 mod signals;
+mod spinner;
 mod terminal;
 
 use std::process::ExitCode;

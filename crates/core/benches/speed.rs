@@ -1,4 +1,4 @@
-//! The speed of the analysis, the simulator and the verifier: `cargo bench --bench speed`.
+//! The speed of the analysis, placement, the simulator and the verifier: `cargo bench --bench speed`.
 
 mod support;
 
@@ -10,6 +10,7 @@ use criterion::{Criterion, SamplingMode, Throughput};
 use modeshift_core::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
 use modeshift_core::formats::{LoadOptions, Systems, parse};
 use modeshift_core::model::{System, SystemSpec};
+use modeshift_core::placement::{Placement, Placer};
 use modeshift_core::simulate::{Seeded, simulate};
 use modeshift_core::verify::verify;
 use modeshift_core::{Plan, Protocol, RemJobPolicy, ResumePolicy, Trigger};
@@ -118,6 +119,23 @@ fn simulation(criterion: &mut Criterion) {
     }
 }
 
+fn placement(criterion: &mut Criterion) {
+    for (tasks, processors, load) in [
+        (200, 16, 0.5),
+        (200, 16, 0.85),
+        (200, 16, 0.95),
+        (2000, 64, 0.5),
+        (2000, 64, 0.85),
+        (2000, 64, 0.95),
+    ] {
+        let system = generated(tasks, processors, 2, load);
+        let work = || {
+            Placer::new(AnalysisOptions::default()).place(&system, Placement::Best).unwrap().clusters().len()
+        };
+        measure(criterion, &format!("placement/{tasks} on {processors} at {load}"), 1, work);
+    }
+}
+
 fn verification(criterion: &mut Criterion) {
     let plan = |system: &System| Plan::new(system, AnalysisOptions::default(), Protocol::default()).unwrap();
     let plans: Vec<Plan> = references("exact-hard.jsonl").iter().map(plan).collect();
@@ -134,6 +152,7 @@ fn main() {
     let brief = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300));
     let mut criterion = brief.measurement_time(Duration::from_secs(1)).configure_from_args();
     analysis(&mut criterion);
+    placement(&mut criterion);
     simulation(&mut criterion);
     verification(&mut criterion);
     criterion.final_summary();

@@ -32,9 +32,11 @@ pub const ALL: &[Example] = &[
     example!("avionics", "avionics.toml", "a mission computer on two processors that needs its modes"),
     example!("amc", "amc.toml", "the published example of Bate, Burns and Davis"),
     example!("five-levels", "five-levels.toml", "five assurance levels on three processors"),
+    example!("pinned", "pinned.toml", "two clusters on three processors, each with its own mode"),
     example!("wcrt", "wcrt.toml", "a schedulable system in which `wcrt` misses a deadline"),
     example!("wcrt-scenario", "wcrt.csv", "the jobs that make it miss"),
     example!("drone", "drone.csv", "the tutorial's spreadsheet"),
+    example!("simso-scheduler", "ClusteredFP.py", "what SimSo needs to run an exported system with clusters"),
 ];
 
 /// The example with this name or file name.

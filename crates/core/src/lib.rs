@@ -1,8 +1,8 @@
 //! Analysis, simulation and verification of mixed-criticality systems on identical multiprocessors.
 //!
-//! Data flows one way. [`formats`] reads a file into a [`model::System`]. [`analysis`] gives it priorities and
-//! bounds. A [`Plan`] adds a [`Protocol`] and holds the kernel's table. [`simulate`] drives the kernel with it,
-//! and [`report`] shows the results.
+//! Data flows one way. [`formats`] reads a file into a [`model::System`], whose tasks [`placement`] may pin.
+//! [`analysis`] gives it priorities and bounds. A [`Plan`] adds a [`Protocol`] and holds the kernel's table.
+//! [`simulate`] drives the kernel with it, and [`report`] shows the results.
 //!
 //! ```
 //! use modeshift_core::compare::compare;
@@ -27,6 +27,7 @@ pub mod experiment;
 pub mod generate;
 pub mod options;
 pub mod picture;
+pub mod placement;
 pub mod report;
 mod stream;
 mod tuning;
@@ -35,7 +36,7 @@ mod tuning;
 pub mod tune {
     pub use modeshift_formats::with_priorities_added;
 
-    pub use crate::tuning::{Change, LevelGrowth, Parameter, Promotion, Tuning, tune};
+    pub use crate::tuning::{Change, LevelGrowth, Parameter, Promotion, Tuning, tune, tune_placed};
 }
 
 #[doc(inline)]
@@ -45,6 +46,6 @@ pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
 pub use modeshift_trusted::{
-    Diagnostic, Interrupt, Plan, Planner, Result, WCRT_WARNING, analyse_for, analysis, model, printable,
-    simulate, validate_protocol, verify,
+    ClusterPlan, Diagnostic, Interrupt, Plan, Planner, Result, WCRT_WARNING, analyse_for, analysis, model,
+    printable, simulate, validate_protocol, verify,
 };

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
 use modeshift_trusted::model::System;
 
 use crate::draft::{Loaded, finish};
@@ -138,13 +138,33 @@ impl RawSystem {
         Ok(Loaded { system, warnings: warnings.into_iter().map(placed).collect() })
     }
 
+    /// Adds its place in this file to an error about the system that was read from it, such as one of the analysis.
+    pub fn locate(&self, error: Diagnostic, options: &LoadOptions) -> Diagnostic {
+        let place = |field: Field| {
+            let source = self.source(&mut Vec::new()).ok()?;
+            let format = options.format.or_else(|| Format::of_extension(&self.name));
+            let format = format.unwrap_or_else(|| Format::of_content(&source.text));
+            let is_native = matches!(format, Format::Toml | Format::Json | Format::JsonLines);
+            is_native.then(|| native::read::place_of(&source, format, field))?
+        };
+        match error.field().and_then(place) {
+            Some(place) => error.at(place),
+            None => error,
+        }
+    }
+
+    fn source(&self, warnings: &mut Vec<Diagnostic>) -> Result<Source<'_>> {
+        let mut source = Source::decode(&self.name, &self.bytes, warnings)?;
+        source.first_line = self.line.unwrap_or(1);
+        Ok(source)
+    }
+
     fn parse_with_places(&self, format: Option<Format>, options: &LoadOptions) -> Result<Loaded> {
         if self.line.is_none() && is_workbook(&self.bytes) {
             return foreign::parse_table(&self.name, &self.bytes, Format::Xlsx, options);
         }
         let mut warnings = Vec::new();
-        let mut source = Source::decode(&self.name, &self.bytes, &mut warnings)?;
-        source.first_line = self.line.unwrap_or(1);
+        let source = self.source(&mut warnings)?;
         if source.text.trim().is_empty() {
             return Err(
                 Diagnostic::new("the file is empty").with_help("it needs a task with a period and a budget")

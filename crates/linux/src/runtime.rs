@@ -36,7 +36,7 @@ impl Runtime {
     /// The `SCHED_FIFO` priority of the scheduler unless another is chosen: just below threaded interrupts.
     pub const DEFAULT_PRIORITY: u8 = 49;
 
-    /// A runtime for the plan's system and protocol. The system needs a unit of time.
+    /// A runtime for the plan's system and protocol. The system needs a unit of time, and no affinities.
     pub fn new(plan: &Plan) -> Runtime {
         let tasks = plan.table().len();
         Runtime {
@@ -55,7 +55,7 @@ impl Runtime {
             shared: Arc::new(Shared::new(plan)),
             bodies: (0..tasks).map(|_| None).collect(),
             on_fault: Box::new(|_| {}),
-            mistake: None,
+            mistake: (!plan.system().is_global()).then(pinned),
         }
     }
 
@@ -132,7 +132,7 @@ impl Runtime {
 
     /// The handle that releases the jobs of a [`sporadic`](Self::sporadic) task.
     pub fn releaser(&self, task: &str) -> Result<Releaser> {
-        let row = self.settings.row_of(task)?;
+        let row = self.settings.row_of(task).map_err(|unknown| self.mistake.clone().unwrap_or(unknown))?;
         self.shared.requests[row].has_releaser.store(true, Ordering::Relaxed);
         Ok(Releaser { shared: self.shared.clone(), row })
     }
@@ -210,6 +210,12 @@ impl Runtime {
         self.mistake.get_or_insert(mistake);
         self
     }
+}
+
+fn pinned() -> Diagnostic {
+    Diagnostic::new("the tasks have affinities, and the Linux runtime schedules one cluster only").with_help(
+        "clusters are independent: put each in a system file of its own, and run it on its `--cpus`",
+    )
 }
 
 impl fmt::Debug for Runtime {

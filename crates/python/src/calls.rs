@@ -42,6 +42,7 @@ pub fn dispatch(command: &str, options: Options) -> Called {
     let call: fn(Options) -> Called = match command {
         "load" => load,
         "to_toml" => as_toml,
+        "place" => place,
         "check" => check,
         "simulate" => simulate,
         "gantt" => gantt,
@@ -82,13 +83,30 @@ fn as_toml(mut options: Options) -> Called {
     answer((), to_toml(&options.system()?), options.finish()?)
 }
 
-fn check(mut options: Options) -> Called {
+fn place(mut options: Options) -> Called {
     let (system, planning) =
         (options.system()?, options.planning(&[PlanOptions::ANALYSIS_KEYS, &["trigger"]].concat())?);
+    let mut warnings = options.finish()?;
+    let placed = planning.place(&system, &|_| {})?;
+    let analysis = planning.analyse(&placed)?;
+    warnings.extend(
+        (!analysis.is_schedulable()).then(|| Diagnostic::new("the placed system is not shown schedulable")),
+    );
+    answer(to_json(&analysis.prioritised(&placed)?), "", warnings)
+}
+
+fn check(mut options: Options) -> Called {
+    let (given, planning) =
+        (options.system()?, options.planning(&[PlanOptions::ANALYSIS_KEYS, &["trigger"]].concat())?);
     let (has_details, warnings) = (options.flag("details")?, options.finish()?);
+    let system = planning.place(&given, &|_| {})?;
     let analysis = planning.analyse(&system)?;
     let report = CheckReport::new(&system, &analysis).for_trigger(planning.protocol.trigger);
-    let report = if has_details { report.with_details() } else { report };
+    let report = if has_details {
+        report.with_details().with_placement_advice(&given, &planning, &|_| {})?
+    } else {
+        report
+    };
     answer(Judged { report: &report, passes: report.passes(), scenario_csv: None }, &report, warnings)
 }
 
@@ -96,7 +114,7 @@ fn planned(mut options: Options) -> Result<(Plan, Scenario, Vec<Diagnostic>), Fa
     let system = options.system()?;
     let (planning, scenario) = (options.planning(&PlanOptions::keys())?, options.scenario(&system)?);
     let warnings = options.finish()?;
-    Ok((planning.plan(&system)?, scenario, warnings))
+    Ok((planning.plan(&*planning.place(&system, &|_| {})?)?, scenario, warnings))
 }
 
 /// A listed scenario as text, so that a result can be drawn later without its file.
@@ -154,6 +172,7 @@ fn compared(mut options: Options) -> Result<(Comparison, Scenario, Vec<Diagnosti
     let planning = options.planning(&[PlanOptions::ANALYSIS_KEYS, PlanOptions::VARIANT_KEYS].concat())?;
     let chosen = planning.for_comparison(options.flag("all")?);
     let (scenario, warnings) = (options.scenario(&system)?, options.finish()?);
+    let system = planning.place(&system, &|_| {})?;
     Ok((modeshift_core::compare::compare(&system, &chosen, &scenario)?, scenario, warnings))
 }
 
@@ -194,7 +213,7 @@ fn verify(mut options: Options) -> Called {
             .map_err(|error| Diagnostic::new(format!("`timeout`: {error}")))?;
     }
     let (system, planning) = (options.system()?, options.planning(&PlanOptions::keys())?);
-    let (warnings, plan) = (options.finish()?, planning.plan(&system)?);
+    let (warnings, plan) = (options.finish()?, planning.plan(&*planning.place(&system, &|_| {})?)?);
     let verification = modeshift_core::verify::verify(&plan, &limits, &mut |_| {})?;
     let report = VerifyReport::new(&plan, &verification)?;
     let scenario_csv = match &verification.verdict {
@@ -211,7 +230,9 @@ fn verify(mut options: Options) -> Called {
 fn tune(mut options: Options) -> Called {
     let (system, planning, warnings) =
         (options.system()?, options.planning(PlanOptions::ANALYSIS_KEYS)?, options.finish()?);
-    let tuning = modeshift_core::tune::tune(&system, planning.analysis)?;
+    let placed = planning.place(&system, &|_| {})?;
+    let tuning =
+        modeshift_core::tune::tune_placed(&system, &placed, planning.analysis, planning.placement.chosen()?)?;
     let report = TuneReport::new(&tuning);
     let mut data = serde_json::to_value(Judged { report, passes: tuning.passes(), scenario_csv: None })?;
     data["prioritised"] = json!(to_json(&tuning.prioritised));

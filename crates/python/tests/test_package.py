@@ -51,6 +51,36 @@ def test_a_duration_does_not_lose_its_unit(period):
         ms.System([ms.Task("a", period, 1)], processors=1, unit="ms")
 
 
+def test_tasks_can_be_pinned_and_placed():
+    tasks = [ms.Task(f"t{number}", 10, wcet) for number, wcet in enumerate([6, 6, 4, 4])]
+    system = ms.System(tasks, processors=2)
+    assert not ms.check(system) and ms.check(system, details=True).placement_passes
+    placed = ms.place(system)
+    assert ms.check(placed) and ms.verify(system, cluster_size=1) and ms.compare(system, placement="best")
+    assert [(task.affinity,) for task in placed.tasks] == [
+        task.affinity for task in ms.check(system, placement="partitioned").tasks
+    ]
+    assert ms.tune(system, placement="best").prioritised == placed
+    assert [kind.processors for kind in ms.tune(system).fewest_by_placement] == [3, 2, 3, 2]
+    assert len(ms.generate(1, processors=4, cluster_size=2)[0].tasks[0].affinity) == 2
+
+    overlapping = system.replace(tasks=[dataclasses.replace(tasks[0], affinity=range(1, 2)), *tasks[1:]])
+    with pytest.raises(ms.ModeshiftError, match="overlap"):
+        ms.check(overlapping)
+    assert ms.place(overlapping).tasks[0].affinity == 1
+    with pytest.warns(ms.ModeshiftWarning, match="not shown schedulable"):
+        ms.place(system.replace(processors=1))
+
+
+def test_each_cluster_has_its_own_mode():
+    system = ms.example("pinned")
+    assert system.tasks[3].affinity == (1, 2) and system == system.replace()
+    run = ms.simulate(system, [("radar", 0, 4)])
+    assert [(change.time, change.cluster) for change in run.mode_changes] == [(2, 1), (4, 1)]
+    assert "mode on CPUs 1-2" in run.gantt().svg
+    assert [cluster.verdict for cluster in ms.verify(system).clusters] == ["safe", "safe"]
+
+
 def test_a_result_is_true_only_if_it_is_good():
     amc = ms.example("amc")
     assert ms.check(amc) and not ms.check(amc, analysis="rtb") and not ms.check(amc, trigger="window")

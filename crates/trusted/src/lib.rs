@@ -21,6 +21,7 @@ pub mod search;
 pub mod simulate;
 pub mod verify;
 
+pub use analysis::analyse_for;
 #[doc(inline)]
 pub use diagnostic::{Diagnostic, Result, printable};
 #[doc(inline)]
@@ -29,5 +30,5 @@ pub use modeshift_kernel as kernel;
 pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
-pub use plan::{Plan, WCRT_WARNING, analyse_for, validate_protocol};
+pub use plan::{ClusterPlan, Plan, WCRT_WARNING, validate_protocol};
 pub use planner::Planner;

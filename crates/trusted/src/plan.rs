@@ -2,40 +2,36 @@
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, TaskEntry, TaskId, Ticks, Trigger};
 
-use crate::analysis::{
-    Analysis, AnalysisOptions, CarryIn, EnlargedBudgets, Method, Priorities, WindowLimits, analyse,
-};
+use crate::analysis::{Analysis, AnalysisOptions, EnlargedBudgets, WindowLimits, analyse_for};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::model::System;
+use crate::model::{Affinity, Cluster, System};
 
 /// What to tell anyone who chooses `wcrt`.
 pub const WCRT_WARNING: &str = "the `wcrt` rem-job policy is unsafe: it can make a critical job miss its deadline in a \
     system that the analysis accepts. It is kept as published, for study; use `wcet` or `slack`";
 
-/// Everything that a driver of the kernel needs: a system with priorities, a protocol and the kernel's table.
+/// Everything that a driver of the kernel needs: a system with priorities, a protocol and a table for each cluster.
 #[derive(Clone, Debug)]
 pub struct Plan {
     system: System,
     analysis: Analysis,
     protocol: Protocol,
-    table: Vec<TaskEntry>,
+    clusters: Vec<ClusterPlan>,
     rows: Vec<TaskId>,
     /// For each task and each of its modes.
     bounds: Vec<Vec<Option<Ticks>>>,
 }
 
-/// Analyses with `options`, choosing automatic priorities so that `trigger` can use them if any order allows.
-pub fn analyse_for(system: &System, options: AnalysisOptions, trigger: Trigger) -> Result<Analysis> {
-    if trigger == Trigger::Window && options.priorities_for(system) != Priorities::Given {
-        let strictest =
-            AnalysisOptions::new(Method::Rtb, CarryIn::Deadline).with_priorities(Priorities::Audsley);
-        let found = analyse(system, strictest)?;
-        if found.is_schedulable() {
-            let wanted = found.repeated_with(system, options.method, options.carry_in);
-            return Ok(if wanted.is_schedulable() { wanted } else { found });
-        }
-    }
-    analyse(system, options)
+/// What the kernel of one cluster runs on.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ClusterPlan {
+    /// The kernel's table, from the highest priority down.
+    pub table: Vec<TaskEntry>,
+    /// For each row, the task's position in the system.
+    pub tasks: Vec<usize>,
+    /// The kernel's processor 0 is the first of these, and so on.
+    pub processors: Affinity,
 }
 
 /// Refuses a protocol that has no meaning, whatever the system.
@@ -55,22 +51,31 @@ impl Plan {
     /// The same with an analysis of `system` that is already at hand.
     pub fn with_analysis(system: &System, analysis: Analysis, protocol: Protocol) -> Result<Plan> {
         validate_protocol(protocol)?;
+        if !analysis.has_clusters_of(system) {
+            return Err(Diagnostic::new("the analysis is of a system with other tasks or affinities")
+                .with_help("analyse the system as it is placed"));
+        }
         let extras = Extras::new(system, &analysis, protocol)?;
+        let cluster = |(cluster, order): (&Cluster, &[usize])| ClusterPlan {
+            table: order.iter().map(|&task| extras.entry(system, &analysis, task)).collect(),
+            tasks: order.to_vec(),
+            processors: cluster.processors,
+        };
+        let clusters = system.clusters().iter().zip(analysis.orders()).map(cluster).collect();
         let mut rows = vec![TaskId::new(0); system.tasks().len()];
-        analysis.order().iter().enumerate().for_each(|(row, &task)| rows[task] = TaskId::new(row));
-        let table = analysis.order().iter().map(|&task| extras.entry(system, &analysis, task)).collect();
-        let sound_rows = analysis.sound_part(system).len();
+        for (row, &task) in analysis.orders().flat_map(|order| order.iter().enumerate()) {
+            rows[task] = TaskId::new(row);
+        }
         let bounds_of = |task: usize| {
             system
                 .criticality(task)
                 .and_below()
-                .map(|mode| {
-                    extras.bound(system, &analysis, task, mode).filter(|_| rows[task].index() < sound_rows)
-                })
+                .map(|mode| extras.bound(system, &analysis, task, mode))
                 .collect()
         };
-        let bounds = (0..system.tasks().len()).map(bounds_of).collect();
-        Ok(Plan { system: system.clone(), analysis, protocol, table, rows, bounds })
+        let mut bounds: Vec<Vec<Option<Ticks>>> = (0..system.tasks().len()).map(bounds_of).collect();
+        analysis.below_failures(system).for_each(|task| bounds[task].fill(None));
+        Ok(Plan { system: system.clone(), analysis, protocol, clusters, rows, bounds })
     }
 
     /// The same table under another protocol, which spares the searches for limits and enlarged budgets when
@@ -85,7 +90,12 @@ impl Plan {
     /// To the kernel, every task is of level 1 and has its largest budget. The bounds no longer hold.
     pub(crate) fn without_modes(&self) -> Plan {
         let flat = |entry: &TaskEntry| TaskEntry::new(entry.deadline(), &[entry.largest_budget()]);
-        Plan { table: self.table.iter().map(flat).collect(), ..self.clone() }
+        let mut plan = self.clone();
+        plan.clusters
+            .iter_mut()
+            .flat_map(|cluster| &mut cluster.table)
+            .for_each(|entry| *entry = flat(entry));
+        plan
     }
 
     pub(crate) fn has_table_for(&self, protocol: Protocol) -> bool {
@@ -108,17 +118,24 @@ impl Plan {
         self.protocol
     }
 
-    /// The kernel's table, from the highest priority down.
-    pub fn table(&self) -> &[TaskEntry] {
-        &self.table
+    /// What each cluster's kernel runs on, in the order of the system's clusters.
+    pub fn clusters(&self) -> &[ClusterPlan] {
+        &self.clusters
     }
 
-    /// The kernel's name for the task at this position in the system.
+    /// The kernel's table, from the highest priority down, if the system [is global](System::is_global).
+    ///
+    /// Otherwise it is empty, so that a driver which knows no [clusters](Self::clusters) cannot run another system.
+    pub fn table(&self) -> &[TaskEntry] {
+        if self.system.is_global() { &self.clusters[0].table } else { &[] }
+    }
+
+    /// The name that its cluster's kernel has for the task at this position in the system.
     pub fn row(&self, task: usize) -> TaskId {
         self.rows[task]
     }
 
-    /// The position in the system of a task that the kernel names.
+    /// The position in the system of a task that the kernel of a global system names.
     #[inline]
     pub fn task(&self, row: TaskId) -> usize {
         self.analysis.order()[row.index()]
@@ -188,8 +205,8 @@ impl Extras {
             Extras::Slack(enlarged) => enlarged.response(task, mode),
             // The mode says nothing of overruns here. A job that takes longer than this would have raised it.
             Extras::Window(window) => {
-                let in_any_mode =
-                    window.response(task, system.top_level()).unwrap_or(system.tasks()[task].deadline);
+                let top = system.clusters()[system.cluster_of(task)].top;
+                let in_any_mode = window.response(task, top).unwrap_or(system.tasks()[task].deadline);
                 Some(
                     window
                         .limits(task)

@@ -2,10 +2,10 @@
 
 use modeshift_kernel::{Protocol, Trigger};
 
-use crate::analysis::{Analysis, AnalysisOptions};
+use crate::analysis::{Analysis, AnalysisOptions, analyse_for};
 use crate::diagnostic::Result;
 use crate::model::System;
-use crate::plan::{Plan, analyse_for};
+use crate::plan::Plan;
 
 /// Gives what [`Plan::new`] would, but repeats no analysis and no search for limits or enlarged budgets.
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ mod scenario;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use modeshift_core::{Diagnostic, Named};
 
-pub use analysis::AnalysisArguments;
+pub use analysis::{AnalysisArguments, PlacementArguments};
 pub use input::InputArguments;
 pub use protocol::{ProtocolArguments, VariantArguments};
 pub use scenario::ScenarioArguments;

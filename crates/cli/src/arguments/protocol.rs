@@ -38,7 +38,7 @@ pub struct VariantArguments {
 impl ProtocolArguments {
     /// The options, after their warnings.
     pub fn options(&self, analysis: &AnalysisArguments) -> Result<PlanOptions, Diagnostic> {
-        let mut options = self.variant.options(analysis);
+        let mut options = self.variant.options(analysis)?;
         let protocol = &mut options.protocol;
         (protocol.trigger, protocol.rem_jobs, protocol.resume) = (self.trigger, self.rem_jobs, self.resume);
         options.check()?.into_iter().for_each(terminal::warning);
@@ -47,9 +47,9 @@ impl ProtocolArguments {
 }
 
 impl VariantArguments {
-    pub fn options(&self, analysis: &AnalysisArguments) -> PlanOptions {
-        let mut options = analysis.options();
+    pub fn options(&self, analysis: &AnalysisArguments) -> Result<PlanOptions, Diagnostic> {
+        let mut options = analysis.options()?;
         (options.protocol.rem_order, options.protocol.resume_to) = (self.rem_order, self.resume_to);
-        options
+        Ok(options)
     }
 }

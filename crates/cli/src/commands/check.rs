@@ -3,6 +3,7 @@
 use clap::Args;
 use modeshift_core::Trigger;
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::Page;
 use modeshift_core::report::CheckReport;
 
@@ -11,6 +12,7 @@ use crate::arguments::{AnalysisArguments, InputArguments, named};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::Output;
+use crate::spinner::{Spinner, placed};
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift check system.toml --analysis rtb --priorities audsley")]
@@ -23,7 +25,7 @@ pub struct Check {
     /// With `window`: choose priorities that this trigger can use, show its limits, and fail if it cannot be used
     #[arg(long, value_parser = named::<Trigger>(), default_value_t)]
     trigger: Trigger,
-    /// Also show the window limits, and the enlarged budgets of `slack`
+    /// Also show the window limits and the enlarged budgets of `slack`, and in JSON whether a placement passes
     #[arg(long)]
     details: bool,
     #[command(flatten)]
@@ -34,16 +36,25 @@ pub struct Check {
 
 impl Check {
     pub fn run(&self) -> Outcome {
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.check(system, output))
+        let mut options = self.analysis.options()?;
+        options.protocol.trigger = self.trigger;
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+            self.check(system, &options, output)
+        })
     }
 
-    fn check(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+    fn check(&self, given: &System, options: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         self.page.check(&[&self.input.file], output)?;
-        let mut options = self.analysis.options();
-        options.protocol.trigger = self.trigger;
+        let system = &placed(given, options, output)?;
         let analysis = options.analyse(system)?;
         let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
-        let report = if self.details { report.with_details() } else { report };
+        let mut report = if self.details { report.with_details() } else { report };
+        // Scripts check systems by the thousand, and the advice takes a search.
+        if self.details || !self.json {
+            let spinner = Spinner::new(output);
+            report =
+                report.with_placement_advice(given, options, &|progress| spinner.show_placement(progress))?;
+        }
         self.page.write(&output.warnings, || Page::check(&report))?;
         let status = Status::good_if(report.passes());
         if self.json {

@@ -3,6 +3,7 @@
 use clap::Args;
 use modeshift_core::compare::compare;
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::Page;
 use modeshift_core::report::CompareReport;
 
@@ -11,6 +12,7 @@ use crate::arguments::{AnalysisArguments, InputArguments, ScenarioArguments, Var
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::Output;
+use crate::spinner::placed;
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift compare system.toml --overrun-probability 0.01 --until 60s")]
@@ -40,15 +42,18 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self) -> Outcome {
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.compare(system, output))
+        let planning = self.variant.options(&self.analysis)?;
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+            self.compare(system, &planning, output)
+        })
     }
 
-    fn compare(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+    fn compare(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         self.page.check(&inputs(&self.input, &self.scenario), output)?;
         let span = self.span.span(system, self.page.is_wanted())?;
         let scenario = self.scenario.scenario(system, output)?;
-        let options = self.variant.options(&self.analysis).for_comparison(self.all);
-        let comparison = compare(system, &options, &scenario)?;
+        let system = placed(system, planning, output)?;
+        let comparison = compare(&system, &planning.for_comparison(self.all), &scenario)?;
         let status = Status::good_if(comparison.passes());
         let report = CompareReport::new(&comparison, &scenario).with_details(self.details);
         self.page.write(&output.warnings, || {

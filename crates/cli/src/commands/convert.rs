@@ -1,18 +1,24 @@
 //! `modeshift convert`.
 
+use std::borrow::Cow;
+
 use clap::{Args, ValueEnum};
 use modeshift_core::Diagnostic;
 use modeshift_core::formats::{to_json, to_rt_app, to_simso, to_toml};
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
+use modeshift_core::placement::Placement;
 
 use crate::arguments::{AnalysisArguments, InputArguments};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
+use crate::spinner::placed;
 
 const EXAMPLES: &str = "Examples:
   modeshift convert tasks.csv --processors 2 --budget-factor 1.5 > system.toml
   modeshift convert system.toml --priorities best > ranked.toml
+  modeshift convert system.toml --placement best > pinned.toml
   modeshift convert system.toml --to simso > simso.xml";
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -29,8 +35,8 @@ enum Target {
 pub struct Convert {
     #[command(flatten)]
     input: InputArguments,
-    /// The format to write to standard output. Priorities are assigned if `--priorities` is given, and for
-    /// SimSo and rt-app if the file has none
+    /// The format to write to standard output. Priorities are assigned if `--priorities` or a placement is given,
+    /// and for SimSo and rt-app if the file has none
     #[arg(long, value_name = "FORMAT", default_value = "toml")]
     to: Target,
     #[command(flatten)]
@@ -39,18 +45,20 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(&self) -> Outcome {
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.convert(system, output))
+        let options = self.analysis.options()?;
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+            self.convert(system, &options, output)
+        })
     }
 
-    fn convert(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+    fn convert(&self, system: &System, options: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         if let Some(target) = self.to.to_possible_value().filter(|_| self.to != Target::Json) {
             output
                 .refuse_in_batch(&format!("--to {}", target.get_name()))
                 .map_err(|error| error.with_help("use `--to json`, which writes a system a line"))?;
         }
         let mut warnings = Vec::new();
-        let ranked = self.with_priorities(system, &mut warnings)?;
-        let system = ranked.as_ref().unwrap_or(system);
+        let system = &self.ranked(placed(system, options, output)?, options, &mut warnings)?;
         let text = match self.to {
             Target::Toml => to_toml(system),
             Target::Json => to_json(system) + "\n",
@@ -61,24 +69,29 @@ impl Convert {
         despite_closed_pipe(output.writer.write_all(text.as_bytes()), Status::Good)
     }
 
-    /// The system with the analysis's priorities, if they are asked for or needed.
-    fn with_priorities(
+    /// The system with the analysis's priorities, if they are asked for or needed. A placement needs them too: the
+    /// priorities that it passes with.
+    fn ranked<'s>(
         &self,
-        system: &System,
+        system: Cow<'s, System>,
+        options: &PlanOptions,
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Option<System>, Diagnostic> {
-        let options = self.analysis.options();
+    ) -> Result<Cow<'s, System>, Diagnostic> {
         let is_needed = matches!(self.to, Target::Simso | Target::RtApp) && system.given_order().is_none();
-        if options.analysis.priorities.is_none() && !is_needed {
-            return Ok(None);
+        let is_placed = options.placement.chosen()? != Placement::Given;
+        if options.analysis.priorities.is_none() && !is_needed && !is_placed {
+            return Ok(system);
         }
-        let analysis = options.analyse(system)?;
+        let analysis = options.analyse(&system)?;
         if !analysis.is_schedulable() {
+            let chosen = if is_placed { "affinities and priorities" } else { "priorities" };
             warnings.push(
-                Diagnostic::new("the system is not shown schedulable with the priorities that were written")
-                    .with_help("`modeshift check` shows where it fails"),
+                Diagnostic::new(format!(
+                    "the system is not shown schedulable with the {chosen} that were written"
+                ))
+                .with_help("`modeshift check` shows where it fails"),
             );
         }
-        analysis.prioritised(system).map(Some)
+        analysis.prioritised(&system).map(Cow::Owned)
     }
 }

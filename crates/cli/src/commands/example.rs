@@ -16,7 +16,7 @@ pub struct Example {
 impl Example {
     pub fn run(&self) -> Outcome {
         let entry = |example: &examples::Example| {
-            format!("{:15}{:18}{}\n", example.name, example.file, example.summary)
+            format!("{:17}{:18}{}\n", example.name, example.file, example.summary)
         };
         let text = match &self.name {
             Some(name) => examples::named(name)?.text.to_owned(),

@@ -6,7 +6,7 @@ use modeshift_core::generate::{GenerateOptions, Generator, Periods, Sampler, Spa
 use modeshift_core::model::Quantity;
 use rayon::prelude::*;
 
-use crate::arguments::{named, parsed};
+use crate::arguments::{PlacementArguments, named, parsed};
 use crate::outcome::{Outcome, Status};
 use crate::output::Output;
 
@@ -79,6 +79,8 @@ pub struct Generate {
     #[arg(long, value_name = "RANGE", value_parser = parsed::<Span<f64>>)]
     #[arg(default_value_t = GenerateOptions::default().deadline_ratio)]
     deadline_ratio: Span<f64>,
+    #[command(flatten)]
+    placement: PlacementArguments,
     /// Keep only systems that pass with their modes, and fail if every task always has its largest budget
     #[arg(long, help_heading = "Filters")]
     needs_modes: bool,
@@ -121,6 +123,7 @@ impl Generate {
         (options.levels, options.level_shares) = (self.levels, self.level_shares.clone());
         (options.budget_factor, options.deadline_ratio) = (self.budget_factor, self.deadline_ratio);
         (options.needs_modes, options.suits_window) = (self.needs_modes, self.suits_window);
+        (options.placement, options.cluster_size) = (self.placement.placement, self.placement.cluster_size);
         options.tight_deadlines = self.tight_deadlines;
         options
     }

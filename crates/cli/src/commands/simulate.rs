@@ -13,6 +13,7 @@ use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
 use crate::signals::interrupt_on_signal;
+use crate::spinner::placed;
 
 #[derive(Debug, Args)]
 #[command(
@@ -49,7 +50,7 @@ impl Simulate {
 
     fn simulate(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         let scenario = self.scenario.scenario(system, output)?;
-        let plan = planning.plan(system)?;
+        let plan = planning.plan(&*placed(system, planning, output)?)?;
         let mut pictures = self.pictures.begin(&plan, &inputs(&self.input, &self.scenario), output)?;
         let numbering = output.numbering();
         let mut json = self.json.then(|| ModeChangeWriter::new(&mut *output.writer));

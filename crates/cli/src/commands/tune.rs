@@ -6,13 +6,15 @@ use clap::Args;
 use modeshift_core::Diagnostic;
 use modeshift_core::formats::{to_json, to_toml};
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
 use modeshift_core::report::TuneReport;
-use modeshift_core::tune::{tune, with_priorities_added};
+use modeshift_core::tune::{tune_placed, with_priorities_added};
 
 use crate::arguments::{AnalysisArguments, InputArguments};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, refuse_overwriting, write_file};
+use crate::spinner::placed;
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift tune system.toml --write prioritised.toml")]
@@ -22,7 +24,7 @@ pub struct Tune {
     /// Print one JSON object for each system
     #[arg(long)]
     json: bool,
-    /// Save the system with its priorities, as JSON if the name ends in `.json` and else as TOML
+    /// Save the system with its priorities and affinities, as JSON if the name ends in `.json` and else as TOML
     #[arg(long, value_name = "OUT")]
     write: Option<PathBuf>,
     #[command(flatten)]
@@ -31,14 +33,18 @@ pub struct Tune {
 
 impl Tune {
     pub fn run(&self) -> Outcome {
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| self.tune(system, output))
+        let options = self.analysis.options()?;
+        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+            self.tune(system, &options, output)
+        })
     }
 
-    fn tune(&self, system: &System, output: &mut Output<'_>) -> Outcome {
+    fn tune(&self, given: &System, options: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         if self.write.is_some() {
             output.refuse_in_batch("--write")?;
         }
-        let tuning = tune(system, self.analysis.options().analysis)?;
+        let system = placed(given, options, output)?;
+        let tuning = tune_placed(given, &system, options.analysis, options.placement.chosen()?)?;
         let passes = tuning.passes();
         let status = output.report(&TuneReport::new(&tuning), self.json, Status::good_if(passes))?;
         if let Some(path) = &self.write {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use indicatif::{HumanCount, ProgressBar};
+use indicatif::HumanCount;
 use modeshift_core::formats::scenario_to_csv;
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
@@ -18,6 +18,7 @@ use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, refuse_overwriting, write_file};
 use crate::signals::interrupt_on_signal;
+use crate::spinner::{Spinner, placed};
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift verify system.toml --rem-jobs wcrt --counterexample miss.csv")]
@@ -39,10 +40,10 @@ pub struct Verify {
     /// The seed of the hunt
     #[arg(long, value_name = "N", requires = "search", default_value_t = VerifyOptions::default().seed)]
     seed: u64,
-    /// Give up after this many states
+    /// Give up on a cluster after this many states
     #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = VerifyOptions::default().max_states)]
     max_states: u64,
-    /// Give up when the states of one system take this much memory
+    /// Give up when the states of one cluster take this much memory
     #[arg(long, value_name = "MIB", help_heading = "Limits", default_value_t = VerifyOptions::default().max_memory >> 20)]
     max_memory: u64,
     /// Give up after this long on one system [default: 300]
@@ -66,13 +67,18 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("give a number of seconds, such as 60")
 }
 
-fn progress_line(progress: &Progress) -> String {
+fn progress_line(progress: &Progress, clusters: usize) -> String {
     let Progress { states, waiting, bytes, scenarios, elapsed, .. } = *progress;
     if scenarios > 0 {
         return format!("{} scenarios, {} s", HumanCount(scenarios), elapsed.as_secs());
     }
+    let turn = if clusters > 1 {
+        format!("cluster {} of {clusters}: ", progress.clusters_done + 1)
+    } else {
+        String::new()
+    };
     format!(
-        "{} states, {} to explore, {} MiB, {} s",
+        "{turn}{} states, {} to explore, {} MiB, {} s",
         HumanCount(states),
         HumanCount(waiting),
         bytes >> 20,
@@ -97,26 +103,17 @@ impl Verify {
     }
 
     fn verify(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
-        const REDRAW: Duration = Duration::from_millis(200);
         self.page.check(&[&self.input.file], output)?;
         if let Some(path) = &self.counterexample {
             output.refuse_in_batch("--counterexample")?;
             refuse_overwriting(&[("--counterexample", path)], &[&self.input.file])?;
         }
         // An interrupt is for the search to report.
-        let plan = Interrupt::default().watch(|| planning.plan(system))?;
-        // It draws only on a terminal.
-        let spinner = if output.is_batch() { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
-        let mut drawn = Duration::ZERO;
-        let verification = verify(&plan, &self.options(), &mut |progress| {
-            if progress.elapsed > drawn + REDRAW {
-                drawn = progress.elapsed;
-                spinner.set_message(progress_line(progress));
-                spinner.tick();
-            }
-        });
-        spinner.finish_and_clear();
-        let verification = verification?;
+        let plan = Interrupt::default().watch(|| planning.plan(&*placed(system, planning, output)?))?;
+        let (spinner, clusters) = (Spinner::new(output), plan.system().clusters().len());
+        let verification = verify(&plan, &self.options(), &mut move |progress| {
+            spinner.show(|| progress_line(progress, clusters))
+        })?;
         let status = match verification.verdict {
             Verdict::Safe => Status::Good,
             Verdict::Miss(_) => Status::Failed,

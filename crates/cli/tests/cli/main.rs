@@ -4,6 +4,7 @@ mod bad_input;
 mod batch;
 mod main_job;
 mod manual;
+mod pinned;
 #[path = "../support/mod.rs"]
 mod support;
 mod verify_and_tune;

@@ -74,7 +74,10 @@ fn wcrt_warns_and_misses_where_wcet_does_not() {
     let safe_run = run(&format!("simulate {WCRT} --jobs --json"));
     assert_eq!((safe_run.status, safe_run.err.as_str()), (0, ""));
     assert_eq!(column(&safe_run.json()["jobs"], "finish"), json!([3, 16, 5, 12, 11]));
-    assert_eq!(safe_run.json()["mode_changes"], json!([{"time": 1, "level": 2}, {"time": 16, "level": 1}]));
+    assert_eq!(
+        safe_run.json()["mode_changes"],
+        json!([{"time": 1, "level": 2, "cluster": 0}, {"time": 16, "level": 1, "cluster": 0}])
+    );
 }
 
 #[test]

@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod baselines;
 mod file;
 mod grid;
 mod jobs;
@@ -36,6 +37,7 @@ pub use summary::{Row, Summary, merge};
 pub use sweep::{Progress, SweepOptions, check_folder, sweep};
 
 use crate::generate::Generator;
+use crate::placement::Placement;
 
 /// A checked experiment file.
 #[derive(Clone, Debug)]
@@ -59,6 +61,8 @@ struct Design {
     scenarios: Vec<jobs::Jobs>,
     analyses: Vec<subjects::Test>,
     protocols: Vec<subjects::Scheduling>,
+    /// One for each protocol.
+    placements: Vec<Placement>,
     /// The verifier's limit, if it is used.
     max_states: Option<u64>,
 }
@@ -123,7 +127,7 @@ impl Design {
             (self.generators != other.generators, "`[generate]` or `[grid]`"),
             (self.scenarios != other.scenarios, "`[simulate]` or `[grid]`"),
             (self.analyses != other.analyses, "list of analyses"),
-            (self.protocols != other.protocols, "list of protocols"),
+            (self.protocols != other.protocols || self.placements != other.placements, "list of protocols"),
             (self != other, "`[verify]`"),
         ];
         parts.into_iter().find_map(|(differs, part)| differs.then_some(part))

@@ -3,10 +3,12 @@
 use std::cmp::Reverse;
 
 use modeshift_kernel::{Protocol, RemOrder, ResumeTarget, named_enum};
-use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
+use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::model::System;
 
+use super::baselines::{is_within_utilisation, passes_edf_vd};
+use crate::placement::{Placement, Placer, can_be_partitioned};
 use crate::report::protocol_name;
 
 named_enum! {
@@ -19,23 +21,58 @@ named_enum! {
     }
 }
 
-/// An analysis with a priority assignment.
+named_enum! {
+    /// Tests that are not ours, for comparison.
+    pub(super) enum Baseline {
+        /// Partitioned EDF-VD, placed by the same search.
+        EdfVd = "edf-vd",
+        /// The limit that utilisation sets for any scheduler.
+        Utilisation = "utilisation",
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Test {
+    Ours(Setup),
+    Baseline(Baseline),
+}
+
+/// An analysis with a priority assignment and a placement.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Test {
+pub(super) struct Setup {
     pub(super) method: Method,
     pub(super) carry_in: CarryIn,
     pub(super) assignment: Assignment,
+    pub(super) placement: Placement,
 }
 
 impl Test {
     pub(super) fn label(self) -> String {
-        format!("{} {} {}", self.method, self.carry_in, self.assignment)
+        match self {
+            Test::Ours(Setup { method, carry_in, assignment, placement }) => {
+                placed_label(format!("{method} {carry_in} {assignment}"), placement)
+            }
+            Test::Baseline(Baseline::EdfVd) => "partitioned EDF-VD".to_owned(),
+            Test::Baseline(Baseline::Utilisation) => "utilisation limit".to_owned(),
+        }
     }
 
     pub(super) fn accepts(self, system: &System) -> Result<bool> {
+        match self {
+            Test::Ours(setup) => setup.accepts(system),
+            Test::Baseline(Baseline::EdfVd) => {
+                can_be_partitioned(system, |tasks| passes_edf_vd(system, tasks))
+            }
+            Test::Baseline(Baseline::Utilisation) => Ok(is_within_utilisation(system)),
+        }
+    }
+}
+
+impl Setup {
+    fn accepts(self, system: &System) -> Result<bool> {
         let passes = |system: &System, priorities: Priorities| {
             let options = AnalysisOptions::new(self.method, self.carry_in).with_priorities(priorities);
-            Ok(analyse(system, options)?.is_schedulable())
+            Placer::new(options).can_place(system, self.placement)
         };
         match self.assignment {
             Assignment::Best => passes(system, Priorities::Best),
@@ -54,6 +91,16 @@ fn ordered(system: &System, by_criticality: bool) -> Result<System> {
         });
         (1..).zip(&mut spec.tasks).for_each(|(rank, task)| task.priority = Some(rank));
     })
+}
+
+/// `label` with the placement, unless that is the default.
+pub(super) fn placed_label(label: String, placement: Placement) -> String {
+    match (placement, placement.cluster_size()) {
+        (Placement::Given, _) => label,
+        (_, Some(1)) => format!("{label}, partitioned"),
+        (_, Some(size)) => format!("{label}, clusters of {size}"),
+        (_, None) => format!("{label}, best placement"),
+    }
 }
 
 /// How a system's jobs are scheduled.

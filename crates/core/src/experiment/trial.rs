@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use modeshift_kernel::Level;
+use modeshift_kernel::{Level, Trigger};
 use modeshift_trusted::analysis::AnalysisOptions;
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::interrupt::unless_interrupted;
@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Design;
 use super::subjects::Scheduling;
+use crate::placement::Placer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct TrialId {
@@ -112,7 +113,7 @@ impl Design {
 
     fn measure(&self, system: &System, number: u64) -> Result<Measured> {
         let accepted = self.analyses.iter().map(|test| test.accepts(system)).collect::<Result<_>>()?;
-        let plans = plans(system, &self.protocols).unwrap_or_default();
+        let plans = self.plans(system).unwrap_or_default();
         let mut runs = Vec::new();
         for jobs in self.scenarios.iter().filter(|_| !plans.is_empty()) {
             let scenario = jobs.scenario(system, self.seed.wrapping_add(number))?;
@@ -125,6 +126,28 @@ impl Design {
         Ok(Measured { utilisation_ppm, accepted, runs, verdicts })
     }
 
+    /// A plan for every protocol or for none, so that all are compared on the same systems.
+    ///
+    /// Protocols with the same placement share their affinities, which suit `window` if one of them uses it.
+    fn plans(&self, system: &System) -> Option<Vec<Plan>> {
+        let protocol = |index: usize| self.protocols[index].protocol().unwrap_or_default();
+        let mut plans: Vec<Option<Plan>> = vec![None; self.protocols.len()];
+        while let Some(first) = plans.iter().position(Option::is_none) {
+            let placement = self.placements[first];
+            let group =
+                || (first..self.placements.len()).filter(|&index| self.placements[index] == placement);
+            let trigger = group().map(|index| protocol(index).trigger).find(|&it| it == Trigger::Window);
+            let placer = Placer::new(AnalysisOptions::default()).for_trigger(trigger.unwrap_or_default());
+            let placed = placer.place(system, placement).ok()?;
+            let mut planner = Planner::new(&placed, AnalysisOptions::default());
+            for index in group() {
+                plans[index] =
+                    Some(planner.plan(protocol(index)).ok().filter(|plan| plan.analysis().is_schedulable())?);
+            }
+        }
+        plans.into_iter().collect()
+    }
+
     /// Whether stored results have the shape that this design gives.
     pub(super) fn fits(&self, Measured { accepted, runs, verdicts, .. }: &Measured) -> bool {
         let ran = usize::from(!runs.is_empty());
@@ -133,18 +156,6 @@ impl Design {
             && runs.iter().all(|runs| runs.len() == self.protocols.len() && !runs.is_empty())
             && verdicts.len() == ran * self.max_states.map_or(0, |_| self.protocols.len())
     }
-}
-
-/// A plan for every protocol or for none, so that all are compared on the same systems.
-fn plans(system: &System, protocols: &[Scheduling]) -> Option<Vec<Plan>> {
-    let mut planner = Planner::new(system, AnalysisOptions::default());
-    let plan = |scheduling: &Scheduling| {
-        planner
-            .plan(scheduling.protocol().unwrap_or_default())
-            .ok()
-            .filter(|plan| plan.analysis().is_schedulable())
-    };
-    protocols.iter().map(plan).collect()
 }
 
 /// Only states are limited: a limit on time would make the verdict depend on the machine.

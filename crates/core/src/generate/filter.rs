@@ -1,10 +1,14 @@
 //! Which systems to keep.
 
+use std::borrow::Cow;
+
+use modeshift_kernel::Trigger;
 use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::model::System;
 
 use super::GenerateOptions;
+use crate::placement::Placer;
 
 /// Whether the default analysis accepts `system`, but not the system of one level in which every task always
 /// has its largest budget. That one is tried with the same priorities and with `best`.
@@ -23,8 +27,14 @@ pub fn needs_modes(system: &System) -> Result<bool> {
         && !analysis.repeated_with(&without_modes, options.method, options.carry_in).is_schedulable())
 }
 
-/// The system, with its deadlines lowered if the options say so, unless a filter rejects it.
+/// The system, placed and with its deadlines lowered if the options say so, unless a filter rejects it.
 pub(super) fn apply(options: &GenerateOptions, system: System) -> Result<Option<System>> {
+    let trigger = if options.suits_window { Trigger::Window } else { Trigger::Budget };
+    let placer = Placer::new(AnalysisOptions::default()).for_trigger(trigger);
+    let system = match placer.place(&system, options.chosen_placement()?)? {
+        Cow::Owned(placed) => placed,
+        Cow::Borrowed(_) => system,
+    };
     let Some(system) = (if options.tight_deadlines { tightened(&system)? } else { Some(system) }) else {
         return Ok(None);
     };

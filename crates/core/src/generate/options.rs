@@ -6,6 +6,7 @@ use modeshift_trusted::model::Quantity;
 use serde::{Deserialize, Serialize};
 
 use super::{Periods, Sampler, Span, spelling};
+use crate::placement::{Placement, PlacementRule};
 
 const TASKS_PER_PROCESSOR: usize = 5;
 const LOAD: f64 = 0.5;
@@ -51,6 +52,11 @@ pub struct GenerateOptions {
     pub budget_factor: Span<f64>,
     /// The deadline over the period; 1 by default.
     pub deadline_ratio: Span<f64>,
+    /// Gives the tasks affinities, before the filters judge the system.
+    #[serde(with = "spelling::optional_named")]
+    pub placement: Option<PlacementRule>,
+    /// The same, in clusters of this many processors.
+    pub cluster_size: Option<usize>,
     /// Keep schedulable systems only, fix their priorities, and lower each deadline to its response bound.
     pub tight_deadlines: bool,
     /// Keep only systems for which [`needs_modes`](super::needs_modes) holds.
@@ -77,6 +83,8 @@ impl Default for GenerateOptions {
             level_shares: Vec::new(),
             budget_factor: 2.0.into(),
             deadline_ratio: 1.0.into(),
+            placement: None,
+            cluster_size: None,
             tight_deadlines: false,
             needs_modes: false,
             suits_window: false,
@@ -106,7 +114,13 @@ impl GenerateOptions {
         if self.level_shares.is_empty() { vec![1.0; self.levels] } else { self.level_shares.clone() }
     }
 
+    pub(super) fn chosen_placement(&self) -> Result<Placement> {
+        Placement::chosen(self.placement, self.cluster_size)
+            .map_err(|error| error.about(Field::of_system("cluster_size")))
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
+        self.chosen_placement()?;
         self.validate_sizes()?;
         self.validate_utilisation()?;
         self.validate_levels()?;

@@ -1,7 +1,7 @@
 //! Serde for values that are written as they are on the command line.
 
 use modeshift_trusted::diagnostic::{quoted, suggestion};
-use serde::de::Error;
+use serde::de::{Error, IntoDeserializer};
 use serde::{Deserialize, Deserializer, Serializer};
 
 /// For a [`Named`](crate::Named) enum.
@@ -19,6 +19,26 @@ pub(crate) mod named {
             let help = suggestion(&name, T::ALL.iter().map(|choice| choice.name()));
             D::Error::custom(format!("{} is not one of the choices; {help}", quoted(&name)))
         })
+    }
+}
+
+/// For one that may be left out.
+pub(crate) mod optional_named {
+    use super::*;
+    use crate::Named;
+
+    pub(crate) fn serialize<T: Named, S: Serializer>(
+        choice: &Option<T>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serde::Serialize::serialize(&choice.map(Named::name), serializer)
+    }
+
+    pub(crate) fn deserialize<'de, T: Named, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<T>, D::Error> {
+        let name = Option::<String>::deserialize(deserializer)?;
+        name.map(|name| named::deserialize(name.into_deserializer())).transpose()
     }
 }
 

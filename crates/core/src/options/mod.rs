@@ -16,6 +16,6 @@ mod plan;
 mod seed;
 mod warnings;
 
-pub use plan::{PlanOptions, ProtocolOptions, choice};
+pub use plan::{PlacementOptions, PlanOptions, ProtocolOptions, choice};
 pub use seed::SeedOptions;
 pub(crate) use warnings::protocol_warnings;

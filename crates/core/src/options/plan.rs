@@ -1,5 +1,7 @@
 //! From options to a plan.
 
+use std::borrow::Cow;
+
 use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
 use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
 use modeshift_trusted::model::System;
@@ -7,6 +9,7 @@ use modeshift_trusted::{Diagnostic, Plan, Result, analyse_for, validate_protocol
 
 use super::protocol_warnings;
 use crate::compare::CompareOptions;
+use crate::placement::{Placement, PlacementRule, Placer, Progress};
 
 /// The choices that make up a [`Protocol`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +37,23 @@ impl From<ProtocolOptions> for Protocol {
     }
 }
 
+/// The choices that make up a [`Placement`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PlacementOptions {
+    /// Where tasks run.
+    pub rule: Option<PlacementRule>,
+    /// How many processors a cluster has.
+    pub cluster_size: Option<usize>,
+}
+
+impl PlacementOptions {
+    /// What the two mean together.
+    pub fn chosen(self) -> Result<Placement> {
+        Placement::chosen(self.rule, self.cluster_size)
+    }
+}
+
 /// All that turns a system into a [`Plan`]. Commands that need no whole plan take a part of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,11 +62,13 @@ pub struct PlanOptions {
     pub analysis: AnalysisOptions,
     /// Which protocol to use.
     pub protocol: ProtocolOptions,
+    /// Where tasks run. [`place`](Self::place) applies it, and the other methods take the system that this gives.
+    pub placement: PlacementOptions,
 }
 
 impl PlanOptions {
     /// The keys of every command that analyses.
-    pub const ANALYSIS_KEYS: &[&str] = &["analysis", "carry_in", "priorities"];
+    pub const ANALYSIS_KEYS: &[&str] = &["analysis", "carry_in", "priorities", "placement", "cluster_size"];
     /// The keys that tell protocols apart.
     pub const POLICY_KEYS: &[&str] = &["trigger", "rem_jobs", "resume"];
     /// The keys that a comparison takes once for all protocols.
@@ -59,11 +81,18 @@ impl PlanOptions {
 
     /// Sets one option, whose value is spelt as on the command line.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        let PlanOptions { analysis, protocol } = self;
+        let PlanOptions { analysis, protocol, placement } = self;
         match key {
             "analysis" => analysis.method = choice(key, value)?,
             "carry_in" => analysis.carry_in = choice(key, value)?,
             "priorities" => analysis.priorities = Some(choice(key, value)?),
+            "placement" => placement.rule = Some(choice(key, value)?),
+            "cluster_size" => {
+                let refusal = |_| {
+                    Diagnostic::new(format!("`{key}` cannot be `{value}`")).with_help("use a whole number")
+                };
+                placement.cluster_size = Some(value.parse().map_err(refusal)?);
+            }
             "trigger" => protocol.trigger = choice(key, value)?,
             "rem_jobs" => protocol.rem_jobs = Some(choice(key, value)?),
             "resume" => protocol.resume = choice(key, value)?,
@@ -82,7 +111,18 @@ impl PlanOptions {
     pub fn check(&self) -> Result<Vec<Diagnostic>> {
         let protocol = self.protocol.into();
         validate_protocol(protocol)?;
+        self.placement.chosen()?;
         Ok(protocol_warnings([protocol]).map(Diagnostic::new).collect())
+    }
+
+    /// What places systems for this analysis and trigger.
+    pub fn placer(&self) -> Placer<'static> {
+        Placer::new(self.analysis).for_trigger(self.protocol.trigger)
+    }
+
+    /// `system` with the affinities of the chosen placement. `report` is told how far the search is.
+    pub fn place<'s>(&self, system: &'s System, report: &dyn Fn(Progress)) -> Result<Cow<'s, System>> {
+        self.placer().reporting(report).place(system, self.placement.chosen()?)
     }
 
     /// The analysis that [`plan`](Self::plan) would rest on.

@@ -12,6 +12,7 @@ use super::tracker::Tracker;
 use crate::stream::Stream;
 
 /// An observer that writes `time,event,task,job,processor,mode,detail` as the run goes. Times are in ticks.
+/// A system with several clusters has one more column, `cluster`, and the mode is that cluster's.
 ///
 /// If a write fails it interrupts the run, provided that the run [watches](crate::Interrupt::watch) for that.
 /// The [module](super) has an example.
@@ -20,6 +21,9 @@ pub struct EventCsv<W> {
     stream: Stream<W>,
     tracker: Tracker,
     names: Vec<String>,
+    /// Each task's cluster.
+    homes: Vec<usize>,
+    has_clusters: bool,
 }
 
 #[derive(Default)]
@@ -43,9 +47,12 @@ impl<W: Write> EventCsv<W> {
     /// Writes the header. `out` gets many small writes, so it should have a buffer.
     pub fn new(system: &System, out: W) -> EventCsv<W> {
         let mut stream = Stream::new(out);
-        stream.write(|out| out.write_all(b"time,event,task,job,processor,mode,detail\n"));
+        let has_clusters = system.clusters().len() > 1;
+        let last = if has_clusters { ",cluster" } else { "" };
+        stream.write(|out| writeln!(out, "time,event,task,job,processor,mode,detail{last}"));
+        let homes = (0..system.tasks().len()).map(|task| system.cluster_of(task)).collect();
         let names = system.tasks().iter().map(|task| csv_cell(&task.name).into_owned()).collect();
-        EventCsv { stream, tracker: Tracker::new(system), names }
+        EventCsv { stream, tracker: Tracker::new(system), names, homes, has_clusters }
     }
 
     /// Flushes the writer and gives it back, or else the first error.
@@ -54,14 +61,14 @@ impl<W: Write> EventCsv<W> {
     }
 
     #[deny(clippy::wildcard_enum_match_arm, reason = "every event has a row")]
-    fn row(&self, event: &Event) -> Row {
+    fn row(&self, event: &Event) -> Option<Row> {
         let of_task = |event, task| Row { event, task: Some(task), ..Row::default() };
         let of_job = |event, task| Row {
             job: self.tracker.job(task),
             processor: self.tracker.processor(task),
             ..of_task(event, task)
         };
-        match *event {
+        Some(match *event {
             Event::Released { task, number, .. } => Row { job: Some(number), ..of_task("released", task) },
             Event::Started { task, processor } => {
                 Row { processor: Some(processor), ..of_job("started", task) }
@@ -83,17 +90,23 @@ impl<W: Write> EventCsv<W> {
             Event::Lending { task } => of_task("lending", task),
             Event::StoppedLending { task } => of_task("stopped_lending", task),
             Event::Cursor { at } => Row { event: "cursor", task: at, ..Row::default() },
+            Event::InCluster { .. } => return None,
             _ => Row { event: "other", ..Row::default() },
-        }
+        })
     }
 }
 
 impl<W: Write> Observer for EventCsv<W> {
     fn observe(&mut self, time: Time, event: &Event) {
-        let Row { event: name, task, job, processor, detail } = self.row(event);
+        let row = self.row(event);
         self.tracker.observe(time, event, &mut |_| {});
+        let Some(Row { event: name, task, job, processor, detail }) = row else { return };
+        let cluster = task.map_or(self.tracker.cluster(), |task| self.homes[task]);
         let (task, job, processor) = (Cell(task.map(|task| &self.names[task])), Cell(job), Cell(processor));
-        let mode = self.tracker.mode();
-        self.stream.write(|out| writeln!(out, "{},{name},{task},{job},{processor},{mode},{detail}", time.0));
+        let (mode, has_clusters) = (self.tracker.mode(cluster), self.has_clusters);
+        self.stream.write(|out| {
+            write!(out, "{},{name},{task},{job},{processor},{mode},{detail}", time.0)?;
+            if has_clusters { writeln!(out, ",{cluster}") } else { writeln!(out) }
+        });
     }
 }

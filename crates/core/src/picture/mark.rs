@@ -86,7 +86,7 @@ pub(super) fn cause_index(cause: RaiseCause) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Mark {
     pub(super) kind: Kind,
-    /// The position in the system, or 0 for a mode.
+    /// The position in the system, or for a mode that of its cluster.
     pub(super) task: usize,
     pub(super) start: Time,
     pub(super) end: Time,

@@ -11,7 +11,7 @@ use crate::report::table::Table;
 const USUAL_JOBS: usize = 60;
 const MOST_COLUMNS: u64 = 80;
 const MOST_COLUMNS_PER_TICK: u64 = 3;
-/// What stands for a task in a processor's lane, by priority. Any further task is a `+`.
+/// What stands for a task in a processor's lane, by priority in its cluster. Any further task is a `+`.
 const KEYS: &[u8] = b"123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 const RELEASE_AND_DEADLINE: char = '|';
 
@@ -77,26 +77,31 @@ impl Line {
 }
 
 struct Lines {
-    mode: Line,
-    /// By priority: the instants above, and the execution below.
+    /// By cluster.
+    modes: Vec<Line>,
+    /// In the system's order: the instants above, and the execution below.
     tasks: Vec<[Line; 2]>,
     processors: Vec<Line>,
 }
 
 impl Lines {
-    fn add(&mut self, scale: Scale, mark: &Mark, row: usize) {
+    fn add(&mut self, scale: Scale, mark: &Mark, key: char) {
         let first = scale.column(mark.start);
         let end = if mark.kind.is_instant() { first + 1 } else { scale.column_after(mark.end) };
         for column in first..end {
             if mark.kind == Kind::Mode {
-                self.mode.put(column, mark.detail + 1, char::from(b'1' + mark.detail as u8));
+                self.modes[mark.task].put(column, mark.detail + 1, char::from(b'1' + mark.detail as u8));
             } else if let Some(symbol) = symbol(mark.kind) {
-                self.tasks[row][usize::from(mark.kind < Kind::Cursor)].put(column, mark.kind as u64, symbol);
+                self.tasks[mark.task][usize::from(mark.kind < Kind::Cursor)].put(
+                    column,
+                    mark.kind as u64,
+                    symbol,
+                );
             }
             if let Some(line) =
                 self.processors.get_mut(mark.detail as usize).filter(|_| mark.kind.is_execution())
             {
-                line.put(column, scale.overlap(column, mark), key(row));
+                line.put(column, scale.overlap(column, mark), key);
             }
         }
     }
@@ -129,11 +134,11 @@ impl Timeline {
         let width = scale.column_after(to);
         let (blank, idle) = (Line(vec![(0, ' '); width + 1]), Line(vec![(0, '.'); width]));
         let mut lines = Lines {
-            mode: idle.clone(),
+            modes: vec![idle.clone(); system.clusters().len()],
             tasks: vec![[blank, idle.clone()]; system.tasks().len()],
             processors: vec![idle; system.processors()],
         };
-        self.marks_until(to).for_each(|mark| lines.add(scale, &mark, self.plan.row(mark.task).index()));
+        self.marks_until(to).for_each(|mark| lines.add(scale, &mark, key(self.plan.row(mark.task).index())));
         let note = self
             .part_note(to)
             .map_or_else(String::new, |note| note + " Choose another with `--span FROM..TO`.\n");
@@ -148,15 +153,16 @@ impl Timeline {
             }
         }
         let mut table = Table::new(3, ["", "", &heading]);
-        table.row(["mode".to_owned(), String::new(), lines.mode.text()]);
-        for (row, (&task, [above, below])) in
-            self.plan.analysis().order().iter().zip(&lines.tasks).enumerate()
-        {
-            let name = format!("{} {}", key(row), shortened(&self.system().tasks()[task].name, 24));
-            table.row([String::new(), String::new(), above.text()]);
-            table.row([name, self.short_level_name(self.system().criticality(task)), below.text()]);
+        for (cluster, order) in self.plan.analysis().orders().enumerate() {
+            table.row([self.mode_lane_name(cluster), String::new(), lines.modes[cluster].text()]);
+            for (row, &task) in order.iter().enumerate() {
+                let [above, below] = &lines.tasks[task];
+                let name = format!("{} {}", key(row), shortened(&self.system().tasks()[task].name, 24));
+                table.row([String::new(), String::new(), above.text()]);
+                table.row([name, self.short_level_name(self.system().criticality(task)), below.text()]);
+            }
+            table.row([String::new(), String::new(), String::new()]);
         }
-        table.row([String::new(), String::new(), String::new()]);
         for (processor, line) in lines.processors.iter().enumerate() {
             table.row([format!("CPU {processor}"), String::new(), line.text()]);
         }

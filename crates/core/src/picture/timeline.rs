@@ -9,7 +9,7 @@ use modeshift_trusted::simulate::{Event, JobRecord, Observer, Outcome, Scenario,
 use super::Span;
 use super::mark::{Kind, Mark};
 use super::tracker::Tracker;
-use crate::report::words::instant;
+use crate::report::words::{instant, mode_name};
 
 /// A little more than a run of the default length has.
 const MOST_JOBS: usize = 120_000;
@@ -159,6 +159,10 @@ impl Timeline {
     /// The task's rank by priority, which stands for it where there is no room, and its name.
     pub(super) fn lane_name(&self, task: usize) -> String {
         format!("{} {}", self.plan.row(task).index() + 1, shortened(&self.system().tasks()[task].name, 28))
+    }
+
+    pub(super) fn mode_lane_name(&self, cluster: usize) -> String {
+        shortened(&mode_name(self.system(), cluster), 30)
     }
 
     pub(super) fn short_level_name(&self, level: Level) -> String {

@@ -23,8 +23,11 @@ struct TaskState {
 #[derive(Clone, Debug)]
 pub(super) struct Tracker {
     tasks: Vec<TaskState>,
-    mode: (Time, Level),
-    cursor: Option<(Time, usize)>,
+    /// By cluster, each with its start.
+    modes: Vec<(Time, Level)>,
+    cursors: Vec<Option<(Time, usize)>>,
+    /// The cluster that mode changes and moves of the cursor are of.
+    cluster: usize,
 }
 
 impl Tracker {
@@ -32,7 +35,13 @@ impl Tracker {
         let state =
             |task| TaskState { lowest_budget: system.budget(task, Level::LOWEST), ..Default::default() };
         let tasks = (0..system.tasks().len()).map(state).collect();
-        Tracker { tasks, mode: (Time::ZERO, Level::LOWEST), cursor: None }
+        let clusters = system.clusters().len();
+        Tracker {
+            tasks,
+            modes: vec![(Time::ZERO, Level::LOWEST); clusters],
+            cursors: vec![None; clusters],
+            cluster: 0,
+        }
     }
 
     /// The number of the task's oldest unfinished job, if it has one.
@@ -45,8 +54,12 @@ impl Tracker {
         self.tasks[task].running.map(|(_, processor)| processor)
     }
 
-    pub(super) fn mode(&self) -> Level {
-        self.mode.1
+    pub(super) fn cluster(&self) -> usize {
+        self.cluster
+    }
+
+    pub(super) fn mode(&self, cluster: usize) -> Level {
+        self.modes[cluster].1
     }
 
     #[deny(clippy::wildcard_enum_match_arm, reason = "no event may be overlooked")]
@@ -75,6 +88,7 @@ impl Tracker {
             Event::Lending { task } => self.tasks[task].lending_since = Some(now),
             Event::StoppedLending { task } => self.tasks[task].stop_lending(task, now, emit),
             Event::Cursor { at } => self.move_cursor(now, at, emit),
+            Event::InCluster { cluster } => self.cluster = cluster,
             _ => {}
         }
     }
@@ -85,17 +99,21 @@ impl Tracker {
             state.stop(task, end, emit);
             state.stop_lending(task, end, emit);
         }
-        self.move_cursor(end, None, emit);
-        self.change_mode(end, Level::LOWEST, emit);
+        for cluster in 0..self.modes.len() {
+            self.cluster = cluster;
+            self.move_cursor(end, None, emit);
+            self.change_mode(end, Level::LOWEST, emit);
+        }
     }
 
     fn change_mode(&mut self, now: Time, level: Level, emit: &mut impl FnMut(Mark)) {
-        let (since, before) = std::mem::replace(&mut self.mode, (now, level));
-        emit(Mark { detail: before.index() as u64, ..Mark::new(Kind::Mode, 0, since, now) });
+        let (since, before) = std::mem::replace(&mut self.modes[self.cluster], (now, level));
+        emit(Mark { detail: before.index() as u64, ..Mark::new(Kind::Mode, self.cluster, since, now) });
     }
 
     fn move_cursor(&mut self, now: Time, to: Option<usize>, emit: &mut impl FnMut(Mark)) {
-        if let Some((since, task)) = std::mem::replace(&mut self.cursor, to.map(|task| (now, task)))
+        if let Some((since, task)) =
+            std::mem::replace(&mut self.cursors[self.cluster], to.map(|task| (now, task)))
             && since < now
         {
             emit(Mark::new(Kind::Cursor, task, since, now));

@@ -1,5 +1,6 @@
 //! Iterators as JSON lists and objects, without collecting them first.
 
+use modeshift_trusted::model::Affinity;
 use serde::{Serialize, Serializer};
 
 pub(crate) struct List<I>(pub(crate) I);
@@ -16,4 +17,8 @@ impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize f
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.clone())
     }
+}
+
+pub(crate) fn processors(affinity: Affinity) -> impl Serialize + use<> {
+    List(affinity.iter())
 }

@@ -15,6 +15,7 @@ use crate::stream::Stream;
 pub struct ModeChangeWriter<W> {
     stream: Stream<W>,
     is_first: bool,
+    cluster: usize,
 }
 
 impl<W: Write> ModeChangeWriter<W> {
@@ -22,7 +23,7 @@ impl<W: Write> ModeChangeWriter<W> {
     pub fn new(out: W) -> ModeChangeWriter<W> {
         let mut stream = Stream::new(out);
         stream.write(|out| out.write_all(b"{\"mode_changes\":["));
-        ModeChangeWriter { stream, is_first: true }
+        ModeChangeWriter { stream, is_first: true, cluster: 0 }
     }
 
     /// Whether every write so far succeeded. The error is handed over.
@@ -40,7 +41,9 @@ impl<W: Write> ModeChangeWriter<W> {
     #[cold]
     fn write(&mut self, time: Time, level: usize) {
         let comma = if std::mem::take(&mut self.is_first) { "" } else { "," };
-        self.stream.write(|out| write!(out, "{comma}{{\"time\":{},\"level\":{level}}}", time.0));
+        let (Time(time), cluster) = (time, self.cluster);
+        self.stream
+            .write(|out| write!(out, r#"{comma}{{"time":{time},"level":{level},"cluster":{cluster}}}"#));
     }
 }
 
@@ -49,6 +52,8 @@ impl<W: Write> Observer for &mut ModeChangeWriter<W> {
     fn observe(&mut self, time: Time, event: &Event) {
         if let Some(level) = event.new_mode() {
             self.write(time, level.number());
+        } else if let Event::InCluster { cluster } = *event {
+            self.cluster = cluster;
         }
     }
 

@@ -7,7 +7,7 @@ use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Event, Outcome, simulate};
 use modeshift_trusted::verify::{Counterexample, Violation};
 
-use super::words::{instant, level_name, task_name};
+use super::words::{instant, level_name, mode_name, task_name};
 
 /// Only the end of a longer story is told.
 const MOST_LINES: usize = 60;
@@ -17,8 +17,12 @@ pub(super) fn story(plan: &Plan, counterexample: &Counterexample) -> Result<Vec<
     let system = plan.system();
     let end = counterexample.violation.time();
     let mut clauses: Vec<(Time, String)> = Vec::new();
+    let mut cluster = 0;
     let mut note = |time: Time, event: &Event| {
-        clauses.extend((time <= end).then(|| Some((time, clause(system, event)?))).flatten());
+        if let Event::InCluster { cluster: announced } = *event {
+            cluster = announced;
+        }
+        clauses.extend((time <= end).then(|| Some((time, clause(system, cluster, event)?))).flatten());
     };
     simulate(plan, &counterexample.scenario(plan)?, &mut note)?;
     let line = |group: &[(Time, String)]| {
@@ -40,8 +44,9 @@ pub(super) fn story(plan: &Plan, counterexample: &Counterexample) -> Result<Vec<
     Ok(lines)
 }
 
-fn clause(system: &System, event: &Event) -> Option<String> {
+fn clause(system: &System, cluster: usize, event: &Event) -> Option<String> {
     let name = |task: usize| task_name(system, task);
+    let mode = || format!("the {}", mode_name(system, cluster));
     Some(match *event {
         Event::Released { task, execution, .. } => {
             format!("{} releases a job that needs {}", name(task), system.timebase().show(execution))
@@ -56,9 +61,9 @@ fn clause(system: &System, event: &Event) -> Option<String> {
                 RaiseCause::Deadline => "is unfinished at its deadline",
                 _ => "overruns",
             };
-            format!("{} {cause} and the mode rises to {}", name(task), level_name(system, level))
+            format!("{} {cause} and {} rises to {}", name(task), mode(), level_name(system, level))
         }
-        Event::Fell { level } => format!("the mode falls to {}", level_name(system, level)),
+        Event::Fell { level } => format!("{} falls to {}", mode(), level_name(system, level)),
         Event::Lending { task } => format!("the stand-in of {} runs a rem-job", name(task)),
         _ => return None,
     })

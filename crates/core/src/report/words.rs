@@ -18,10 +18,20 @@ pub fn protocol_name(protocol: Protocol) -> String {
     name
 }
 
-/// What a verdict assumes, if the system has a tick of its own that is longer than the default.
-pub(crate) fn coarse_tick_line(system: &System) -> Option<String> {
-    let tick = system.timebase().tick().filter(|_| system.timebase().tick_picoseconds() > Some(1000))?;
-    Some(format!("The verdict assumes that releases and completions fall on the {tick} tick."))
+/// What a good verdict assumes: affinities, and a tick that is longer than the default.
+pub(crate) fn verdict_conditions(system: &System) -> impl Iterator<Item = String> {
+    let pinned =
+        "The verdict assumes that tasks are pinned as shown, and that each cluster has a mode of its own.";
+    let tick = system.timebase().tick().filter(|_| system.timebase().tick_picoseconds() > Some(1000));
+    let tick = tick
+        .map(|tick| format!("The verdict assumes that releases and completions fall on the {tick} tick."));
+    (!system.is_global()).then(|| pinned.to_owned()).into_iter().chain(tick)
+}
+
+/// The names of a cluster's tasks, for a cell.
+pub(crate) fn members_cell(system: &System, cluster: usize) -> String {
+    let names = system.clusters()[cluster].tasks.iter().map(|&task| system.tasks()[task].name.as_str());
+    names.collect::<Vec<&str>>().join(", ")
 }
 
 /// The command-line options that choose a protocol.
@@ -119,6 +129,32 @@ pub(crate) fn task_name(system: &System, task: usize) -> String {
 /// A level's name inside a sentence.
 pub(crate) fn level_name(system: &System, level: Level) -> String {
     printable(&system.level_name(level))
+}
+
+/// `CPU 2` or `CPUs 0-1`.
+pub(crate) fn cluster_name(system: &System, cluster: usize) -> String {
+    let processors = system.clusters()[cluster].processors;
+    format!("CPU{} {processors}", if processors.count() > 1 { "s" } else { "" })
+}
+
+/// ` on CPU 2`, unless the system is global.
+pub(crate) fn on_cluster(system: &System, cluster: usize) -> String {
+    if system.is_global() { String::new() } else { format!(" on {}", cluster_name(system, cluster)) }
+}
+
+/// `mode`, or `mode on CPU 2`.
+pub(crate) fn mode_name(system: &System, cluster: usize) -> String {
+    format!("mode{}", on_cluster(system, cluster))
+}
+
+/// The heading of a column that a global system does without.
+pub(crate) fn affinity_heading(system: &System) -> Option<String> {
+    (!system.is_global()).then(|| "CPUs".to_owned())
+}
+
+/// The task's cell in that column.
+pub(crate) fn affinity_cell(system: &System, task: usize) -> Option<String> {
+    (!system.is_global()).then(|| system.affinity(task).to_string())
 }
 
 /// `NAME: ` if the system has a name.

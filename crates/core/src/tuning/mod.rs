@@ -1,22 +1,24 @@
 //! The searches of `tune`. Every answer is a system that the analysis has accepted.
 
 mod change;
+mod fewest;
 mod promote;
 mod search;
 
-use modeshift_kernel::{Level, MAX_PROCESSORS};
+use modeshift_kernel::Level;
 use modeshift_trusted::analysis::{Analysis, AnalysisOptions, OrderSource, analyse};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::interrupt::{Interrupt, unless_interrupted};
 use modeshift_trusted::model::System;
-use modeshift_trusted::search::last_where;
 use rayon::prelude::*;
 
 pub use change::{Change, Parameter};
 pub use promote::Promotion;
 use search::Judge;
 
-/// With more tasks than this, a search for priorities at each of thousands of tries would take too long.
+use crate::placement::Placement;
+
+/// With more tasks than this in a cluster, a search for priorities at each of thousands of tries would take too long.
 const MOST_TASKS_REORDERED: usize = 32;
 
 /// How far all budgets of a level can grow together.
@@ -37,12 +39,16 @@ pub struct LevelGrowth {
 pub struct Tuning {
     /// The analysis of the system as it is.
     pub analysis: Analysis,
-    /// The system with the priorities of that analysis.
+    /// The system as it was placed, with the priorities of that analysis.
     pub prioritised: System,
     /// Whether the changes and promotions were checked under those priorities, and not with a new search each.
     pub keeps_priorities: bool,
-    /// The fewest processors on which it passes, if any number does.
+    /// The placement that was asked for.
+    pub placement: Placement,
+    /// The fewest processors on which it passes with that placement, if any number does.
     pub fewest_processors: Option<usize>,
+    /// The same for each kind of placement: given, partitioned, clustered and best.
+    pub fewest_by_placement: Vec<(Placement, Option<usize>)>,
     /// Whether it passes on so few only with other priorities than those of `prioritised`.
     pub fewest_need_new_priorities: bool,
     /// If it passes: each budget at its largest.
@@ -53,6 +59,8 @@ pub struct Tuning {
     pub promotions: Vec<Promotion>,
     /// If it fails: changes of one value that make it pass, the relatively smallest first.
     pub repairs: Vec<Change>,
+    /// If several clusters fail, no one change is enough. Each of these then makes its own cluster pass.
+    pub cluster_repairs: Vec<Change>,
 }
 
 impl Tuning {
@@ -75,51 +83,67 @@ impl Tuning {
 /// # Ok::<(), modeshift_core::Diagnostic>(())
 /// ```
 pub fn tune(system: &System, options: AnalysisOptions) -> Result<Tuning> {
-    let analysis = analyse(system, options)?;
-    let prioritised = analysis.prioritised(system)?;
-    let keeps_priorities =
-        analysis.order_source() == OrderSource::Given || system.tasks().len() > MOST_TASKS_REORDERED;
-    let free = Judge { system, options, prioritised: &prioritised };
+    tune_placed(system, system, options, Placement::Given)
+}
+
+/// Tunes `placed`, which is what a [`Placer`](crate::placement::Placer) made of `given` for `placement`.
+pub fn tune_placed(
+    given: &System,
+    placed: &System,
+    options: AnalysisOptions,
+    placement: Placement,
+) -> Result<Tuning> {
+    let analysis = analyse(placed, options)?;
+    let prioritised = analysis.prioritised(placed)?;
+    let keeps_priorities = analysis.order_source() == OrderSource::Given
+        || placed.clusters().iter().any(|cluster| cluster.tasks.len() > MOST_TASKS_REORDERED);
+    let free = Judge { system: placed, options, prioritised: &prioritised };
     let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
     let (mut budget_growth, mut level_growth, mut promotions, mut repairs) = Default::default();
     if analysis.is_schedulable() {
         budget_growth =
-            in_parallel(change::budgets(system), |(task, level)| Some(judge.largest_budget(task, level)));
+            in_parallel(change::budgets(placed), |(task, level)| Some(judge.largest_budget(task, level)));
         level_growth =
-            in_parallel(system.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
+            in_parallel(placed.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
         promotions = promote::promotions(judge);
     } else {
-        let mut found =
-            in_parallel(change::parameters(system), |(task, parameter)| judge.repair(task, parameter));
+        let mut parameters = change::parameters(placed);
+        parameters.retain(|&(task, _)| !analysis.clusters()[placed.cluster_of(task)].is_schedulable());
+        let mut found = in_parallel(parameters, |(task, parameter)| judge.repair(task, parameter));
         found.sort_by(Change::compare_size);
         repairs = found;
     }
-    let fewest_processors = fewest_processors(free, analysis.is_schedulable());
+    let several_fail = analysis.clusters().iter().filter(|cluster| !cluster.is_schedulable()).count() > 1;
+    let cluster_repairs = if several_fail { std::mem::take(&mut repairs) } else { Vec::new() };
+    let fewest_by_placement = fewest_by_placement(Judge { system: given, ..free }, placement);
+    let fewest_processors =
+        fewest_by_placement.iter().find(|(kind, _)| *kind == placement).and_then(|found| found.1);
     let fewest_need_new_priorities = fewest_processors
         .is_some_and(|fewest| !free.with_priorities_kept().accepts(|spec| spec.processors = fewest));
     unless_interrupted(Tuning {
         analysis,
         prioritised,
         keeps_priorities,
+        placement,
         fewest_processors,
+        fewest_by_placement,
         fewest_need_new_priorities,
         budget_growth,
         level_growth,
         promotions,
         repairs,
+        cluster_repairs,
     })
+}
+
+fn fewest_by_placement(judge: Judge<'_>, chosen: Placement) -> Vec<(Placement, Option<usize>)> {
+    let mut found = in_parallel(fewest::kinds(chosen), |kind| Some((kind, fewest::fewest(judge, kind))));
+    let best = fewest::fewest_for_best(judge, found.iter().filter_map(|found| found.1));
+    found.push((Placement::Best, best));
+    found
 }
 
 fn in_parallel<Q: Send, A: Send>(questions: Vec<Q>, answer: impl Fn(Q) -> Option<A> + Sync) -> Vec<A> {
     let interrupt = Interrupt::current();
     questions.into_par_iter().filter_map(|question| interrupt.watch(|| answer(question))).collect()
-}
-
-fn fewest_processors(judge: Judge<'_>, passes_now: bool) -> Option<usize> {
-    let passes = |processors: usize| judge.accepts(|spec| spec.processors = processors);
-    // With a processor for each task nobody waits, so more cannot help.
-    let enough =
-        if passes_now { judge.system.processors() } else { judge.system.tasks().len().min(MAX_PROCESSORS) };
-    passes(enough)
-        .then(|| enough - last_where(0, enough as u64 - 1, |fewer| passes(enough - fewer as usize)) as usize)
 }

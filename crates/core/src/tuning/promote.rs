@@ -38,10 +38,15 @@ pub(super) fn promotions(judge: Judge<'_>) -> Vec<Promotion> {
     candidates.sort_by(|&a, &b| rank(&tasks[a]).cmp(&rank(&tasks[b])).then(load(a, b).cmp(&load(b, a))));
     let mut kept: Vec<Promotion> = Vec::new();
     for task in candidates {
-        let higher =
-            system.top_level().and_below().rev().take_while(|&level| level > system.criticality(task));
+        let higher = system.clusters()[system.cluster_of(task)]
+            .top
+            .and_below()
+            .rev()
+            .take_while(|&level| level > system.criticality(task));
         let fits = |judge: Judge<'_>, next: &Promotion| {
-            judge.accepts(|spec| kept.iter().chain([next]).for_each(|promotion| promotion.apply(spec)))
+            judge.accepts_around(task, |spec| {
+                kept.iter().chain([next]).for_each(|promotion| promotion.apply(spec))
+            })
         };
         let highest = higher
             .map(|level| Promotion { task, level, needs_new_priorities: false })

@@ -1,8 +1,8 @@
 //! Finds the edge of schedulability along one parameter. Each result passes, and the next value past it does not.
 
 use modeshift_kernel::{Level, Ticks};
-use modeshift_trusted::analysis::{AnalysisOptions, Priorities, accepts};
-use modeshift_trusted::model::{MAX_TICKS, System, SystemSpec};
+use modeshift_trusted::analysis::{AnalysisOptions, Priorities, Subsets};
+use modeshift_trusted::model::{Cluster, MAX_TICKS, System, SystemSpec};
 use modeshift_trusted::search::last_where;
 
 use super::{Change, LevelGrowth, Parameter};
@@ -22,7 +22,20 @@ pub(super) struct Judge<'a> {
 
 impl Judge<'_> {
     pub(super) fn accepts(&self, change: impl FnOnce(&mut SystemSpec)) -> bool {
-        self.system.edited(change).is_ok_and(|variant| accepts(&variant, self.options))
+        self.system.edited(change).is_ok_and(|variant| self.pass(&variant, variant.clusters()))
+    }
+
+    /// The same for a change that concerns only the task's cluster. The other clusters are not judged.
+    pub(super) fn accepts_around(&self, task: usize, change: impl FnOnce(&mut SystemSpec)) -> bool {
+        let home = self.system.cluster_of(task);
+        self.system.edited(change).is_ok_and(|variant| self.pass(&variant, &variant.clusters()[home..=home]))
+    }
+
+    fn pass(&self, variant: &System, clusters: &[Cluster]) -> bool {
+        let passes = |subsets: Subsets| {
+            clusters.iter().all(|cluster| subsets.accepts(&cluster.tasks, cluster.processors.count()))
+        };
+        variant.refuse_overlap().is_ok() && Subsets::new(variant, self.options).is_ok_and(passes)
     }
 
     /// The judge that searches for no priorities.
@@ -37,7 +50,7 @@ impl Judge<'_> {
     }
 
     fn accepts_value(&self, task: usize, parameter: Parameter, value: u64) -> bool {
-        self.accepts(|spec| parameter.set(&mut spec.tasks[task], Ticks(value)))
+        self.accepts_around(task, |spec| parameter.set(&mut spec.tasks[task], Ticks(value)))
     }
 
     pub(super) fn largest_budget(&self, task: usize, level: Level) -> Change {
@@ -65,7 +78,7 @@ impl Judge<'_> {
                 parameter.set(task, Ticks(grown as u64));
             }
         });
-        fits && variant.is_ok_and(|variant| accepts(&variant, self.options))
+        fits && variant.is_ok_and(|variant| self.pass(&variant, variant.clusters()))
     }
 
     /// The least change of the parameter with which the system passes.

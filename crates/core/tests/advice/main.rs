@@ -1,7 +1,8 @@
-//! What the library makes of verdicts: reports, tuning and the campaign.
+//! What the library makes of verdicts: reports, placement, tuning and the campaign.
 
 mod campaign;
 mod check_report;
+mod placing;
 #[path = "../../../trusted/tests/support/mod.rs"]
 mod support;
 mod tuning;

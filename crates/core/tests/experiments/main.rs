@@ -4,6 +4,7 @@ mod distributions;
 mod files;
 mod generator;
 mod metrics;
+mod placements;
 mod store;
 mod study;
 

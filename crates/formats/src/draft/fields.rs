@@ -63,7 +63,7 @@ pub(crate) struct TaskDraft {
     pub(crate) wcet: Budgets,
     /// A level's name or number. The default is the length of `wcet`.
     pub(crate) criticality: Option<Criticality>,
-    /// 1 is the highest. Give it for every task or for none.
+    /// 1 is the highest. Give it for every task or for none. Only tasks that share a processor must differ.
     #[cfg_attr(feature = "full", schemars(range(min = 1)))]
     pub(crate) priority: Option<u64>,
     /// The first release in a simulation.
@@ -74,6 +74,8 @@ pub(crate) struct TaskDraft {
     /// Replaces the system's overhead for this task.
     #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
     pub(crate) overhead: Option<Quantity>,
+    /// The processor or processors that it may use, counted from 0. The default is all.
+    pub(crate) affinity: Option<Processors>,
 }
 
 impl SystemDraft {
@@ -103,6 +105,7 @@ impl TaskDraft {
             offset: None,
             importance: None,
             overhead: None,
+            affinity: None,
         }
     }
 }
@@ -110,6 +113,10 @@ impl TaskDraft {
 /// Budgets, lowest level first.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Budgets(pub(crate) Vec<Quantity>);
+
+/// Processors, counted from 0.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Processors(pub(crate) Vec<u64>);
 
 /// A criticality level.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,9 +2,11 @@
 
 use modeshift_kernel::{MAX_LEVELS, Ticks};
 use modeshift_trusted::diagnostic::{Diagnostic, Field, Result, quoted, suggestion};
-use modeshift_trusted::model::{MAX_TICKS, Quantity, Rounding, System, SystemSpec, TaskSpec, Timebase};
+use modeshift_trusted::model::{
+    Affinity, MAX_TICKS, Quantity, Rounding, System, SystemSpec, TaskSpec, Timebase,
+};
 
-use super::fields::{Criticality, FORMAT_VERSION, SystemDraft, TaskDraft};
+use super::fields::{Criticality, FORMAT_VERSION, Processors, SystemDraft, TaskDraft};
 use super::grades::check_level_order;
 use crate::options::{BudgetFactor, LoadOptions};
 use crate::text::names::tasks_named;
@@ -139,6 +141,8 @@ impl Resolver<'_> {
         task.deadline = self.optional(draft.deadline, Rounding::Down, field("deadline"))?.unwrap_or(period);
         task.offset = self.optional(draft.offset, Rounding::Up, field("offset"))?.unwrap_or_default();
         task.overhead = self.optional(draft.overhead, Rounding::Up, field("overhead"))?;
+        let affinity = draft.affinity.as_ref().map(affinity).transpose();
+        task.affinity = affinity.map_err(|error| error.about(field("affinity")))?;
         Ok(task)
     }
 
@@ -238,6 +242,10 @@ impl Resolver<'_> {
         }
         Ok(())
     }
+}
+
+fn affinity(Processors(listed): &Processors) -> Result<Affinity> {
+    Affinity::new(listed.iter().map(|&processor| usize::try_from(processor).unwrap_or(usize::MAX)))
 }
 
 /// Gives the task exactly one budget for each level up to `level`.

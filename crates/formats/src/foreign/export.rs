@@ -2,7 +2,7 @@
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
-use modeshift_trusted::model::System;
+use modeshift_trusted::model::{Affinity, System};
 use rustc_hash::FxHashSet;
 
 use crate::text::names::tasks_named;
@@ -11,8 +11,9 @@ pub(super) const MILLISECOND_IN_PICOSECONDS: u128 = 1_000_000_000;
 
 pub(super) struct ExportedTask {
     pub(super) name: String,
-    /// From 1, the lowest.
+    /// From 1, the lowest in its cluster.
     pub(super) priority: usize,
+    pub(super) affinity: Affinity,
     pub(super) period: Ticks,
     pub(super) deadline: Ticks,
     pub(super) budget: Ticks,
@@ -25,8 +26,15 @@ pub(super) struct Export {
     pub(super) tick_picoseconds: u128,
 }
 
+impl ExportedTask {
+    pub(super) fn processors(&self, separator: &str) -> String {
+        self.affinity.iter().map(|processor| processor.to_string()).collect::<Vec<String>>().join(separator)
+    }
+}
+
 impl Export {
     pub(super) fn new(system: &System, tool: &str, warnings: &mut Vec<Diagnostic>) -> Result<Export> {
+        system.refuse_overlap()?;
         let order = system.given_order().ok_or_else(|| {
             Diagnostic::new(format!("{tool} needs priorities, and the system has none"))
                 .with_help("give it those that the analysis assigns")
@@ -48,6 +56,7 @@ impl Export {
             ExportedTask {
                 name,
                 priority: 0,
+                affinity: system.affinity(index),
                 period: task.period,
                 deadline: task.deadline,
                 budget,
@@ -56,7 +65,8 @@ impl Export {
         };
         let mut tasks: Vec<ExportedTask> =
             plain_names(system, tool, warnings).into_iter().enumerate().map(exported).collect();
-        for (priority, task) in (1..).zip(order.into_iter().rev()) {
+        let clusters = order.chunk_by(|&one, &other| system.cluster_of(one) == system.cluster_of(other));
+        for (priority, &task) in clusters.flat_map(|order| (1..).zip(order.iter().rev())) {
             tasks[task].priority = priority;
         }
         Ok(Export { tasks, tick_picoseconds })

@@ -20,8 +20,10 @@ pub(super) struct Caveat {
 }
 
 impl Caveat {
-    pub(super) const AFFINITY: Caveat =
-        Caveat { what: "processor affinity", assumed: "every task may run on every processor" };
+    pub(super) const AFFINITY: Caveat = Caveat {
+        what: "processor affinity as this file gives it",
+        assumed: "every task may run on every processor; to pin a task, give it an `affinity` in a system file",
+    };
     pub(super) const LOCKS: Caveat =
         Caveat { what: "a shared lock or resource", assumed: "no task is ever blocked" };
     pub(super) const DEPENDENCY: Caveat = Caveat {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use modeshift_trusted::diagnostic::{Diagnostic, Field, Result, quoted, suggestion};
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Place, Result, quoted, suggestion};
 use modeshift_trusted::model::Quantity;
 
-use crate::draft::fields::{Criticality, FORMAT_VERSION, SystemDraft, TaskDraft};
+use crate::draft::fields::{Criticality, FORMAT_VERSION, Processors, SystemDraft, TaskDraft};
 use crate::draft::{Loaded, finish};
 use crate::format::Format;
 use crate::options::LoadOptions;
@@ -14,8 +14,18 @@ use crate::text::tree::{Node, Value};
 
 const SYSTEM_KEYS: [&str; 9] =
     ["processors", "unit", "tick", "levels", "task", "name", "overhead", "version", "$schema"];
-const TASK_KEYS: [&str; 9] =
-    ["name", "period", "deadline", "wcet", "criticality", "priority", "offset", "importance", "overhead"];
+const TASK_KEYS: [&str; 10] = [
+    "name",
+    "period",
+    "deadline",
+    "wcet",
+    "criticality",
+    "priority",
+    "offset",
+    "importance",
+    "overhead",
+    "affinity",
+];
 
 pub(crate) fn parse(
     source: &Source<'_>,
@@ -23,9 +33,18 @@ pub(crate) fn parse(
     options: &LoadOptions,
     warnings: Vec<Diagnostic>,
 ) -> Result<Loaded> {
-    let root = if format == Format::Toml { Node::from_toml(source)? } else { Node::from_json(source)? };
+    let root = tree(source, format)?;
     let draft = read(source, &root)?;
     finish(draft, None, options, warnings, |field| Some(source.place(span_of(&root, field)?)))
+}
+
+/// Where a file that was read states `field`.
+pub(crate) fn place_of(source: &Source<'_>, format: Format, field: Field) -> Option<Place> {
+    Some(source.place(span_of(&tree(source, format).ok()?, field)?))
+}
+
+fn tree<'s>(source: &'s Source<'_>, format: Format) -> Result<Node<'s>> {
+    if format == Format::Toml { Node::from_toml(source) } else { Node::from_json(source) }
 }
 
 fn read(source: &Source<'_>, root: &Node<'_>) -> Result<SystemDraft> {
@@ -88,7 +107,9 @@ impl Reader<'_> {
                 .at(self.source.place(node.span.clone()))
         };
         let period = self.optional(node, "period", Reader::time)?.ok_or_else(|| missing("period"))?;
-        let wcet = self.optional(node, "wcet", Reader::budgets)?.ok_or_else(|| missing("wcet"))?;
+        let wcet = self
+            .optional(node, "wcet", |reader, node| reader.one_or_list(node, Reader::time))?
+            .ok_or_else(|| missing("wcet"))?;
         Ok(TaskDraft {
             name: self.optional(node, "name", Reader::text)?,
             deadline: self.optional(node, "deadline", Reader::time)?,
@@ -97,6 +118,7 @@ impl Reader<'_> {
             offset: self.optional(node, "offset", Reader::time)?,
             importance: self.optional(node, "importance", Reader::integer)?,
             overhead: self.optional(node, "overhead", Reader::time)?,
+            affinity: self.optional(node, "affinity", Reader::processors)?,
             ..TaskDraft::new(period, wcet)
         })
     }
@@ -172,12 +194,21 @@ impl Reader<'_> {
         items.iter().map(|item| read(self, item)).collect()
     }
 
-    fn budgets(&self, node: &Node<'_>) -> Result<Vec<Quantity>> {
-        if matches!(node.value, Value::List(_)) {
-            self.list(node, Reader::time)
-        } else {
-            Ok(vec![self.time(node)?])
-        }
+    fn one_or_list<T>(
+        &self,
+        node: &Node<'_>,
+        read: impl Fn(&Self, &Node<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if matches!(node.value, Value::List(_)) { self.list(node, read) } else { Ok(vec![read(self, node)?]) }
+    }
+
+    fn processors(&self, node: &Node<'_>) -> Result<Processors> {
+        let help = "write a processor's number, which counts from 0, or a list such as `[0, 1]`";
+        self.one_or_list(node, Reader::integer).map(Processors).map_err(|_| {
+            Diagnostic::new("these are not numbers of processors")
+                .with_help(help)
+                .at(self.source.place(node.span.clone()))
+        })
     }
 
     fn criticality(&self, node: &Node<'_>) -> Result<Criticality> {

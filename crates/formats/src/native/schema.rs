@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use modeshift_kernel::MAX_LEVELS;
+use modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS};
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::json;
 
-use crate::draft::fields::{Budgets, SystemDraft};
+use crate::draft::fields::{Budgets, Processors, SystemDraft};
 use crate::draft::schema_types::TimeSchema;
 
 /// The JSON Schema of the system file, for editors of TOML and JSON.
@@ -34,5 +34,16 @@ impl JsonSchema for Budgets {
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let time = generator.subschema_for::<TimeSchema>();
         json_schema!({"anyOf": [time, {"type": "array", "items": time, "minItems": 1, "maxItems": MAX_LEVELS}]})
+    }
+}
+
+impl JsonSchema for Processors {
+    fn schema_name() -> Cow<'static, str> {
+        "Processors".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        let one = json!({"type": "integer", "minimum": 0, "maximum": MAX_PROCESSORS - 1});
+        json_schema!({"anyOf": [one, {"type": "array", "items": one, "minItems": 1, "uniqueItems": true}]})
     }
 }

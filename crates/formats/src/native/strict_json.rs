@@ -3,10 +3,10 @@
 //! It explains nothing and gives up on anything unusual. The tree reader then does the job, and tests hold the
 //! two against each other. serde would pass a decimal through a float, and would take a list for a task.
 
-use modeshift_kernel::{MAX_LEVELS, MAX_TASKS};
+use modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS};
 
 use super::json_scanner::{Scanner, once};
-use crate::draft::fields::{Criticality, SystemDraft, TaskDraft};
+use crate::draft::fields::{Criticality, Processors, SystemDraft, TaskDraft};
 
 /// Room for this many spares most systems the copying of their drafts.
 const USUAL_TASKS: usize = 64;
@@ -51,6 +51,11 @@ fn task(scanner: &mut Scanner<'_>) -> Option<TaskDraft> {
         b"offset" => once(&mut task.offset, scanner.time()),
         b"importance" => once(&mut task.importance, scanner.integer()),
         b"overhead" => once(&mut task.overhead, scanner.time()),
+        b"affinity" if scanner.peek()? == b'[' => once(
+            &mut task.affinity,
+            scanner.list(Vec::new(), MAX_PROCESSORS, Scanner::integer).map(Processors),
+        ),
+        b"affinity" => once(&mut task.affinity, Some(Processors(vec![scanner.integer()?]))),
         _ => None,
     })?;
     (task.period, task.wcet.0) = (period?, wcet?);
@@ -64,7 +69,7 @@ mod tests {
     fn takes_what_programs_write() {
         let text = r#" {"version": 1, "name": "caf\u00e9", "processors": 2, "unit": "ms", "tick": "1us", "overhead": 0,
             "levels": ["LO", "HI"], "task": [{"name": "a", "period": 10, "deadline": 2.5, "wcet": [1e-1, "2ms"],
-            "criticality": "HI", "priority": 1, "offset": 0.5, "importance": 3, "overhead": 1}]} "#;
+            "criticality": "HI", "priority": 1, "offset": 0.5, "importance": 3, "overhead": 1, "affinity": [0, 1]}]} "#;
         let draft = super::read(text.as_bytes()).unwrap();
         assert_eq!(draft.name.as_deref(), Some("caf\u{e9}"));
         assert_eq!(draft.tasks[0].wcet.0[0].to_string(), "0.1");

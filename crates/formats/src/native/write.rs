@@ -1,7 +1,7 @@
 //! Writes a system file. Reading it back gives the same system.
 
 use modeshift_kernel::Ticks;
-use modeshift_trusted::model::{Quantity, System, TaskSpec};
+use modeshift_trusted::model::{Affinity, Quantity, System, TaskSpec};
 
 type Pairs = Vec<(&'static str, String)>;
 
@@ -83,7 +83,13 @@ impl Writer<'_> {
             ("offset", (task.offset != Ticks::ZERO).then(|| self.time(task.offset))),
             ("importance", task.importance.map(|importance| self.quantity(importance.into()))),
             ("overhead", task.overhead.map(|overhead| self.time(overhead))),
+            ("affinity", task.affinity.map(|affinity| self.processors(affinity))),
         ])
+    }
+
+    fn processors(&self, affinity: Affinity) -> String {
+        let numbers = affinity.iter().map(|processor| processor.to_string());
+        if affinity.count() == 1 { numbers.collect() } else { self.list(numbers) }
     }
 }
 

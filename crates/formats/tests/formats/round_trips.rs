@@ -3,7 +3,7 @@
 use modeshift_formats::{
     json_schema, parse_scenario, scenario_to_csv, to_json, to_rt_app, to_simso, to_toml,
 };
-use modeshift_trusted::model::{Job, System, SystemSpec, TaskSpec, Timebase};
+use modeshift_trusted::model::{Affinity, Job, System, SystemSpec, TaskSpec, Timebase};
 use modeshift_trusted::{Level, Ticks, Time};
 use proptest::option;
 use proptest::prelude::*;
@@ -36,6 +36,7 @@ fn full_systems() -> impl Strategy<Value = System> {
                 (task.deadline, task.offset, task.wcet) = (deadline.min(period), offset, wcet);
                 (task.importance, task.overhead) = (importance, overhead);
                 task.priority = has_priorities.then_some(u64::MAX / number as u64);
+                task.affinity = Affinity::new((0..3).filter(|bit| offset.0 >> bit & 1 == 1)).ok();
                 task.wcet.sort();
                 spec.tasks.push(task);
             }
@@ -63,7 +64,7 @@ fn loose_json() -> impl Strategy<Value = String> {
             .prop_map(|(key, value)| format!("\"{key}\":{value}, "));
         prop::collection::vec(pair, 0..2).prop_map(|pairs| pairs.concat())
     };
-    let keys = "name period deadline wcet criticality priority offset importance overhead typo";
+    let keys = "name period deadline wcet criticality priority offset importance overhead affinity typo";
     let task = (extras(keys), value(), value())
         .prop_map(|(extras, period, wcet)| format!(r#"{{{extras}"period":{period},"wcet":{wcet}}}"#));
     let task = prop_oneof![9 => task, 1 => Just(r#"["a",5,5,[1],null,null,null,null,null]"#.to_owned())];

@@ -26,6 +26,8 @@ class ModeshiftWarning(UserWarning):
 def _plain(value: object) -> object:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, range):
+        return list(value)
     if isinstance(value, Decimal):
         return str(value)
     # `tolist` would turn a NumPy duration into a bare number, and lose its unit.

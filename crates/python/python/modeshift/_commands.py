@@ -16,6 +16,7 @@ from ._options import (
     CompareOptions,
     GenerateOptions,
     Path,
+    PlaceOptions,
     SimulateOptions,
     Time,
     VerifyOptions,
@@ -57,6 +58,12 @@ def _job_rows(jobs: Iterable[Any]) -> list[Any]:
 def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:
     """The request with its scenario in it, so that a result can be drawn after the file has gone."""
     return {**request, "scenario": None, "scenario_csv": data["scenario_csv"]}
+
+
+def place(system: System, **options: Unpack[PlaceOptions]) -> System:
+    """The system with affinities, and the priorities that go with them. The default placement is `best`."""
+    default = {} if options.get("placement") or options.get("cluster_size") else {"placement": "best"}
+    return System._of_checked_json(call("place", _request(system, {**options, **default}))[0])
 
 
 def check(system: System, **options: Unpack[CheckOptions]) -> Analysis:

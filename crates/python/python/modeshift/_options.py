@@ -27,7 +27,12 @@ class LoadOptions(TypedDict, total=False):
     core_type: str
 
 
-class AnalysisOptions(TypedDict, total=False):
+class PlacementOptions(TypedDict, total=False):
+    placement: Literal["given", "partitioned", "best"]
+    cluster_size: int
+
+
+class AnalysisOptions(PlacementOptions, total=False):
     analysis: Literal["switch", "rtb"]
     carry_in: Literal["response", "deadline"]
     priorities: Literal["given", "audsley", "best"]
@@ -56,7 +61,11 @@ class ScenarioOptions(TypedDict, total=False):
     until: Time
 
 
-class CheckOptions(AnalysisOptions, TriggerOption, total=False):
+class PlaceOptions(AnalysisOptions, TriggerOption, total=False):
+    pass
+
+
+class CheckOptions(PlaceOptions, total=False):
     details: bool
 
 
@@ -78,7 +87,7 @@ class VerifyOptions(AnalysisOptions, ProtocolOptions, total=False):
     timeout: float
 
 
-class GenerateOptions(TypedDict, total=False):
+class GenerateOptions(PlacementOptions, total=False):
     processors: int
     tasks: int | str
     tasks_per_processor: int

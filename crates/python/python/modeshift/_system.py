@@ -28,6 +28,11 @@ class Task:
     offset: Time | None = None
     importance: int | None = None
     overhead: Time | None = None
+    affinity: int | Sequence[int] | None = None
+
+
+def _with_tuples(task: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in task.items()}
 
 
 class System:
@@ -63,7 +68,7 @@ class System:
     @property
     def tasks(self) -> tuple[Task, ...]:
         """The tasks as a system file would hold them: their bare numbers are in `unit`."""
-        return tuple(Task(**{**task, "wcet": tuple(task["wcet"])}) for task in self._file()["task"])
+        return tuple(Task(**_with_tuples(task)) for task in self._file()["task"])
 
     @property
     def processors(self) -> int:

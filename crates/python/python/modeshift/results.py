@@ -52,6 +52,16 @@ class TaskBounds:
     rem_job_delay: dict[str, int | None] | None
     window_limits: tuple[int | None, ...] | None
     slack_budgets: tuple[int, ...] | None
+    affinity: tuple[int, ...] = field(kw_only=True, default=())
+
+
+@dataclass(frozen=True)
+class Cluster:
+    processors: tuple[int, ...]
+    schedulable: bool
+    carry_in: str
+    priorities: str
+    utilisation: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -88,6 +98,8 @@ class Analysis(_Judged, Report):
     tasks: tuple[TaskBounds, ...]
     modes: tuple[Mode, ...]
     failures: tuple[Failure, ...]
+    clusters: tuple[Cluster, ...] = field(kw_only=True, default=())
+    placement_passes: bool | None = field(kw_only=True, default=None)
 
 
 @dataclass(frozen=True)
@@ -125,6 +137,14 @@ class TaskStatistics(JobCounts):
     priority: int
     worst_response: tuple[int | None, ...]
     bound: tuple[int | None, ...]
+    cluster: int = field(kw_only=True, default=0)
+
+
+@dataclass(frozen=True)
+class ClusterStatistics:
+    processors: tuple[int, ...]
+    raises: tuple[int, ...]
+    time_in_mode: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -143,6 +163,7 @@ class Job:
 class ModeChange:
     time: int
     level: int
+    cluster: int = 0
 
 
 @dataclass(frozen=True)
@@ -162,6 +183,7 @@ class Run:
     first_miss: Job | None
     levels: tuple[LevelStatistics, ...] = field(repr=False)
     tasks: tuple[TaskStatistics, ...] = field(repr=False)
+    clusters: tuple[ClusterStatistics, ...] = field(repr=False, kw_only=True, default=())
 
 
 @dataclass(frozen=True)
@@ -223,6 +245,15 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class ClusterVerdict:
+    processors: tuple[int, ...]
+    tasks: tuple[str, ...]
+    verdict: Literal["safe", "miss", "unknown"] | None
+    states: int
+    limit: str | None
+
+
+@dataclass(frozen=True)
 class Verification(_Judged, Report):
     verdict: Literal["safe", "miss", "unknown"]
     states: int
@@ -233,6 +264,7 @@ class Verification(_Judged, Report):
     tick_ps: int | None
     tasks: tuple[ExactWorst, ...] | None
     counterexample: Counterexample | None
+    clusters: tuple[ClusterVerdict, ...] = field(kw_only=True, default=())
     _request: dict[str, Any] = field(repr=False)
 
     def replay(self) -> Simulation:
@@ -271,6 +303,13 @@ class Promotion:
 
 
 @dataclass(frozen=True)
+class Fewest:
+    placement: Literal["given", "partitioned", "clustered", "best"]
+    cluster_size: int | None
+    processors: int | None
+
+
+@dataclass(frozen=True)
 class Tuning(_Judged, Report):
     schedulable: bool
     tick_ps: int | None
@@ -282,6 +321,9 @@ class Tuning(_Judged, Report):
     promotions: tuple[Promotion, ...]
     repairs: tuple[Change, ...]
     prioritised: System
+    cluster_repairs: tuple[Change, ...] = field(kw_only=True, default=())
+    affinities: tuple[tuple[int, ...], ...] = field(kw_only=True, default=())
+    fewest_by_placement: tuple[Fewest, ...] = field(kw_only=True, default=())
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ use modeshift_kernel::{Level, Ticks};
 use super::bounds::Interferers;
 use super::solver::Query;
 use super::task_set::TaskSet;
-use super::{Analysis, CarryIn};
-use crate::model::System;
+use super::{Analysis, CarryIn, ClusterAnalysis};
+use crate::model::{Cluster, System};
 
 /// A task for which no bound within its deadline was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,37 +22,41 @@ pub struct Failure {
 }
 
 impl Analysis {
-    /// The tasks that failed, from the highest priority down. `system` is the one that was analysed.
+    /// The tasks that failed, in the analysis's order. `system` is the one that was analysed.
     pub fn failures(&self, system: &System) -> Vec<Failure> {
-        let mut failures = Vec::new();
-        if self.is_schedulable() {
-            return failures;
-        }
-        let set = TaskSet::of(system);
-        let mut above = Interferers::new(&set);
-        for (position, &task) in self.order.iter().enumerate() {
-            let (timing, bounds) = (&set.tasks[task], &self.bounds[task]);
-            let carried = (self.carry_in == CarryIn::Response).then_some(bounds);
-            if let Some(level) = bounds.failed_level(timing) {
-                let query = above.rtb_query(timing, level, &bounds.values);
-                failures.push(Failure { task, level, interferers: self.ranked_shares(&mut above, query) });
-                // The tasks below were not analysed.
-                if carried.is_some() {
-                    break;
-                }
-            }
-            above.put(position, timing, carried);
-        }
-        failures
+        let failed =
+            system.clusters().iter().zip(&self.clusters).filter(|(_, analysis)| !analysis.schedulable);
+        failed.flat_map(|(cluster, analysis)| failures_in(system, cluster, analysis)).collect()
     }
+}
 
-    fn ranked_shares(&self, above: &mut Interferers, query: Query) -> Vec<(usize, Ticks)> {
-        if query.budget > query.until {
-            return Vec::new();
+fn failures_in(system: &System, cluster: &Cluster, analysis: &ClusterAnalysis) -> Vec<Failure> {
+    let (set, mut failures) = (TaskSet::of(system, cluster), Vec::new());
+    let order: Vec<usize> = analysis.order.iter().map(|&member| cluster.tasks[member]).collect();
+    let mut above = Interferers::new(&set);
+    for (position, &member) in analysis.order.iter().enumerate() {
+        let (timing, bounds) = (&set.tasks[member], &analysis.bounds[member]);
+        let carried = (analysis.carry_in == CarryIn::Response).then_some(bounds);
+        if let Some(level) = bounds.failed_level(timing) {
+            let query = above.rtb_query(timing, level, &bounds.values);
+            let interferers = ranked_shares(&order, &mut above, query);
+            failures.push(Failure { task: order[position], level, interferers });
+            // The tasks below were not analysed.
+            if carried.is_some() {
+                break;
+            }
         }
-        let shares = above.solver.shares(query).into_iter().map(Ticks);
-        let mut ranked: Vec<(usize, Ticks)> = self.order().iter().copied().zip(shares).collect();
-        ranked.sort_by_key(|&(_, share)| std::cmp::Reverse(share));
-        ranked
+        above.put(position, timing, carried);
     }
+    failures
+}
+
+fn ranked_shares(order: &[usize], above: &mut Interferers, query: Query) -> Vec<(usize, Ticks)> {
+    if query.budget > query.until {
+        return Vec::new();
+    }
+    let shares = above.solver.shares(query).into_iter().map(Ticks);
+    let mut ranked: Vec<(usize, Ticks)> = order.iter().copied().zip(shares).collect();
+    ranked.sort_by_key(|&(_, share)| std::cmp::Reverse(share));
+    ranked
 }

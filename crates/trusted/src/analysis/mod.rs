@@ -1,28 +1,33 @@
 //! Response-time analysis: a sufficient test that every guaranteed deadline is met.
 //!
 //! `docs/analysis.md` gives the equations. A system that fails is *not shown* schedulable, and may still be.
+//! Each cluster is analysed by itself.
 
 mod bounds;
+mod cluster;
 mod failure;
 mod priorities;
 mod rem_jobs;
 mod slack;
 mod solver;
+mod subsets;
 mod switch;
 mod task_set;
 mod window;
 
-use modeshift_kernel::{Level, Ticks, named_enum};
+use modeshift_kernel::{Level, Ticks, Trigger, named_enum};
 
-use bounds::{Bounds, Interferers};
+pub use cluster::ClusterAnalysis;
 pub use failure::Failure;
 pub use priorities::{OrderSource, Priorities};
 pub use rem_jobs::RemJobBound;
 pub use slack::EnlargedBudgets;
+#[doc(hidden)]
+pub use subsets::Subsets;
 use task_set::TaskSet;
 pub use window::WindowLimits;
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::interrupt::unless_interrupted;
 use crate::model::System;
 
@@ -74,24 +79,30 @@ impl AnalysisOptions {
         let has_priorities = system.tasks()[0].priority.is_some();
         self.priorities.unwrap_or(if has_priorities { Priorities::Given } else { Priorities::Best })
     }
+
+    fn checked_priorities(self, system: &System) -> Result<Priorities> {
+        match self.priorities_for(system) {
+            Priorities::Given if system.tasks()[0].priority.is_none() => {
+                Err(Diagnostic::new("the system gives no priorities")
+                    .with_help("give every task a `priority`, or use `--priorities best`"))
+            }
+            priorities => Ok(priorities),
+        }
+    }
 }
 
-/// A priority order, and every task's response bounds under it.
+/// A priority order for each cluster, and every task's response bounds under it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Analysis {
-    method: Method,
-    carry_in: CarryIn,
-    source: OrderSource,
+    clusters: Vec<ClusterAnalysis>,
     order: Vec<usize>,
-    /// In the system's order.
-    bounds: Vec<Bounds>,
-    schedulable: bool,
-    cut_short: bool,
+    /// For each task, its cluster and its position in that.
+    seats: Vec<(u16, u16)>,
 }
 
 /// Assigns priorities and bounds every response. If no order passes, the result is the best attempt.
 ///
-/// It is an error to ask for given priorities if the system has none.
+/// It is an error to ask for given priorities if the system has none, and if its affinities overlap.
 ///
 /// ```
 /// use modeshift_trusted::analysis::{AnalysisOptions, analyse};
@@ -106,59 +117,83 @@ pub struct Analysis {
 /// # Ok::<(), modeshift_trusted::Diagnostic>(())
 /// ```
 pub fn analyse(system: &System, options: AnalysisOptions) -> Result<Analysis> {
-    unless_interrupted(priorities::assign(system, options)?)
+    analyse_for(system, options, Trigger::Budget)
 }
 
-/// Whether [`analyse`] would find the system schedulable. Faster, if priorities are given.
-#[doc(hidden)]
-pub fn accepts(system: &System, options: AnalysisOptions) -> bool {
-    match system.given_order().filter(|_| options.priorities_for(system) == Priorities::Given) {
-        Some(order) => {
-            let set = TaskSet::of(system);
-            Interferers::new(&set).accepts_order(&set, &order, options.method, options.carry_in)
-        }
-        None => analyse(system, options).is_ok_and(|analysis| analysis.is_schedulable()),
-    }
+/// Analyses with `options`, choosing automatic priorities so that `trigger` can use them if any order allows.
+pub fn analyse_for(system: &System, options: AnalysisOptions, trigger: Trigger) -> Result<Analysis> {
+    system.refuse_overlap()?;
+    let priorities = options.checked_priorities(system)?;
+    let assign = if trigger == Trigger::Window { priorities::assign_for_window } else { priorities::assign };
+    let sets = system.clusters().iter().map(|cluster| TaskSet::of(system, cluster));
+    let clusters = sets.map(|set| assign(&set, options.method, options.carry_in, priorities)).collect();
+    unless_interrupted(Analysis::of_clusters(system, clusters))
 }
 
 impl Analysis {
-    fn of_order(
-        set: &TaskSet,
-        order: Vec<usize>,
-        source: OrderSource,
-        method: Method,
-        carry_in: CarryIn,
-    ) -> Analysis {
-        let mut bounds = vec![Bounds::NONE; set.tasks.len()];
-        let mut above = Interferers::new(set);
-        let schedulable = above.walk(set, &order, method, carry_in, |task, found| {
-            bounds[task] = found;
-            true
-        });
-        Analysis { method, carry_in, source, order, bounds, schedulable, cut_short: above.was_cut_short() }
+    fn of_clusters(system: &System, clusters: Vec<ClusterAnalysis>) -> Analysis {
+        let count = system.tasks().len();
+        let (mut order, mut seats) = (Vec::with_capacity(count), vec![(0, 0); count]);
+        for (home, (cluster, analysis)) in (0..).zip(system.clusters().iter().zip(&clusters)) {
+            order.extend(analysis.order.iter().map(|&member| cluster.tasks[member]));
+            (0..).zip(&cluster.tasks).for_each(|(member, &task)| seats[task] = (home, member));
+        }
+        Analysis { clusters, order, seats }
+    }
+
+    /// Each cluster's numbers and results. `system` is the one that was analysed.
+    fn parts(&self, system: &System) -> impl Iterator<Item = (TaskSet, &ClusterAnalysis)> {
+        system.clusters().iter().map(|cluster| TaskSet::of(system, cluster)).zip(&self.clusters)
+    }
+
+    /// Values by cluster and member, in the system's order.
+    fn gathered<T: Clone>(&self, by_cluster: &[Vec<T>]) -> Vec<T> {
+        let value = |&(home, member): &(u16, u16)| by_cluster[usize::from(home)][usize::from(member)].clone();
+        self.seats.iter().map(value).collect()
+    }
+
+    /// Whether `system` has its tasks in the clusters that were analysed, on as many processors.
+    pub(crate) fn has_clusters_of(&self, system: &System) -> bool {
+        let homes = self.seats.iter().map(|&(home, _)| usize::from(home));
+        let sizes = system.clusters().iter().map(|cluster| cluster.processors.count());
+        homes.eq((0..system.tasks().len()).map(|task| system.cluster_of(task)))
+            && sizes.eq(self.clusters.iter().map(|cluster| cluster.processors))
+            && system.refuse_overlap().is_ok()
     }
 
     /// The same priorities under another method and carry-in. `system` is the one that was analysed.
     pub fn repeated_with(&self, system: &System, method: Method, carry_in: CarryIn) -> Analysis {
-        Analysis::of_order(&TaskSet::of(system), self.order.clone(), self.source, method, carry_in)
+        let repeated = self.parts(system).map(|(set, cluster)| cluster.repeated_with(&set, method, carry_in));
+        Analysis::of_clusters(system, repeated.collect())
     }
 
     /// Whether every task has a bound within its deadline at each of its levels.
     pub fn is_schedulable(&self) -> bool {
-        self.schedulable
+        self.clusters.iter().all(ClusterAnalysis::is_schedulable)
     }
 
-    /// The tasks' positions in the system, from the highest priority down.
+    /// The results for each of the system's clusters.
+    pub fn clusters(&self) -> &[ClusterAnalysis] {
+        &self.clusters
+    }
+
+    /// The tasks' positions in the system: cluster by cluster, and in each from the highest priority down.
     pub fn order(&self) -> &[usize] {
         &self.order
     }
 
-    /// Each task's priority, in the system's order: the given number, or else its rank from 1.
+    /// That order, in a part for each cluster.
+    pub fn orders(&self) -> impl Iterator<Item = &[usize]> {
+        let mut rest = &self.order[..];
+        self.clusters.iter().filter_map(move |cluster| rest.split_off(..cluster.order.len()))
+    }
+
+    /// Each task's priority, in the system's order: the given number, or else its rank in its cluster from 1.
     pub fn priorities(&self, system: &System) -> Vec<u64> {
         let mut priorities = vec![0; self.order.len()];
-        for (rank, &task) in (1..).zip(&self.order) {
-            priorities[task] =
-                system.tasks()[task].priority.filter(|_| self.source == OrderSource::Given).unwrap_or(rank);
+        let is_given = self.order_source() == OrderSource::Given;
+        for (rank, &task) in self.orders().flat_map(|order| (1..).zip(order)) {
+            priorities[task] = system.tasks()[task].priority.filter(|_| is_given).unwrap_or(rank);
         }
         priorities
     }
@@ -174,41 +209,45 @@ impl Analysis {
     /// The task's response bound at `level`. There is none above its criticality, where it fails, or, under
     /// `response` carry-in, below a task that fails. Under `deadline` carry-in, a bound below a task that fails
     /// holds only once that task passes.
+    #[inline]
     pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
-        self.bounds[task].get(level)
+        let (home, member) = self.seats[task];
+        self.clusters[usize::from(home)].bounds[usize::from(member)].get(level)
     }
 
     /// The method that gave the bounds.
     pub fn method(&self) -> Method {
-        self.method
+        self.clusters[0].method
     }
 
-    /// The carry-in that gave the bounds.
+    /// The carry-in that gave the bounds: `response` if it gave those of any cluster.
     pub fn carry_in(&self) -> CarryIn {
-        self.carry_in
+        let uses_response = self.clusters.iter().any(|cluster| cluster.carry_in == CarryIn::Response);
+        if uses_response { CarryIn::Response } else { CarryIn::Deadline }
     }
 
     /// Where the order came from.
     pub fn order_source(&self) -> OrderSource {
-        self.source
+        let first = self.clusters[0].source;
+        if self.clusters.iter().all(|cluster| cluster.source == first) { first } else { OrderSource::Mixed }
     }
 
-    /// The tasks whose bounds hold as the system is: from the top down to the first that fails, at any level.
+    /// The tasks below the first in their cluster that fails, at any level. Their bounds do not hold as the system is.
     #[doc(hidden)]
-    pub fn sound_part(&self, system: &System) -> &[usize] {
-        let fails = |&task: &usize| self.response(task, system.criticality(task)).is_none();
-        &self.order[..self.order.iter().position(fails).map_or(self.order.len(), |first| first + 1)]
+    pub fn below_failures(&self, system: &System) -> impl Iterator<Item = usize> {
+        let passes = |task: &usize| self.response(*task, system.criticality(*task)).is_some();
+        self.orders().flat_map(move |order| order.iter().copied().skip_while(passes).skip(1))
     }
 
     /// Whether a search for priorities found no order that passes.
     #[doc(hidden)]
     pub fn is_best_attempt(&self) -> bool {
-        !self.schedulable && self.source != OrderSource::Given
+        !self.is_schedulable() && self.order_source() != OrderSource::Given
     }
 
     /// Whether a search hit its limit on effort. The result is then safe, but may be more pessimistic than the
     /// equations. It takes a load within a hair of `m` and deadlines of millions of periods.
     pub fn was_cut_short(&self) -> bool {
-        self.cut_short
+        self.clusters.iter().any(|cluster| cluster.cut_short)
     }
 }

@@ -8,9 +8,9 @@
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, Ticks, Trigger};
 
-use super::Analysis;
 use super::solver::{NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
 use super::task_set::{TaskSet, Timing};
+use super::{Analysis, ClusterAnalysis};
 use crate::model::{MAX_TICKS, System};
 
 /// Under `background` the processors can be all but full, and the least window very far away. Beyond this many of the
@@ -45,43 +45,49 @@ impl RemJobBound {
 impl Analysis {
     /// Each task's bound under `protocol`, in the system's order. `system` is the one that was analysed.
     ///
-    /// There is none for a task of the top level, in a system that is not shown schedulable, under `drop`, or
-    /// under `wcrt`. Under `window` it holds if that trigger accepts the system.
+    /// There is none for a task of its cluster's top level, in a cluster that is not shown schedulable, under
+    /// `drop`, or under `wcrt`. Under `window` it holds if that trigger accepts the system.
     pub fn rem_job_bounds(&self, system: &System, protocol: Protocol) -> Vec<Option<RemJobBound>> {
-        let mut bounds = vec![None; system.tasks().len()];
-        let top = system.top_level();
         let keeps_rem_jobs = protocol.is_safe() && protocol.rem_jobs != RemJobPolicy::Drop;
-        if top == Level::LOWEST || !self.is_schedulable() || !keeps_rem_jobs {
-            return bounds;
+        if !keeps_rem_jobs {
+            return vec![None; system.tasks().len()];
         }
-        let set = TaskSet::of(system);
-        // `slack` and `window` spend the room between bounds and deadlines.
-        let keeps_bounds = protocol.trigger == Trigger::Budget && protocol.rem_jobs != RemJobPolicy::Slack;
-        let response =
-            |task: usize| if keeps_bounds { self.bounds[task].last() } else { set.tasks[task].deadline };
-        let responses: Vec<u64> = (0..set.tasks.len()).map(response).collect();
-        if protocol.rem_jobs.is_asynchronous() {
-            return background_bounds(&set, responses);
-        }
-        for own in top.and_below().filter(|&level| level < top) {
-            let tasks: Vec<usize> =
-                (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality == own).collect();
-            let windows = |modes: (Level, Level)| windows(&set, &responses, modes, &tasks, MAX_TICKS);
-            let higher = own.through(top).skip(1);
-            let first = higher.clone().next().unwrap_or(top);
-            let mut found = windows((first, top));
-            // Under `budget` a job keeps to the budget of the mode, so the modes can be bounded one by one.
-            if protocol.trigger == Trigger::Budget && first < top {
-                let by_mode: Vec<Vec<RemJobBound>> = higher.map(|mode| windows((mode, mode))).collect();
-                for (index, bound) in found.iter_mut().enumerate() {
-                    let sum = by_mode.iter().map(|mode| mode[index]).reduce(RemJobBound::plus);
-                    *bound = sum.map_or(*bound, |sum| sum.min(*bound));
-                }
-            }
-            tasks.iter().zip(found).for_each(|(&task, bound)| bounds[task] = Some(bound));
-        }
-        bounds
+        let by_cluster = self.parts(system).map(|(set, cluster)| bounds_in(&set, cluster, protocol));
+        self.gathered(&by_cluster.collect::<Vec<_>>())
     }
+}
+
+fn bounds_in(set: &TaskSet, analysis: &ClusterAnalysis, protocol: Protocol) -> Vec<Option<RemJobBound>> {
+    let (mut bounds, top) = (vec![None; set.tasks.len()], set.top);
+    if top == Level::LOWEST || !analysis.schedulable {
+        return bounds;
+    }
+    // `slack` and `window` spend the room between bounds and deadlines.
+    let keeps_bounds = protocol.trigger == Trigger::Budget && protocol.rem_jobs != RemJobPolicy::Slack;
+    let response =
+        |task: usize| if keeps_bounds { analysis.bounds[task].last() } else { set.tasks[task].deadline };
+    let responses: Vec<u64> = (0..set.tasks.len()).map(response).collect();
+    if protocol.rem_jobs.is_asynchronous() {
+        return background_bounds(set, responses);
+    }
+    for own in top.and_below().filter(|&level| level < top) {
+        let tasks: Vec<usize> =
+            (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality == own).collect();
+        let windows = |modes: (Level, Level)| windows(set, &responses, modes, &tasks, MAX_TICKS);
+        let higher = own.through(top).skip(1);
+        let first = higher.clone().next().unwrap_or(top);
+        let mut found = windows((first, top));
+        // Under `budget` a job keeps to the budget of the mode, so the modes can be bounded one by one.
+        if protocol.trigger == Trigger::Budget && first < top {
+            let by_mode: Vec<Vec<RemJobBound>> = higher.map(|mode| windows((mode, mode))).collect();
+            for (index, bound) in found.iter_mut().enumerate() {
+                let sum = by_mode.iter().map(|mode| mode[index]).reduce(RemJobBound::plus);
+                *bound = sum.map_or(*bound, |sum| sum.min(*bound));
+            }
+        }
+        tasks.iter().zip(found).for_each(|(&task, bound)| bounds[task] = Some(bound));
+    }
+    bounds
 }
 
 /// The mode can be any while a rem-job waits, and a release may follow the end of a rem-job at once.

@@ -5,9 +5,9 @@
 
 use modeshift_kernel::{Level, Ticks};
 
-use super::bounds::Interferers;
-use super::task_set::TaskSet;
-use super::{Analysis, OrderSource};
+use super::bounds::{Bounds, Interferers};
+use super::task_set::{TaskSet, Timing};
+use super::{Analysis, ClusterAnalysis};
 use crate::model::System;
 use crate::search::last_where;
 
@@ -16,49 +16,48 @@ const FACTOR_STEPS: u64 = 256;
 const LARGEST_FACTOR: u64 = 1024;
 /// A budget that grows alone is found to one part in this many of its deadline.
 const DEADLINE_STEPS: u64 = 1024;
-/// Each budget grows alone only in systems up to this size: the cost is cubic, and the gain fades.
+/// Each budget grows alone only in clusters up to this size: the cost is cubic, and the gain fades.
 const MOST_TASKS_GROWN_ALONE: usize = 48;
 
 /// Budgets as large as the analysis allows with the same priorities, and the bounds that they give.
 #[derive(Clone, Debug)]
 pub struct EnlargedBudgets {
-    set: TaskSet,
-    analysis: Analysis,
+    tasks: Vec<(Timing, Bounds)>,
 }
 
 impl EnlargedBudgets {
     /// The enlarged budgets, if `analysis` accepts `system`.
     pub fn new(system: &System, analysis: &Analysis) -> Option<EnlargedBudgets> {
-        if !analysis.is_schedulable() {
-            return None;
-        }
-        let real = TaskSet::of(system);
-        let mut above = Interferers::new(&real);
-        let mut passes =
-            |set: &TaskSet| above.accepts_order(set, analysis.order(), analysis.method, analysis.carry_in);
-        let mut set = grow_together(&real, &mut passes);
-        if set.tasks.len() <= MOST_TASKS_GROWN_ALONE {
-            for &task in analysis.order() {
-                for level in set.tasks[task].criticality.and_below().skip(1) {
-                    set = grow_alone(&set, task, level, &mut passes);
-                }
-            }
-        }
-        let order = analysis.order().to_vec();
-        let analysis =
-            Analysis::of_order(&set, order, OrderSource::Given, analysis.method, analysis.carry_in);
-        analysis.is_schedulable().then_some(EnlargedBudgets { set, analysis })
+        let by_cluster = analysis.parts(system).map(|(set, cluster)| enlarged(&set, cluster));
+        let by_cluster = analysis.is_schedulable().then(|| by_cluster.collect::<Option<Vec<_>>>())??;
+        Some(EnlargedBudgets { tasks: analysis.gathered(&by_cluster) })
     }
 
     /// What a job of the task and its stand-in may execute together in mode `level`.
     pub fn budget(&self, task: usize, level: Level) -> Ticks {
-        Ticks(self.set.tasks[task].budget(level))
+        Ticks(self.tasks[task].0.budget(level))
     }
 
     /// The task's response bound at `level` under `slack`.
     pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
-        self.analysis.response(task, level)
+        self.tasks[task].1.get(level)
     }
+}
+
+fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Option<Vec<(Timing, Bounds)>> {
+    let ClusterAnalysis { method, carry_in, ref order, .. } = *analysis;
+    let mut above = Interferers::new(real);
+    let mut passes = |set: &TaskSet| above.accepts_order(set, order, method, carry_in);
+    let mut set = grow_together(real, &mut passes);
+    if set.tasks.len() <= MOST_TASKS_GROWN_ALONE {
+        for &task in order {
+            for level in set.tasks[task].criticality.and_below().skip(1) {
+                set = grow_alone(&set, task, level, &mut passes);
+            }
+        }
+    }
+    let analysis = analysis.repeated_with(&set, method, carry_in);
+    analysis.schedulable.then(|| set.tasks.into_iter().zip(analysis.bounds).collect())
 }
 
 fn grow_together(real: &TaskSet, passes: &mut impl FnMut(&TaskSet) -> bool) -> TaskSet {

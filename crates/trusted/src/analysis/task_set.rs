@@ -1,20 +1,34 @@
-//! The numbers of a system that the analysis reads, in a form that searches can change cheaply.
+//! The numbers of a cluster that the analysis reads, in a form that searches can change cheaply.
 
 use modeshift_kernel::{Level, MAX_LEVELS};
 
 use super::solver::{PerLevel, Platform};
-use crate::model::System;
+use crate::model::{Cluster, System};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Timing {
     pub(crate) period: u64,
     pub(crate) deadline: u64,
     pub(crate) criticality: Level,
+    /// The given one, or 0.
+    pub(crate) priority: u64,
     /// Constant from the task's criticality up.
     pub(crate) budgets: PerLevel,
 }
 
 impl Timing {
+    #[inline]
+    pub(crate) fn of(system: &System, task: usize) -> Timing {
+        let spec = &system.tasks()[task];
+        let mut budgets = [system.largest_budget(task).0; MAX_LEVELS];
+        let criticality = system.criticality(task);
+        for level in criticality.and_below().take(criticality.index()) {
+            budgets[level.index()] = system.budget(task, level).0;
+        }
+        let priority = spec.priority.unwrap_or(0);
+        Timing { period: spec.period.0, deadline: spec.deadline.0, criticality, priority, budgets }
+    }
+
     pub(crate) fn budget(&self, level: Level) -> u64 {
         self.budgets[level.index()]
     }
@@ -29,6 +43,7 @@ impl Timing {
     }
 }
 
+/// Its tasks are named by their position in it.
 #[derive(Clone, Debug)]
 pub(crate) struct TaskSet {
     pub(crate) processors: usize,
@@ -37,21 +52,9 @@ pub(crate) struct TaskSet {
 }
 
 impl TaskSet {
-    pub(crate) fn of(system: &System) -> TaskSet {
-        let timing = |task: usize| {
-            let spec = &system.tasks()[task];
-            let mut budgets = [system.largest_budget(task).0; MAX_LEVELS];
-            let criticality = system.criticality(task);
-            for level in criticality.and_below().take(criticality.index()) {
-                budgets[level.index()] = system.budget(task, level).0;
-            }
-            Timing { period: spec.period.0, deadline: spec.deadline.0, criticality, budgets }
-        };
-        TaskSet {
-            processors: system.processors(),
-            top: system.top_level(),
-            tasks: (0..system.tasks().len()).map(timing).collect(),
-        }
+    pub(crate) fn of(system: &System, cluster: &Cluster) -> TaskSet {
+        let tasks = cluster.tasks.iter().map(|&task| Timing::of(system, task)).collect();
+        TaskSet { processors: cluster.processors.count(), top: cluster.top, tasks }
     }
 
     pub(super) fn platform(&self) -> Platform {

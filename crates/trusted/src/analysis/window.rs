@@ -24,14 +24,8 @@ struct TaskLimits {
 impl WindowLimits {
     /// The limits for the order of `analysis`, if that order passes `rtb` with `deadline` carry-in.
     pub fn new(system: &System, analysis: &Analysis) -> Option<WindowLimits> {
-        let set = TaskSet::of(system);
-        let mut above = Interferers::new(&set);
-        let mut tasks = vec![TaskLimits { limits: Vec::new(), bounds: Bounds::NONE }; set.tasks.len()];
-        for (position, &task) in analysis.order().iter().enumerate() {
-            tasks[task] = largest_limits(&mut above, &set.tasks[task])?;
-            above.put(position, &set.tasks[task], None);
-        }
-        Some(WindowLimits { tasks })
+        let by_cluster = analysis.parts(system).map(|(set, cluster)| limits_in(&set, &cluster.order));
+        Some(WindowLimits { tasks: analysis.gathered(&by_cluster.collect::<Option<Vec<_>>>()?) })
     }
 
     /// The task's limit for each level below its own; `None` where there is no limit.
@@ -43,6 +37,16 @@ impl WindowLimits {
     pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
         self.tasks[task].bounds.get(level)
     }
+}
+
+fn limits_in(set: &TaskSet, order: &[usize]) -> Option<Vec<TaskLimits>> {
+    let mut above = Interferers::new(set);
+    let mut tasks = vec![TaskLimits { limits: Vec::new(), bounds: Bounds::NONE }; set.tasks.len()];
+    for (position, &task) in order.iter().enumerate() {
+        tasks[task] = largest_limits(&mut above, &set.tasks[task])?;
+        above.put(position, &set.tasks[task], None);
+    }
+    Some(tasks)
 }
 
 /// Maximises the limit of level 1 first, then that of level 2, and so on.

@@ -3,6 +3,8 @@
 //! A [`SystemSpec`] is plain data that anyone can fill in. [`System::new`] checks it once, and everything
 //! after that takes a [`System`].
 
+mod affinity;
+mod cluster;
 mod jobs;
 mod quantity;
 mod spec;
@@ -10,6 +12,8 @@ mod system;
 mod timebase;
 mod validate;
 
+pub use affinity::Affinity;
+pub use cluster::Cluster;
 pub use jobs::{Job, JobList};
 pub use quantity::{Quantity, Unit};
 pub use spec::{SystemSpec, TaskSpec};

@@ -2,7 +2,7 @@
 
 use modeshift_kernel::Ticks;
 
-use super::Timebase;
+use super::{Affinity, Timebase};
 
 /// A sporadic task with a constrained deadline.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub struct TaskSpec {
     pub deadline: Ticks,
     /// One execution time for each level, lowest first. Their number is the task's criticality.
     pub wcet: Vec<Ticks>,
-    /// 1 is the highest. Either every task has one or none has.
+    /// 1 is the highest. Either every task has one or none has. They are compared within a cluster only.
     pub priority: Option<u64>,
     /// The first release in a generated scenario. The analysis never relies on it.
     pub offset: Ticks,
@@ -24,6 +24,8 @@ pub struct TaskSpec {
     pub importance: Option<u64>,
     /// Replaces the system's overhead for this task.
     pub overhead: Option<Ticks>,
+    /// The processors that it may use, unless that is all.
+    pub affinity: Option<Affinity>,
 }
 
 impl TaskSpec {
@@ -39,6 +41,7 @@ impl TaskSpec {
             offset: Ticks::ZERO,
             importance: None,
             overhead: None,
+            affinity: None,
         }
     }
 
@@ -50,6 +53,11 @@ impl TaskSpec {
     /// Sets the priority.
     pub fn with_priority(self, priority: u64) -> TaskSpec {
         TaskSpec { priority: Some(priority), ..self }
+    }
+
+    /// Sets the affinity.
+    pub fn with_affinity(self, affinity: Affinity) -> TaskSpec {
+        TaskSpec { affinity: Some(affinity), ..self }
     }
 }
 

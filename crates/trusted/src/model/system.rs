@@ -2,14 +2,19 @@
 
 use modeshift_kernel::{Level, Ticks};
 
-use super::{SystemSpec, TaskSpec, Timebase, validate};
+use super::{Affinity, Cluster, SystemSpec, TaskSpec, Timebase, cluster, validate};
 use crate::diagnostic::Result;
 
 /// A system that obeys every rule of the model. Tasks are named by their position in it.
+///
+/// Only its affinities may still overlap, for a placement to narrow them. The analysis refuses it until then.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct System {
     spec: SystemSpec,
     top: Level,
+    clusters: Vec<Cluster>,
+    /// Each task's cluster.
+    homes: Vec<u16>,
 }
 
 /// One operating mode: the tasks that are enabled in it, with their budgets (the paper's section II-B).
@@ -48,9 +53,9 @@ impl System {
     /// ```
     pub fn new(spec: SystemSpec) -> Result<System> {
         validate::validate(&spec)?;
-        let top =
-            spec.tasks.iter().filter_map(|task| Level::new(task.wcet.len())).max().unwrap_or(Level::LOWEST);
-        Ok(System { spec, top })
+        let (clusters, homes) = cluster::clusters_of(&spec);
+        let top = clusters.iter().map(|cluster| cluster.top).max().unwrap_or(Level::LOWEST);
+        Ok(System { spec, top, clusters, homes })
     }
 
     /// A copy with `change` applied, checked again.
@@ -79,6 +84,33 @@ impl System {
     /// The number of processors.
     pub fn processors(&self) -> usize {
         self.spec.processors
+    }
+
+    /// The tasks grouped by affinity, in the order of their lowest processors. Without affinities there is one group.
+    #[inline]
+    pub fn clusters(&self) -> &[Cluster] {
+        &self.clusters
+    }
+
+    /// The position of the task's cluster among [`clusters`](Self::clusters).
+    #[inline]
+    pub fn cluster_of(&self, task: usize) -> usize {
+        self.homes[task].into()
+    }
+
+    /// The processors that the task may use.
+    pub fn affinity(&self, task: usize) -> Affinity {
+        self.clusters[self.cluster_of(task)].processors
+    }
+
+    /// Whether every task may use every processor.
+    pub fn is_global(&self) -> bool {
+        matches!(&self.clusters[..], [only] if only.processors.count() == self.processors())
+    }
+
+    /// An error that names two tasks, if their affinities overlap without being equal.
+    pub fn refuse_overlap(&self) -> Result<()> {
+        cluster::refuse_overlap(&self.spec, &self.clusters)
     }
 
     /// What a tick is.
@@ -120,21 +152,26 @@ impl System {
         self.budget(task, self.top)
     }
 
-    /// The tasks from the highest given priority down, if priorities are given.
+    /// The tasks from the highest given priority down, cluster by cluster, if priorities are given.
     pub fn given_order(&self) -> Option<Vec<usize>> {
         self.spec.tasks[0].priority?;
         let mut order: Vec<usize> = (0..self.spec.tasks.len()).collect();
-        order.sort_unstable_by_key(|&task| self.spec.tasks[task].priority);
+        order.sort_unstable_by_key(|&task| (self.homes[task], self.spec.tasks[task].priority));
         Some(order)
     }
 
     /// The sum of budget over period of the tasks that are enabled in `mode`, in processors.
     pub fn utilisation(&self, mode: Level) -> f64 {
-        let enabled = (0..self.spec.tasks.len()).filter(|&task| self.criticality(task) >= mode);
+        self.utilisation_of(0..self.spec.tasks.len(), mode)
+    }
+
+    /// The same for some of the tasks, such as those of a cluster.
+    pub fn utilisation_of(&self, tasks: impl IntoIterator<Item = usize>, mode: Level) -> f64 {
+        let enabled = tasks.into_iter().filter(|&task| self.criticality(task) >= mode);
         enabled.map(|task| self.budget(task, mode).0 as f64 / self.spec.tasks[task].period.0 as f64).sum()
     }
 
-    /// The operating modes, lowest first.
+    /// The operating modes, lowest first, as if all clusters were in each together.
     pub fn modes(&self) -> Vec<Mode> {
         let mode = |level: Level| {
             let enabled = (0..self.spec.tasks.len()).filter(|&task| self.criticality(task) >= level);

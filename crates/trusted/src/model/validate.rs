@@ -3,7 +3,7 @@
 use modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS, Ticks};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{MAX_TICKS, SystemSpec, TaskSpec};
+use super::{Affinity, MAX_TICKS, SystemSpec, TaskSpec};
 use crate::diagnostic::{Diagnostic, Field, Result, quoted};
 
 fn refuse(field: Field, message: impl Into<String>, help: impl Into<String>) -> Result<()> {
@@ -15,6 +15,7 @@ pub(super) fn validate(spec: &SystemSpec) -> Result<()> {
     for (index, task) in spec.tasks.iter().enumerate() {
         validate_times(spec, index, task)
             .and_then(|()| validate_budgets(spec, index, task))
+            .and_then(|()| validate_affinity(spec, index, task))
             .map_err(|error| error.within(format_args!("task {}", quoted(&task.name))))?;
     }
     validate_names(spec)?;
@@ -111,6 +112,17 @@ fn validate_budgets(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<
     Ok(())
 }
 
+fn validate_affinity(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<()> {
+    match task.affinity.map(Affinity::last) {
+        Some(last) if last >= spec.processors => refuse(
+            Field::of_task(index, "affinity"),
+            format!("its affinity has processor {last}, and the system's last is {}", spec.processors - 1),
+            "processors count from 0; correct the affinity, or give the system more `processors`",
+        ),
+        _ => Ok(()),
+    }
+}
+
 fn validate_names(spec: &SystemSpec) -> Result<()> {
     let mut seen = FxHashSet::with_capacity_and_hasher(spec.tasks.len(), FxBuildHasher);
     for (index, task) in spec.tasks.iter().enumerate() {
@@ -164,13 +176,16 @@ fn validate_priorities(tasks: &[TaskSpec]) -> Result<()> {
                 );
             }
             Some(priority) if !seen.insert(priority) => {
-                let first = tasks.iter().find(|other| other.priority == task.priority).unwrap_or(task);
+                let can_meet =
+                    |other: &TaskSpec| other.affinity.zip(task.affinity).is_none_or(|(a, b)| a.meets(b));
+                let is_tied = |other: &&TaskSpec| other.priority == task.priority && can_meet(other);
+                let Some(first) = tasks[..index].iter().find(is_tied) else { continue };
                 let message =
                     format!("tasks {} and {} both have priority {priority}", quoted(&first.name), name());
                 return refuse(
                     field,
                     message,
-                    "give each task a priority of its own, or none and have them assigned",
+                    "give tasks that share a processor different priorities, or give none and have them assigned",
                 );
             }
             Some(_) => {}

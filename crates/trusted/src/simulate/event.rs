@@ -27,6 +27,8 @@ pub enum Event {
     StoppedLending { task: usize },
     /// The resume cursor now waits at this task, or no resume is under way.
     Cursor { at: Option<usize> },
+    /// The mode changes and moves of the cursor that follow are those of this cluster. Until the first, it is 0.
+    InCluster { cluster: usize },
 }
 
 impl Event {
@@ -132,7 +134,7 @@ pub trait Observer {
     /// `event` happened at `time`.
     fn observe(&mut self, time: Time, event: &Event);
 
-    /// If not, a run may tell it of mode changes only, and is the faster for it.
+    /// If not, a run may tell it only of mode changes and their cluster, and is the faster for it.
     fn needs_every_event(&self) -> bool {
         true
     }

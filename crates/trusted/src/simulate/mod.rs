@@ -1,18 +1,22 @@
 //! Runs one scenario under one protocol. The cost follows the number of events, and memory does not grow.
 
+mod audience;
 mod calendar;
 mod delays;
 mod engine;
 mod event;
 mod job_log;
+mod recorder;
 mod scenario;
 mod statistics;
+mod world;
 
 pub use delays::Delays;
 pub use event::{Event, JobRecord, Observer, Outcome};
 pub use job_log::JobLog;
+pub use recorder::Recorder;
 pub use scenario::{Arrivals, Execution, JobStream, Scenario, Seeded};
-pub use statistics::{JobCounts, LevelStatistics, Recorder, Statistics, TaskStatistics};
+pub use statistics::{ClusterStatistics, JobCounts, LevelStatistics, Statistics, TaskStatistics};
 
 use crate::diagnostic::Result;
 use crate::interrupt::unless_interrupted;
@@ -35,7 +39,8 @@ use crate::plan::Plan;
 /// # Ok::<(), modeshift_trusted::Diagnostic>(())
 /// ```
 pub fn simulate(plan: &Plan, scenario: &Scenario, observer: &mut dyn Observer) -> Result<Statistics> {
-    let run = match (plan.table().len() <= 64, observer.needs_every_event()) {
+    let are_small = plan.clusters().iter().all(|cluster| cluster.table.len() <= 64);
+    let run = match (are_small, observer.needs_every_event()) {
         (true, false) => engine::run::<1, false>,
         (true, true) => engine::run::<1, true>,
         (false, false) => engine::run::<64, false>,

@@ -140,7 +140,7 @@ impl Scenario {
     }
 
     /// Adds requests for the mode to fall to a level, for a protocol that resumes on request. A request for a level
-    /// that is not below the mode at its time has no effect.
+    /// that is not below the mode at its time has no effect. Every cluster gets each request.
     pub fn with_requests(mut self, requests: impl IntoIterator<Item = (Time, Level)>) -> Scenario {
         self.requests.extend(requests);
         self.requests.sort_by_key(|&(time, _)| time);

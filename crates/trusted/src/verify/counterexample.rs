@@ -1,6 +1,6 @@
 //! From a path of the search to a short scenario that the simulator replays.
 
-use modeshift_kernel::{Level, TaskId, Ticks, Time};
+use modeshift_kernel::{Level, Ticks, Time};
 
 use super::machine::{Breach, Machine, Subject};
 use super::state::{Move, State, members};
@@ -60,7 +60,7 @@ impl Counterexample {
         breach: Breach,
         path: &[Move],
     ) -> Result<Counterexample> {
-        let mut jobs = jobs_of_path(plan, subject, path)?;
+        let mut jobs = jobs_of_path(subject, path)?;
         match breach {
             Breach::Raise { above } => Ok(Counterexample {
                 jobs,
@@ -68,7 +68,7 @@ impl Counterexample {
             }),
             Breach::Miss { row } => {
                 // The path may end as soon as the job can no longer fit its whole budget in.
-                let task = plan.task(TaskId::new(row));
+                let task = subject.tasks[row];
                 let victim = jobs.iter_mut().rfind(|job| job.task == task);
                 victim.into_iter().for_each(|job| job.execution = plan.system().largest_budget(task));
                 Counterexample::shrunk(plan, jobs)
@@ -93,7 +93,7 @@ impl Counterexample {
 }
 
 /// A job that the path leaves unfinished needs one tick more than it got.
-fn jobs_of_path(plan: &Plan, subject: &Subject, path: &[Move]) -> Result<Vec<Job>> {
+fn jobs_of_path(subject: &Subject, path: &[Move]) -> Result<Vec<Job>> {
     let mut slots = Vec::new();
     let mut machine = Machine::new(subject, &mut slots)?;
     let (mut state, mut next) = (State::initial(&subject.periods), State::initial(&subject.periods));
@@ -101,7 +101,7 @@ fn jobs_of_path(plan: &Plan, subject: &Subject, path: &[Move]) -> Result<Vec<Job
     for (time, &play) in (0..).zip(path) {
         for row in members(play.releases) {
             current[row] = jobs.len();
-            jobs.push(Job { task: plan.task(TaskId::new(row)), release: Time(time), execution: Ticks(1) });
+            jobs.push(Job { task: subject.tasks[row], release: Time(time), execution: Ticks(1) });
         }
         let tick = machine.tick(&state, play, &mut next)?;
         for row in members(tick.ran & !tick.had_to_complete & !play.early_completions) {

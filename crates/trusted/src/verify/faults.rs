@@ -13,6 +13,7 @@ use crate::plan::Plan;
 fn subject(system: &System, trigger: Trigger, resume: ResumePolicy) -> Subject {
     Subject::of(
         &Plan::new(system, Default::default(), Protocol::new(trigger, RemJobPolicy::Drop, resume)).unwrap(),
+        0,
     )
 }
 
@@ -116,7 +117,7 @@ fn it_catches_promoting_rem_jobs_at_a_fall() {
     for trigger in [Trigger::Budget, Trigger::Window] {
         let is_caught = |system: &System| {
             let protocol = Protocol::new(trigger, RemJobPolicy::Background, ResumePolicy::Drain);
-            let right = Subject::of(&Plan::new(system, Default::default(), protocol).unwrap());
+            let right = Subject::of(&Plan::new(system, Default::default(), protocol).unwrap(), 0);
             assert_eq!(breach(&right), None);
             let wrong = Subject { fault: Some(promote), ..right };
             matches!(breach(&wrong), Some(Breach::Miss { row }) if wrong.table[row].criticality() == wrong.top)

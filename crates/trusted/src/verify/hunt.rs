@@ -21,7 +21,7 @@ const PATIENCE: u64 = 300;
 /// A scenario is cut off at this many jobs.
 const MOST_JOBS: u64 = 20_000;
 
-/// One task's jobs: the idle time before each beyond the period, and its execution.
+/// The jobs of one task in the victim's cluster: the idle time before each beyond the period, and its execution.
 type Pattern = Vec<(u64, u64)>;
 
 /// What a run showed.
@@ -69,12 +69,18 @@ pub(super) fn hunt(plan: &Plan, options: &VerifyOptions, watch: &mut Watch<'_>) 
             Err(error) => return Err(error),
         }
     };
-    Ok(Verification { verdict, progress, tasks: None })
+    Ok(Verification { verdict, progress, tasks: None, clusters: Vec::new() })
 }
 
-impl Hunter<'_> {
+impl<'p> Hunter<'p> {
     fn pick(&mut self, count: usize) -> usize {
         self.random.between(0, count as u64 - 1) as usize
+    }
+
+    /// Only these tasks can delay the victim.
+    fn neighbours(&self) -> &'p [usize] {
+        let system = self.plan.system();
+        &system.clusters()[system.cluster_of(self.victim)].tasks
     }
 
     /// One of the task's budgets, or now and then any execution.
@@ -102,15 +108,19 @@ impl Hunter<'_> {
     fn fresh(&mut self) -> Vec<Pattern> {
         let system = self.plan.system();
         self.victim = self.choose_victim();
+        let neighbours = self.neighbours();
         let jobs_before = |end: u64| {
-            system.tasks().iter().map(|task| u128::from(end.div_ceil(task.period.0))).sum::<u128>()
+            neighbours
+                .iter()
+                .map(|&task| u128::from(end.div_ceil(system.tasks()[task].period.0)))
+                .sum::<u128>()
         };
         let longest =
             system.tasks()[self.victim].period.0.saturating_mul(self.random.between(2, 4)).min(MAX_TICKS / 4);
         self.horizon = crate::search::last_where(1, longest, |end| jobs_before(end) <= MOST_JOBS.into());
         let level = Level::new(1 + self.pick(system.top_level().number())).unwrap_or(Level::LOWEST);
         let (varies, staggers) = (self.pick(2) == 0, self.pick(2) == 0);
-        let pattern = |task: usize| {
+        let pattern = |&task: &usize| {
             let period = system.tasks()[task].period.0;
             let offset = if staggers { self.random.between(0, period.min(self.horizon) / 2) } else { 0 };
             let count = self.horizon.div_ceil(period);
@@ -120,14 +130,15 @@ impl Hunter<'_> {
             };
             (0..count).map(job).collect()
         };
-        (0..system.tasks().len()).map(pattern).collect()
+        neighbours.iter().map(pattern).collect()
     }
 
     fn changed(&mut self, patterns: &[Pattern], instants: &[Time]) -> Vec<Pattern> {
         let mut patterns = patterns.to_vec();
         for _ in 0..=self.pick(3) {
-            let task = self.pick(patterns.len());
-            let (pattern, period) = (&mut patterns[task], self.plan.system().tasks()[task].period.0);
+            let member = self.pick(patterns.len());
+            let task = self.neighbours()[member];
+            let (pattern, period) = (&mut patterns[member], self.plan.system().tasks()[task].period.0);
             let number = self.pick(pattern.len());
             let earliest =
                 pattern[..number].iter().fold(Time::ZERO, |time, job| time + Ticks(job.0) + Ticks(period));
@@ -148,7 +159,7 @@ impl Hunter<'_> {
 
     fn jobs(&self, patterns: &[Pattern]) -> Vec<Job> {
         let mut jobs = Vec::new();
-        for (task, pattern) in patterns.iter().enumerate() {
+        for (&task, pattern) in self.neighbours().iter().zip(patterns) {
             let mut release = Time::ZERO;
             for &(idle, execution) in pattern {
                 release = release + Ticks(idle);

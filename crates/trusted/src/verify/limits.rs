@@ -34,7 +34,7 @@ impl Limit {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// States stored.
+    /// States stored, for this cluster and those before it.
     pub states: u64,
     /// Those of them that are still to be explored.
     pub waiting: u64,
@@ -44,6 +44,8 @@ pub struct Progress {
     pub scenarios: u64,
     /// The time since the start.
     pub elapsed: Duration,
+    /// How many clusters were taken before this one.
+    pub clusters_done: usize,
 }
 
 /// States are numbered in 32 bits.
@@ -52,16 +54,24 @@ const MOST_STATES: u64 = u32::MAX as u64 - 1;
 pub(super) struct Watch<'a> {
     options: VerifyOptions,
     started: Instant,
+    /// What the clusters before took.
+    earlier: Progress,
     report: &'a mut dyn FnMut(&Progress),
 }
 
 impl<'a> Watch<'a> {
     pub(super) fn new(options: VerifyOptions, report: &'a mut dyn FnMut(&Progress)) -> Watch<'a> {
-        Watch { options, started: Instant::now(), report }
+        Watch { options, started: Instant::now(), earlier: Progress::default(), report }
     }
 
     pub(super) fn progress(&self, states: u64, waiting: u64, bytes: u64) -> Progress {
-        Progress { states, waiting, bytes, scenarios: 0, elapsed: self.started.elapsed() }
+        let states = self.earlier.states + states;
+        Progress { states, waiting, bytes, elapsed: self.started.elapsed(), ..self.earlier }
+    }
+
+    /// A cluster ended at `progress`. The next has the limits on states and memory anew, but not that on time.
+    pub(super) fn next_cluster(&mut self, progress: Progress) {
+        self.earlier = Progress { clusters_done: progress.clusters_done + 1, ..progress };
     }
 
     #[inline]

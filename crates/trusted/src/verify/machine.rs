@@ -6,15 +6,17 @@ use modeshift_kernel::{
 
 use super::state::{Move, Rows, State, TaskPart, members};
 use crate::model::MAX_TICKS;
-use crate::plan::Plan;
+use crate::plan::{ClusterPlan, Plan};
 
 /// States hold only lengths of time, so every tick can start at one instant that is later than any of them.
 const NOW: Time = Time(MAX_TICKS);
 
-/// All that decides what a system can do, by row.
+/// All that decides what a cluster can do, by row.
 #[derive(Clone, Debug)]
 pub(super) struct Subject {
     pub(super) table: Vec<TaskEntry>,
+    /// Positions in the system.
+    pub(super) tasks: Vec<usize>,
     pub(super) periods: Vec<u64>,
     pub(super) processors: usize,
     pub(super) protocol: Protocol,
@@ -25,14 +27,15 @@ pub(super) struct Subject {
 }
 
 impl Subject {
-    pub(super) fn of(plan: &Plan) -> Subject {
-        let system = plan.system();
+    pub(super) fn of(plan: &Plan, cluster: usize) -> Subject {
+        let (system, ClusterPlan { table, tasks, processors }) = (plan.system(), &plan.clusters()[cluster]);
         Subject {
-            table: plan.table().to_vec(),
-            periods: plan.analysis().order().iter().map(|&task| system.tasks()[task].period.0).collect(),
-            processors: system.processors(),
+            table: table.clone(),
+            tasks: tasks.clone(),
+            periods: tasks.iter().map(|&task| system.tasks()[task].period.0).collect(),
+            processors: processors.count(),
             protocol: plan.protocol(),
-            top: system.top_level(),
+            top: system.clusters()[cluster].top,
             #[cfg(test)]
             fault: None,
         }

@@ -21,7 +21,7 @@ use std::time::Duration;
 use modeshift_kernel::{Level, Ticks};
 
 pub use counterexample::{Counterexample, Violation};
-use explore::{Stop, Wanted, Worst, explore};
+use explore::{Exploration, Stop, Wanted, Worst, explore};
 use limits::Watch;
 pub use limits::{Limit, Progress};
 use machine::Subject;
@@ -42,7 +42,7 @@ pub struct VerifyOptions {
     pub seed: u64,
     /// The most scenarios that a hunt runs.
     pub max_scenarios: u64,
-    /// The most states to store.
+    /// The most states to store for one cluster.
     pub max_states: u64,
     /// The most bytes for them.
     pub max_memory: u64,
@@ -108,9 +108,23 @@ pub struct Verification {
     pub progress: Progress,
     /// In the system's order, if responses were asked for and the verdict is safe.
     pub tasks: Option<Vec<ExactWorst>>,
+    /// For each of the system's clusters, unless the search ended before its turn. A hunt has none.
+    pub clusters: Vec<Option<ClusterVerdict>>,
+}
+
+/// The answer for one cluster.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ClusterVerdict {
+    /// The answer.
+    pub verdict: Verdict,
+    /// The states that were stored for it.
+    pub states: u64,
 }
 
 /// Explores every sporadic release pattern and every execution time, and tells `report` how far it is.
+///
+/// Clusters are taken one at a time. One that is too large does not keep the others from being decided.
 ///
 /// ```
 /// use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
@@ -135,31 +149,70 @@ pub fn verify(
     if options.search {
         return hunt::hunt(plan, options, &mut watch);
     }
-    let subject = Subject::of(plan);
-    if is_too_large(&subject, options.max_states) {
-        return Ok(Verification {
-            verdict: Verdict::Unknown(Limit::TooLarge),
-            progress: Progress::default(),
-            tasks: None,
-        });
+    let clusters = plan.system().clusters();
+    let delay_bounds =
+        options.responses.then(|| plan.analysis().rem_job_bounds(plan.system(), plan.protocol()));
+    let mut found = Verification {
+        verdict: Verdict::Safe,
+        progress: Progress::default(),
+        tasks: None,
+        clusters: vec![None; clusters.len()],
+    };
+    let mut exact = Vec::new();
+    // A miss is likeliest where the analysis fails, and a large cluster must not use up the time of the small ones.
+    let mut turns: Vec<usize> = (0..clusters.len()).collect();
+    turns.sort_by_key(|&at| (plan.analysis().clusters()[at].is_schedulable(), clusters[at].tasks.len()));
+    for cluster in turns {
+        let subject = Subject::of(plan, cluster);
+        let wanted = wanted(&subject, delay_bounds.as_deref());
+        let (verdict, explored) = decide(plan, &subject, &wanted, options, &mut watch)?;
+        for (row, (&task, &worst)) in subject.tasks.iter().zip(&explored.worst).enumerate() {
+            exact.push((
+                task,
+                exact_worst(worst, subject.table[row].criticality(), wanted.longest_delays[row]),
+            ));
+        }
+        let states = explored.progress.states - found.progress.states;
+        found.clusters[cluster] = Some(ClusterVerdict { verdict: verdict.clone(), states });
+        found.progress = explored.progress;
+        watch.next_cluster(explored.progress);
+        let is_final =
+            matches!(verdict, Verdict::Miss(_) | Verdict::Unknown(Limit::Time | Limit::Interrupted));
+        if is_final || found.verdict == Verdict::Safe {
+            found.verdict = verdict;
+        }
+        if is_final {
+            break;
+        }
     }
-    let wanted = wanted(plan, options.responses);
-    let explored = explore(&subject, &wanted, &mut watch)?;
-    let verdict = match explored.stop {
+    if options.responses && found.verdict == Verdict::Safe {
+        exact.sort_by_key(|&(task, _)| task);
+        found.tasks = Some(exact.into_iter().map(|(_, worst)| worst).collect());
+    }
+    Ok(found)
+}
+
+fn decide(
+    plan: &Plan,
+    subject: &Subject,
+    wanted: &Wanted,
+    options: &VerifyOptions,
+    watch: &mut Watch<'_>,
+) -> Result<(Verdict, Exploration)> {
+    if is_too_large(subject, options.max_states) {
+        let nothing = Exploration { stop: None, progress: watch.progress(0, 0, 0), worst: Vec::new() };
+        return Ok((Verdict::Unknown(Limit::TooLarge), nothing));
+    }
+    let mut explored = explore(subject, wanted, watch)?;
+    let verdict = match explored.stop.take() {
         None => Verdict::Safe,
         Some(Stop::Limit(limit)) => Verdict::Unknown(limit),
         Some(Stop::Breach(breach, path)) => {
-            Verdict::Miss(Counterexample::of_path(plan, &subject, breach, &path)?)
+            Verdict::Miss(Counterexample::of_path(plan, subject, breach, &path)?)
         }
         Some(Stop::Kernel(error)) => return Err(error.into()),
     };
-    let exact = |task: usize| {
-        let row = plan.row(task).index();
-        exact_worst(explored.worst[row], plan.system().criticality(task), wanted.longest_delays[row])
-    };
-    let tasks = (options.responses && verdict == Verdict::Safe)
-        .then(|| (0..subject.table.len()).map(exact).collect());
-    Ok(Verification { verdict, progress: explored.progress, tasks })
+    Ok((verdict, explored))
 }
 
 /// The states grow with the product of the budgets. Dominance saves much, but not a factor of a thousand on the
@@ -170,13 +223,16 @@ fn is_too_large(subject: &Subject, max_states: u64) -> bool {
         || product > 1000.0 * max_states.max(VerifyOptions::default().max_states) as f64
 }
 
-fn wanted(plan: &Plan, responses: bool) -> Wanted {
-    let bounds = responses.then(|| plan.analysis().rem_job_bounds(plan.system(), plan.protocol()));
-    let longest_delay = |&task: &usize| match bounds.as_ref().and_then(|bounds| bounds[task]) {
+/// `delay_bounds` are in the system's order, and are there if responses are wanted.
+fn wanted(subject: &Subject, delay_bounds: Option<&[Option<RemJobBound>]>) -> Wanted {
+    let longest_delay = |&task: &usize| match delay_bounds.and_then(|bounds| bounds[task]) {
         Some(RemJobBound::Within(bound)) => bound.0.min(crate::model::MAX_TICKS),
         _ => 0,
     };
-    Wanted { responses, longest_delays: plan.analysis().order().iter().map(longest_delay).collect() }
+    Wanted {
+        responses: delay_bounds.is_some(),
+        longest_delays: subject.tasks.iter().map(longest_delay).collect(),
+    }
 }
 
 fn exact_worst(worst: Worst, criticality: Level, longest_delay: u64) -> ExactWorst {

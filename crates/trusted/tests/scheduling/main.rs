@@ -1,6 +1,7 @@
 //! The analysis, the kernel and the simulator, held against reference values and their plain twins.
 
 mod analysis_properties;
+mod clusters;
 mod references;
 mod simulation_examples;
 mod simulation_properties;

@@ -139,3 +139,28 @@ fn bate_burns_davis_2022_appendix_a() {
     let (system, _) = trap("published-amc");
     assert_eq!(bounds_or_null(&system, Method::Rtb, CarryIn::Response)[2], json!([10, 19]));
 }
+
+/// On one processor `rtb` is AMC-rtb, and `switch` is never above AMC-max.
+#[test]
+fn amc_bounds() {
+    let cases = reference("amc-bounds");
+    assert_eq!(cases.len(), 100);
+    for (system, case) in cases {
+        let of = |method: Method, carry_in| {
+            bounds(&system, &analyse(&system, AnalysisOptions::new(method, carry_in)).unwrap())
+        };
+        let expected = |key: &str| -> Vec<Vec<u64>> {
+            let tasks: Vec<Vec<Option<u64>>> = serde_json::from_value(case[key].clone()).unwrap();
+            tasks.into_iter().map(|levels| levels.into_iter().map_while(|bound| bound).collect()).collect()
+        };
+        assert_eq!(of(Method::Rtb, CarryIn::Deadline), expected("amc_rtb"), "{case}");
+        let is_within = |ours: &Vec<u64>, theirs: &Vec<u64>| {
+            ours.len() >= theirs.len() && ours.iter().zip(theirs).all(|(ours, theirs)| ours <= theirs)
+        };
+        let ours = of(Method::Switch, CarryIn::Deadline);
+        assert!(
+            ours.iter().zip(&expected("amc_max")).all(|(ours, theirs)| is_within(ours, theirs)),
+            "{ours:?} {case}"
+        );
+    }
+}

@@ -71,6 +71,17 @@ pub fn bounds(system: &System, analysis: &Analysis) -> Vec<Vec<u64>> {
     (0..system.tasks().len()).map(of_task).collect()
 }
 
+/// The tasks of one cluster as a system without affinities.
+pub fn alone(system: &System, cluster: usize) -> System {
+    let cluster = &system.clusters()[cluster];
+    let only_it = |spec: &mut modeshift_trusted::model::SystemSpec| {
+        spec.processors = cluster.processors.count();
+        spec.tasks = cluster.tasks.iter().map(|&task| system.tasks()[task].clone()).collect();
+        spec.tasks.iter_mut().for_each(|task| task.affinity = None);
+    };
+    system.edited(only_it).unwrap()
+}
+
 /// The same system with every time multiplied.
 pub fn scaled(system: &System, factor: u64) -> System {
     let scale = |spec: &mut modeshift_trusted::model::SystemSpec| {

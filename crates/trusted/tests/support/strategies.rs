@@ -1,6 +1,6 @@
 //! Random systems, protocols and jobs, from a fixed seed.
 
-use modeshift_trusted::model::{Job, System, SystemSpec, TaskSpec};
+use modeshift_trusted::model::{Affinity, Job, System, SystemSpec, TaskSpec};
 use modeshift_trusted::simulate::{Arrivals, Scenario, Seeded};
 use modeshift_trusted::{Named, Protocol, Time};
 use proptest::prelude::*;
@@ -43,6 +43,30 @@ pub fn systems(most_tasks: usize, most_levels: usize, longest_period: u64) -> im
             System::new(SystemSpec::new(processors, specs)).unwrap()
         },
     )
+}
+
+/// Two or three systems side by side, on shuffled processors of which one may be spare, with their tasks shuffled.
+pub fn pinned_systems(
+    most_tasks: usize,
+    most_levels: usize,
+    longest_period: u64,
+) -> impl Strategy<Value = System> {
+    let parts = prop::collection::vec(systems(most_tasks, most_levels, longest_period), 2..=3);
+    let layouts = (parts, 0..=1_usize).prop_flat_map(|(parts, spare)| {
+        let count = parts.iter().map(System::processors).sum::<usize>() + spare;
+        (Just(parts), Just((0..count).collect::<Vec<usize>>()).prop_shuffle())
+    });
+    layouts.prop_flat_map(|(parts, mut processors)| {
+        let (count, mut tasks) = (processors.len(), Vec::new());
+        for (number, part) in parts.iter().enumerate() {
+            let affinity = Affinity::new(processors.drain(..part.processors())).unwrap();
+            for mut task in part.tasks().iter().cloned() {
+                task.name += &format!(".{number}");
+                tasks.push(task.with_affinity(affinity));
+            }
+        }
+        Just(tasks).prop_shuffle().prop_map(move |tasks| System::new(SystemSpec::new(count, tasks)).unwrap())
+    })
 }
 
 pub fn choice<T: Named + std::fmt::Debug>() -> impl Strategy<Value = T> {

@@ -1,5 +1,6 @@
 //! The verifier, held against exact references, a naive explorer and the simulator.
 
+mod clusters;
 mod naive;
 mod properties;
 mod references;

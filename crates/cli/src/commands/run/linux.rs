@@ -18,6 +18,7 @@ use crate::batch::for_each_system_on;
 use crate::outcome::{Failure, Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
 use crate::signals::interrupt_on_signal;
+use crate::spinner::placed;
 use crate::terminal;
 
 const DEFAULT_PICOSECONDS: u64 = 10_000_000_000_000;
@@ -72,7 +73,7 @@ impl Run {
     }
 
     fn run_system(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
-        let plan = planning.plan(system)?;
+        let plan = planning.plan(&*placed(system, planning, output)?)?;
         let scenario = self.scenario(system, output)?;
         let ready =
             self.machine.runtime(&plan).synthetic(&scenario).prepare().map_err(|refusal| match refusal {

@@ -7,12 +7,12 @@ mod subjects;
 
 use modeshift_formats::text::source::Source;
 use modeshift_formats::text::tree::Node;
-use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
 use serde_json::Value;
 
 use super::grid::{Grid, Scope, described};
 use super::jobs::Jobs;
-use super::subjects::Scheduling;
+use super::subjects::{Baseline, Scheduling, Test};
 use super::{Design, Experiment};
 use crate::generate::{GenerateOptions, Generator};
 use crate::options::protocol_warnings;
@@ -35,6 +35,7 @@ pub(super) fn read(source: &Source<'_>, warnings: &mut Vec<Diagnostic>) -> Resul
     let for_jobs = reader.settings::<Jobs>(root.get("simulate"))?;
     let axes = axes::read(&reader, root.get("grid"), &[&for_systems[..], &for_jobs[..]].concat())?;
     let (protocol_labels, protocols) = subjects::protocols(&reader, root.get("protocol"))?;
+    let (protocols, placements): (Vec<Scheduling>, _) = protocols.into_iter().unzip();
     let (analysis_labels, analyses) =
         subjects::analyses(&reader, root.get("analysis"), protocols.is_empty())?;
     let grid = Grid(axes.iter().map(axes::AxisDraft::axis).collect());
@@ -42,7 +43,10 @@ pub(super) fn read(source: &Source<'_>, warnings: &mut Vec<Diagnostic>) -> Resul
     check_size(&grid, systems, analyses.len() + protocols.len())
         .map_err(|error| error.in_file(source.name, None))?;
     let points = Points { reader: &reader, grid: &grid, axes: &axes };
-    let generators = points.each(Scope::Systems, &for_systems, |options| Generator::new(&options))?;
+    let generators = points.each(Scope::Systems, &for_systems, |options| {
+        let uses_edf_vd = analyses.contains(&Test::Baseline(Baseline::EdfVd));
+        if uses_edf_vd { check_edf_vd(&options) } else { Ok(()) }.and_then(|()| Generator::new(&options))
+    })?;
     let mut timebases: Vec<_> = generators.iter().map(Generator::timebase).collect();
     timebases.dedup();
     let scenarios = points.each(Scope::Scenarios, &for_jobs, |jobs: Jobs| {
@@ -58,7 +62,7 @@ pub(super) fn read(source: &Source<'_>, warnings: &mut Vec<Diagnostic>) -> Resul
         return Err(reader.error(&table.span, message, "verify the protocols in an experiment of their own"));
     }
     let (seed, max_states) = (reader.value(&root, "seed")?.unwrap_or(1), max_states(&reader, &root)?);
-    let design = Design { seed, systems, generators, scenarios, analyses, protocols, max_states };
+    let design = Design { seed, systems, generators, scenarios, analyses, protocols, placements, max_states };
     let (text, name) = (source.text.to_string(), reader.value(&root, "name")?);
     Ok(Experiment { text, name, grid, analysis_labels, protocol_labels, design })
 }
@@ -98,6 +102,21 @@ fn check_size(grid: &Grid, systems: u64, subjects: usize) -> Result<()> {
             .with_help("lower `systems`, or split the experiment"));
     }
     Ok(())
+}
+
+fn check_edf_vd(options: &GenerateOptions) -> Result<()> {
+    let outside = [
+        ("levels", options.levels > 2),
+        ("deadline_ratio", options.deadline_ratio.low < 1.0),
+        ("tight_deadlines", options.tight_deadlines),
+    ];
+    outside.into_iter().find(|&(_, is_outside)| is_outside).map_or(Ok(()), |(key, _)| {
+        Err(Diagnostic::new(
+            "the baseline `edf-vd` holds for two levels, and deadlines that equal the periods",
+        )
+        .with_help("compare with it in an experiment of such systems")
+        .about(Field::of_system(key)))
+    })
 }
 
 fn max_states(reader: &Reader<'_>, root: &Node<'_>) -> Result<Option<u64>> {

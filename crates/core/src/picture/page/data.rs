@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 use crate::picture::Timeline;
 use crate::picture::look::{DRAWN, INK, LANE, SUSPENDED, TILE, look, mode_colour};
 use crate::picture::mark::{CAUSES, Mark};
-use crate::report::words::{level_name, protocol_name};
+use crate::report::words::{level_name, mode_name, protocol_name};
 
 /// JSON that is safe inside a `script` element. The timelines share a system and a start, and end at `to`.
 pub(super) fn json(timelines: &[Timeline], to: Time) -> String {
     let Some(first) = timelines.first() else { return String::new() };
     let (system, timebase) = (first.system(), first.system().timebase());
     let top = system.top_level();
-    let task = |task: usize| json!({"name": printable(&system.tasks()[task].name), "level": system.criticality(task).index()});
+    let task = |task: usize| json!({"name": printable(&system.tasks()[task].name), "level": system.criticality(task).index(), "cluster": system.cluster_of(task)});
     let level = |level| json!({"name": level_name(system, level), "colour": mode_colour(level, top)});
     let units = Unit::ALL.into_iter().filter(|&unit| timebase.unit().is_none_or(|own| own == unit));
     let mut kinds = DRAWN;
@@ -30,6 +30,7 @@ pub(super) fn json(timelines: &[Timeline], to: Time) -> String {
         "processors": system.processors(),
         "tasks": (0..system.tasks().len()).map(task).collect::<Value>(),
         "levels": top.and_below().map(level).collect::<Value>(),
+        "modes": (0..system.clusters().len()).map(|cluster| mode_name(system, cluster)).collect::<Value>(),
         "causes": CAUSES,
         "style": {"lane": LANE, "tile": TILE, "ink": INK, "suspended": SUSPENDED},
         "kinds": kinds.map(|kind| json!({"name": kind, "label": kind.label(), "look": look(kind)})),
@@ -43,7 +44,7 @@ fn run(timeline: &Timeline) -> Value {
     let series = |marks: &[Mark]| json!({"kind": marks[0].kind, "task": marks[0].task, "count": marks.len(), "bytes": packed(marks)});
     json!({
         "name": protocol_name(timeline.plan.protocol()),
-        "order": timeline.plan.analysis().order(),
+        "orders": timeline.plan.analysis().orders().collect::<Vec<&[usize]>>(),
         "series": groups.map(series).collect::<Value>(),
     })
 }

@@ -97,7 +97,7 @@ impl Page {
         let page = Page {
             timelines: vec![Timeline::simulate(&plan, &scenario, Span::default())?],
             chart_caption: Some(caption),
-            paragraphs: first_failure(system, analysis).into_iter().collect(),
+            paragraphs: first_failure(system, analysis).into_iter().chain(report.placement_line()).collect(),
             ..Page::of_report(system, analysis.is_schedulable(), report).with_bounds(report)
         };
         if report.passes() == analysis.is_schedulable() {

@@ -10,12 +10,15 @@ use serde::Serialize;
 
 use crate::compare::{Comparison, Run};
 use crate::report::CheckReport;
-use crate::report::words::{delay_cells, grouped, level_name, or_nothing, percent, protocol_name, time_cell};
+use crate::report::words::{
+    affinity_cell, delay_cells, grouped, level_name, or_nothing, percent, protocol_name, time_cell,
+};
 
 /// One task's bounds against its deadline.
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct TaskBounds {
     name: String,
+    affinity: Option<String>,
     priority: String,
     period: String,
     deadline: String,
@@ -78,6 +81,7 @@ fn bounds(
         };
         TaskBounds {
             name: printable(&spec.name),
+            affinity: affinity_cell(system, task),
             priority: priorities[task].to_string(),
             period: show(spec.period),
             deadline: show(spec.deadline),

@@ -6,7 +6,7 @@ mod messages;
 
 use std::io::{self, Write};
 
-use modeshift_kernel::{MAX_PROCESSORS, Time};
+use modeshift_kernel::{MAX_PROCESSORS, MAX_TASKS, Time};
 use modeshift_trusted::Plan;
 use modeshift_trusted::diagnostic::printable;
 use modeshift_trusted::model::System;
@@ -15,15 +15,21 @@ use prost::Message;
 
 use super::mark::{CAUSES, Kind, Mark};
 use super::tracker::Tracker;
-use crate::report::words::{level_name, protocol_name, title};
+use crate::report::words::{level_name, on_cluster, protocol_name, title};
 use crate::stream::Stream;
 use messages::{DebugAnnotation, Trace, TracePacket, TrackDescriptor, TrackEvent};
 
 const RUN_TRACK: u64 = 1;
+/// Those of the first cluster.
 const MODE_TRACK: u64 = 2;
 const CURSOR_TRACK: u64 = 3;
 const FIRST_PROCESSOR_TRACK: u64 = 4;
 const FIRST_TASK_TRACK: u64 = FIRST_PROCESSOR_TRACK + MAX_PROCESSORS as u64;
+const TRACKS_BETWEEN_CLUSTERS: u64 = FIRST_TASK_TRACK + MAX_TASKS as u64;
+
+fn of_cluster(track: u64, cluster: usize) -> u64 {
+    track + TRACKS_BETWEEN_CLUSTERS * cluster as u64
+}
 
 /// An observer that writes a trace for the Perfetto viewer as the run goes.
 ///
@@ -49,12 +55,16 @@ impl<W: Write> PerfettoTrace<W> {
         let system = plan.system();
         let mut packets = Packets { stream: Stream::new(out), system: system.clone(), buffer: Vec::new() };
         let run = (RUN_TRACK, format!("{}{}", title(system), protocol_name(plan.protocol())));
-        let fixed = [run, (MODE_TRACK, "mode".to_owned()), (CURSOR_TRACK, Kind::Cursor.label().to_owned())];
+        let modes = (0..system.clusters().len()).flat_map(|cluster| {
+            [(MODE_TRACK, Kind::Mode), (CURSOR_TRACK, Kind::Cursor)].map(|(track, kind)| {
+                (of_cluster(track, cluster), kind.label().to_owned() + &on_cluster(system, cluster))
+            })
+        });
         let processors =
             (0..system.processors() as u64).map(|at| (FIRST_PROCESSOR_TRACK + at, format!("CPU {at}")));
         let tasks =
             plan.analysis().order().iter().map(|&task| (FIRST_TASK_TRACK + task as u64, packets.name(task)));
-        let tracks: Vec<_> = fixed.into_iter().chain(processors).chain(tasks).collect();
+        let tracks: Vec<_> = [run].into_iter().chain(modes).chain(processors).chain(tasks).collect();
         (0..).zip(tracks).for_each(|(rank, (uuid, name))| packets.track(uuid, name, rank));
         PerfettoTrace { tracker: Tracker::new(system), packets }
     }
@@ -96,8 +106,18 @@ impl<W: Write> Packets<W> {
     fn mark(&mut self, mark: Mark) {
         let (track, label) = (FIRST_TASK_TRACK + mark.task as u64, mark.kind.label());
         match mark.kind {
-            Kind::Mode => self.draw(MODE_TRACK, &mark, level_name(&self.system, mark.level()), &[]),
-            Kind::Cursor => self.draw(CURSOR_TRACK, &mark, self.name(mark.task), &[]),
+            Kind::Mode => self.draw(
+                of_cluster(MODE_TRACK, mark.task),
+                &mark,
+                level_name(&self.system, mark.level()),
+                &[],
+            ),
+            Kind::Cursor => self.draw(
+                of_cluster(CURSOR_TRACK, self.system.cluster_of(mark.task)),
+                &mark,
+                self.name(mark.task),
+                &[],
+            ),
             Kind::Raise => {
                 self.draw(track, &mark, format!("{label} ({})", CAUSES[mark.detail as usize]), &[])
             }

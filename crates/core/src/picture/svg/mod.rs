@@ -21,6 +21,9 @@ const MARGIN: f64 = 10.0;
 const MODE_TOP: f64 = 30.0;
 const MODE_HEIGHT: f64 = 18.0;
 const TASKS_TOP: f64 = MODE_TOP + MODE_HEIGHT + 4.0;
+/// What a cluster takes beside its tasks' lanes: its mode's band, and a gap to the next.
+const BAND_AND_GAP: f64 = TASKS_TOP - MODE_TOP + CLUSTER_GAP;
+const CLUSTER_GAP: f64 = 12.0;
 const PROCESSOR_LANE: f64 = 20.0;
 const CENTRED: &str = r#" text-anchor="middle""#;
 const FAINT: &str = r##" fill="#566070""##;
@@ -44,6 +47,8 @@ struct Chart<'a> {
     left: f64,
     width: f64,
     labels: Vec<(Time, String)>,
+    /// Where each cluster begins, and then where another would.
+    tops: Vec<f64>,
     out: String,
 }
 
@@ -51,6 +56,12 @@ impl<'a> Chart<'a> {
     fn new(timeline: &'a Timeline) -> Chart<'a> {
         let (system, to) = (timeline.system(), timeline.end_after(USUAL_JOBS, MOST_JOBS));
         let names = (0..system.tasks().len()).map(|task| text_width(&timeline.lane_name(task)));
+        let names = names
+            .chain((0..system.clusters().len()).map(|cluster| text_width(&timeline.mode_lane_name(cluster))));
+        let mut tops = vec![MODE_TOP];
+        for cluster in system.clusters() {
+            tops.push(tops[tops.len() - 1] + BAND_AND_GAP + LANE * cluster.tasks.len() as f64);
+        }
         let levels =
             system.top_level().and_below().map(|level| text_width(&timeline.short_level_name(level)));
         let left = 3.0 * MARGIN + names.fold(60.0, f64::max) + levels.fold(0.0, f64::max) + MARGIN;
@@ -64,6 +75,7 @@ impl<'a> Chart<'a> {
             left,
             width,
             labels,
+            tops,
             out: String::new(),
         }
     }
@@ -78,11 +90,12 @@ impl<'a> Chart<'a> {
     }
 
     fn task_top(&self, task: usize) -> f64 {
-        TASKS_TOP + LANE * self.timeline.plan.row(task).index() as f64
+        let first = self.tops[self.timeline.system().cluster_of(task)] + TASKS_TOP - MODE_TOP;
+        first + LANE * self.timeline.plan.row(task).index() as f64
     }
 
     fn processor_top(&self, processor: usize) -> f64 {
-        TASKS_TOP + LANE * self.timeline.system().tasks().len() as f64 + PROCESSOR_LANE * processor as f64
+        self.tops[self.tops.len() - 1] - CLUSTER_GAP + PROCESSOR_LANE * processor as f64
     }
 
     fn document(mut self) -> Result<String, fmt::Error> {
@@ -111,18 +124,25 @@ impl<'a> Chart<'a> {
         ))
     }
 
-    /// The band, and a shade over the lanes of the tasks that each mode suspends.
+    /// Each cluster's band, and a shade over the lanes of the tasks that each mode suspends.
     fn modes(&mut self) -> fmt::Result {
         let system = self.timeline.system();
-        text(&mut self.out, (MARGIN, MODE_TOP + 13.0), "", "mode")?;
+        for cluster in 0..system.clusters().len() {
+            text(
+                &mut self.out,
+                (MARGIN, self.tops[cluster] + 13.0),
+                "",
+                &self.timeline.mode_lane_name(cluster),
+            )?;
+        }
         for mark in self.marks.iter().filter(|mark| mark.kind == Kind::Mode) {
-            let (extent, level) = (self.extent(mark), mark.level());
+            let (extent, level, band) = (self.extent(mark), mark.level(), self.tops[mark.task]);
             let paint = format!(r##"fill="{}" stroke="#7b8594""##, mode_colour(level, system.top_level()));
-            rectangle(&mut self.out, extent, MODE_TOP, MODE_HEIGHT, &paint)?;
+            rectangle(&mut self.out, extent, band, MODE_HEIGHT, &paint)?;
             let names = [self.timeline.short_level_name(level)];
-            label_inside(&mut self.out, extent, MODE_TOP + 13.0, &names)?;
+            label_inside(&mut self.out, extent, band + 13.0, &names)?;
             if level > Level::LOWEST {
-                let order = self.timeline.plan.analysis().order();
+                let order = &self.timeline.plan.clusters()[mark.task].tasks;
                 let is_suspended = |task: &usize| system.criticality(*task) < level;
                 let groups = order.chunk_by(|one, other| is_suspended(one) == is_suspended(other));
                 for group in groups.filter(|group| is_suspended(&group[0])) {
@@ -161,7 +181,7 @@ impl<'a> Chart<'a> {
             )?;
             self.baseline(top)?;
         }
-        for mark in &self.marks {
+        for mark in self.marks.iter().filter(|mark| mark.kind != Kind::Mode) {
             let (extent, top) = (self.extent(mark), self.task_top(mark.task));
             shapes::mark(&mut self.out, mark.kind, extent, top)?;
         }

@@ -1,9 +1,11 @@
 //! `check --json` for batches. serde looks for escapes in every key of every task, which takes half as long as the
 //! analysis, so the usual task is written directly. Tests hold the result against serde's.
 
+use modeshift_trusted::model::Affinity;
 use serde::Serialize;
 
 use super::CheckReport;
+use crate::report::lazy::processors;
 
 impl CheckReport<'_> {
     /// Appends the same bytes as `serde_json::to_writer`, in less time.
@@ -12,6 +14,8 @@ impl CheckReport<'_> {
         out.pop();
         out.extend_from_slice(b",\"tasks\":[");
         let has_more_keys = !self.rem_job_bounds.is_empty() || self.window.is_some() || self.slack.is_some();
+        let affinities: Vec<Vec<u8>> =
+            self.system.clusters().iter().map(|cluster| affinity_json(cluster.processors)).collect();
         for (task, priority) in self.analysis.priorities(self.system).into_iter().enumerate() {
             let needs_escapes =
                 self.system.tasks()[task].name.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..0x20));
@@ -19,6 +23,7 @@ impl CheckReport<'_> {
                 append(out, &self.task_json(task, priority));
             } else {
                 self.append_usual_task(out, task, priority);
+                out.extend_from_slice(&affinities[self.system.cluster_of(task)]);
             }
             out.push(b',');
         }
@@ -44,8 +49,16 @@ impl CheckReport<'_> {
             out.push(b',');
         }
         close_list(out);
-        out.push(b'}');
     }
+}
+
+/// The end of a usual task.
+fn affinity_json(affinity: Affinity) -> Vec<u8> {
+    let mut text = Vec::with_capacity(64);
+    text.extend_from_slice(b",\"affinity\":");
+    append(&mut text, &processors(affinity));
+    text.push(b'}');
+    text
 }
 
 fn append(out: &mut Vec<u8>, value: &impl Serialize) {

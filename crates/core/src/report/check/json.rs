@@ -5,7 +5,7 @@ use modeshift_trusted::analysis::{Failure, RemJobBound};
 use serde::{Serialize, Serializer};
 
 use super::CheckReport;
-use crate::report::lazy::{List, Map};
+use crate::report::lazy::{List, Map, processors};
 
 #[derive(Serialize)]
 struct Check<Opening, Tasks, Closing> {
@@ -27,20 +27,33 @@ struct Opening {
     cut_short: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     window_usable: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    placement_passes: Option<bool>,
 }
 
 #[derive(Serialize)]
-struct Closing<Modes, Failures> {
+struct Closing<Modes, Failures, Clusters> {
     modes: Modes,
     failures: Failures,
+    clusters: Clusters,
 }
 
 #[derive(Serialize)]
-struct Task<'a, Response, Delays> {
+struct ClusterJson<Processors, Loads> {
+    processors: Processors,
+    schedulable: bool,
+    carry_in: &'static str,
+    priorities: &'static str,
+    utilisation: Loads,
+}
+
+#[derive(Serialize)]
+struct Task<'a, Response, Processors, Delays> {
     name: &'a str,
     priority: u64,
     deadline: u64,
     response: Response,
+    affinity: Processors,
     #[serde(skip_serializing_if = "Option::is_none")]
     rem_job_delay: Option<Delays>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -89,6 +102,7 @@ impl CheckReport<'_> {
             priority,
             deadline: spec.deadline.0,
             response: List(levels.clone().map(move |level| raw(&self.bound(task, level)))),
+            affinity: processors(self.system.affinity(task)),
             rem_job_delay: has_rem_jobs.then_some(Map(delays)),
             window_limits: self.window_limits().map(|window| window.limits(task).iter().map(raw).collect()),
             slack_budgets: self
@@ -107,6 +121,18 @@ impl CheckReport<'_> {
             name: system.level_name(level),
             utilisation: system.utilisation(level),
             budgets: List((0..system.tasks().len()).map(budget)),
+        }
+    }
+
+    fn cluster_json(&self, cluster: usize) -> impl Serialize {
+        let (analysis, cluster) = (&self.analysis.clusters()[cluster], &self.system.clusters()[cluster]);
+        let load = |mode: Level| self.system.utilisation_of(cluster.tasks.iter().copied(), mode);
+        ClusterJson {
+            processors: processors(cluster.processors),
+            schedulable: analysis.is_schedulable(),
+            carry_in: analysis.carry_in().name(),
+            priorities: analysis.order_source().name(),
+            utilisation: List(cluster.top.and_below().map(load)),
         }
     }
 
@@ -133,6 +159,7 @@ impl CheckReport<'_> {
             tick_ps: system.timebase().tick_picoseconds(),
             cut_short: analysis.was_cut_short(),
             window_usable: self.window.as_ref().map(Option::is_some),
+            placement_passes: self.advice.map(|advice| advice.best_passes),
         }
     }
 
@@ -141,6 +168,7 @@ impl CheckReport<'_> {
         Closing {
             modes: List(self.system.top_level().and_below().map(|level| self.mode_json(level))),
             failures: List(self.failures.iter().map(|failure| self.failure_json(failure))),
+            clusters: List((0..self.system.clusters().len()).map(|cluster| self.cluster_json(cluster))),
         }
     }
 }

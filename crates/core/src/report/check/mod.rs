@@ -1,14 +1,18 @@
 //! What `check` shows: the verdict, the bounds and the modes.
 
+mod failures;
 mod fast_json;
 mod json;
 mod text;
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
+use modeshift_trusted::Result;
 use modeshift_trusted::analysis::{Analysis, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
 use modeshift_trusted::model::System;
 
-use super::words::coarse_tick_line;
+use super::words::verdict_conditions;
+use crate::options::PlanOptions;
+use crate::placement::{Placement, Progress};
 
 /// An analysis, ready to be shown.
 #[derive(Clone, Debug)]
@@ -22,6 +26,15 @@ pub struct CheckReport<'a> {
     /// If it was asked for: the limits, or `None` if the trigger cannot be used.
     window: Option<Option<WindowLimits>>,
     slack: Option<EnlargedBudgets>,
+    advice: Option<PlacementAdvice>,
+}
+
+/// What is known of placements, for a system that fails.
+#[derive(Clone, Copy, Debug)]
+struct PlacementAdvice {
+    /// The one that the report is of.
+    tried: Placement,
+    best_passes: bool,
 }
 
 impl<'a> CheckReport<'a> {
@@ -44,6 +57,7 @@ impl<'a> CheckReport<'a> {
             rem_job_bounds: Vec::new(),
             window: None,
             slack: None,
+            advice: None,
         }
     }
 
@@ -57,6 +71,38 @@ impl<'a> CheckReport<'a> {
     /// Adds the limits of the `window` trigger and the enlarged budgets of `slack`.
     pub fn with_details(self) -> CheckReport<'a> {
         CheckReport { slack: EnlargedBudgets::new(self.system, self.analysis), ..self.with_window_limits() }
+    }
+
+    /// If the system fails, adds whether a placement passes, which takes a search. `given` is the system before
+    /// `options` placed it.
+    pub fn with_placement_advice(
+        self,
+        given: &System,
+        options: &PlanOptions,
+        report: &dyn Fn(Progress),
+    ) -> Result<CheckReport<'a>> {
+        if self.passes() {
+            return Ok(self);
+        }
+        let (tried, placer) = (options.placement.chosen()?, options.placer().reporting(report));
+        let has_choice = given.clusters().iter().any(|cluster| cluster.processors.count() > 1);
+        let best_passes =
+            tried != Placement::Best && has_choice && placer.can_place(given, Placement::Best)?;
+        Ok(CheckReport { advice: Some(PlacementAdvice { tried, best_passes }), ..self })
+    }
+
+    /// That advice in a sentence, if there is any to give.
+    pub(crate) fn placement_line(&self) -> Option<String> {
+        match self.advice? {
+            PlacementAdvice { best_passes: true, .. } => {
+                Some("It passes if its tasks are pinned: `--placement best` finds the affinities.".to_owned())
+            }
+            PlacementAdvice { tried: Placement::Given, .. } => None,
+            _ if self.analysis.is_schedulable() => None,
+            PlacementAdvice { tried, .. } => {
+                Some(format!("`{tried}` found no placement that passes, and this is its best attempt."))
+            }
+        }
     }
 
     /// Whether the system is schedulable, and the trigger can be used on it.
@@ -89,7 +135,7 @@ impl<'a> CheckReport<'a> {
         let protocols = (self.system.top_level() > Level::LOWEST).then(|| protocols.to_owned());
         protocols
             .into_iter()
-            .chain(coarse_tick_line(self.system))
+            .chain(verdict_conditions(self.system))
             .filter(|_| self.analysis.is_schedulable())
             .collect()
     }
@@ -110,7 +156,9 @@ impl<'a> CheckReport<'a> {
     }
 
     fn add_rem_job_bounds(&mut self, names: &'static [&'static str], trigger: Trigger, policy: RemJobPolicy) {
-        let can_be_suspended = |task: usize| self.system.criticality(task) < self.system.top_level();
+        let system = self.system;
+        let can_be_suspended =
+            |task: usize| system.criticality(task) < system.clusters()[system.cluster_of(task)].top;
         if self.analysis.is_schedulable() && (0..self.system.tasks().len()).any(can_be_suspended) {
             let protocol = Protocol::new(trigger, policy, ResumePolicy::default());
             self.rem_job_bounds.push((names, self.analysis.rem_job_bounds(self.system, protocol)));

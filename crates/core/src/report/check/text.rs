@@ -3,14 +3,13 @@
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
-use modeshift_trusted::analysis::{Failure, RemJobBound};
+use modeshift_trusted::analysis::RemJobBound;
 
 use super::CheckReport;
 use crate::report::table::Table;
-use crate::report::words::{NOTHING, counted, level_name, or_nothing, task_name, time_cell, title};
-
-const FAILURES_EXPLAINED: usize = 5;
-const INTERFERERS_NAMED: usize = 3;
+use crate::report::words::{
+    NOTHING, affinity_cell, affinity_heading, counted, level_name, or_nothing, time_cell, title,
+};
 
 impl CheckReport<'_> {
     fn per_level(&self, heading: &'static str) -> impl Iterator<Item = String> {
@@ -20,7 +19,8 @@ impl CheckReport<'_> {
 
     fn bounds_table(&self) -> Table {
         let (system, analysis) = (self.system, self.analysis);
-        let fixed = ["task", "level", "priority", "period"].map(String::from).into_iter();
+        let fixed = ["task", "level"].map(String::from).into_iter().chain(affinity_heading(system));
+        let fixed = fixed.chain(["priority", "period"].map(String::from));
         let headings = fixed.chain(self.per_level("budget")).chain(self.per_level("bound"));
         let mut table = Table::new(2, headings.chain(["deadline".to_owned()]));
         let priorities = analysis.priorities(system);
@@ -35,10 +35,11 @@ impl CheckReport<'_> {
             let budget = |level: Level| time_cell(system, (level <= own).then(|| system.budget(task, level)));
             let levels = system.top_level().and_below();
             let [period, deadline] = [spec.period, spec.deadline].map(|time| system.timebase().show(time));
-            let first = [spec.name.clone(), system.level_name(own), priorities[task].to_string(), period];
             table.row(
-                first
+                [spec.name.clone(), system.level_name(own)]
                     .into_iter()
+                    .chain(affinity_cell(system, task))
+                    .chain([priorities[task].to_string(), period])
                     .chain(levels.clone().map(budget))
                     .chain(levels.map(bound))
                     .chain([deadline]),
@@ -47,8 +48,34 @@ impl CheckReport<'_> {
         table
     }
 
+    fn clusters_table(&self) -> Table {
+        let system = self.system;
+        let fixed = ["CPUs", "verdict", "priorities", "carry-in", "tasks"].map(String::from).into_iter();
+        let mut table = Table::new(4, fixed.chain(self.per_level("utilisation")));
+        for (cluster, analysis) in system.clusters().iter().zip(self.analysis.clusters()) {
+            let verdict = if analysis.is_schedulable() { "passes" } else { "FAILS" };
+            let cells: [&dyn fmt::Display; 5] = [
+                &cluster.processors,
+                &verdict,
+                &analysis.order_source(),
+                &analysis.carry_in(),
+                &cluster.tasks.len(),
+            ];
+            let load = |mode: Level| system.utilisation_of(cluster.tasks.iter().copied(), mode);
+            let loads = system
+                .top_level()
+                .and_below()
+                .map(|mode| (mode <= cluster.top).then(|| format!("{:.3}", load(mode))));
+            table.row(cells.map(ToString::to_string).into_iter().chain(loads.map(or_nothing)));
+        }
+        table
+    }
+
     fn write_modes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let system = self.system;
+        if !system.is_global() {
+            return writeln!(f, "{}", self.clusters_table());
+        }
         for mode in system.modes() {
             writeln!(
                 f,
@@ -60,66 +87,6 @@ impl CheckReport<'_> {
             )?;
         }
         Ok(())
-    }
-
-    fn write_failure(&self, f: &mut fmt::Formatter<'_>, failure: &Failure) -> fmt::Result {
-        let system = self.system;
-        let show = |ticks: Ticks| system.timebase().show(ticks);
-        let (name, level) = (task_name(system, failure.task), level_name(system, failure.level));
-        let deadline = show(system.tasks()[failure.task].deadline);
-        write!(f, "Task {name} has no bound within its deadline of {deadline} at level {level}")?;
-        if failure.interferers.is_empty() {
-            let budget = show(system.budget(failure.task, failure.level));
-            return writeln!(f, ": its own budget is {budget}.");
-        }
-        let named = failure.interferers.iter().take(INTERFERERS_NAMED);
-        let named: Vec<String> = named
-            .map(|&(task, workload)| format!("{} ({})", task_name(system, task), show(workload)))
-            .collect();
-        writeln!(f, ".\n  Most interference: {}.", named.join(", "))
-    }
-
-    fn write_failures(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f)?;
-        self.failures
-            .iter()
-            .take(FAILURES_EXPLAINED)
-            .try_for_each(|failure| self.write_failure(f, failure))?;
-        if let Some(more @ 1..) = self.failures.len().checked_sub(FAILURES_EXPLAINED) {
-            writeln!(f, "And {} more.", more)?;
-        }
-        let lacks_bound = |task: usize| self.analysis.response(task, self.system.criticality(task)).is_none();
-        if (0..self.system.tasks().len()).filter(|&task| lacks_bound(task)).count() > self.failures.len() {
-            writeln!(f, "A `?` is a bound that depends on one that failed.")?;
-        }
-        let below = &self.analysis.order()[self.analysis.sound_part(self.system).len()..];
-        if below.iter().any(|&task| self.analysis.response(task, Level::LOWEST).is_some()) {
-            writeln!(f, "The bounds below a task that fails hold only once that task passes.")?;
-        }
-        let advice = self.certain_failure().unwrap_or_else(|| {
-            "The test is only sufficient: `modeshift verify` decides a small system exactly".to_owned()
-        });
-        writeln!(f, "{advice}, and `modeshift tune` suggests changes.")
-    }
-
-    /// Why no better analysis could accept the system, if that is plain.
-    fn certain_failure(&self) -> Option<String> {
-        /// More than the rounding of a sum of utilisations.
-        const MARGIN: f64 = 1e-9;
-        let system = self.system;
-        let is_too_long = |&task: &usize| system.largest_budget(task) > system.tasks()[task].deadline;
-        if let Some(task) = (0..system.tasks().len()).find(is_too_long) {
-            let name = task_name(system, task);
-            return Some(format!(
-                "No priorities can pass, since a budget of {name} is above its deadline. Check its units"
-            ));
-        }
-        let mut modes = system.top_level().and_below();
-        let mode = level_name(
-            system,
-            modes.find(|&mode| system.utilisation(mode) > system.processors() as f64 + MARGIN)?,
-        );
-        Some(format!("No priorities can pass, since mode {mode} overloads the processors. Try more of them"))
     }
 
     fn write_rem_job_bounds(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -169,9 +136,13 @@ impl fmt::Display for CheckReport<'_> {
         let (system, analysis) = (self.system, self.analysis);
         let verdict = if analysis.is_schedulable() { "schedulable" } else { "not shown schedulable" };
         writeln!(f, "{}{verdict}", title(system))?;
+        let clusters = match system.clusters().len() as u64 {
+            _ if system.is_global() => String::new(),
+            count => format!(" in {}", counted(count, "cluster")),
+        };
         writeln!(
             f,
-            "{} on {}; `{}` analysis with `{}` carry-in; {} priorities{}\n",
+            "{} on {}{clusters}; `{}` analysis with `{}` carry-in; {} priorities{}\n",
             counted(system.tasks().len() as u64, "task"),
             counted(system.processors() as u64, "processor"),
             analysis.method(),
@@ -203,6 +174,6 @@ impl fmt::Display for CheckReport<'_> {
                 "\nThe `window` trigger cannot be used: these priorities do not pass `rtb` with `deadline` carry-in."
             )?;
         }
-        Ok(())
+        self.placement_line().iter().try_for_each(|line| writeln!(f, "{line}"))
     }
 }

@@ -1,6 +1,7 @@
 //! The sentence with which `compare` ends.
 
 use modeshift_kernel::{Level, RemJobPolicy, Trigger};
+use modeshift_trusted::model::Cluster;
 
 use super::CompareReport;
 use crate::compare::Run;
@@ -17,8 +18,14 @@ impl CompareReport<'_> {
         };
         let (options, baseline) = (protocol_options(best.plan.protocol()), self.comparison.baseline());
         let lost = |run: &Run| percent(run.statistics.lower_jobs().lost_share().unwrap_or(0.0));
+        let has_one_level = |cluster: &Cluster| {
+            cluster.tasks.iter().all(|&task| self.system().criticality(task) == cluster.top)
+        };
         let reason = if self.system().top_level() == Level::LOWEST {
             "with one level the mode never changes, so every protocol gives the same schedule".to_owned()
+        } else if !self.system().is_global() && self.system().clusters().iter().all(has_one_level) {
+            "no cluster has tasks of different levels, so none is ever suspended under any protocol"
+                .to_owned()
         } else if baseline.statistics.raises() == 0 {
             "no job overran in this scenario, so it does not tell the protocols apart, and this one is safe and \
              never aborts a job"

@@ -92,6 +92,9 @@ impl CompareReport<'_> {
                 "`window` ran with other priorities, which `modeshift check --trigger window` shows."
             )?;
         }
+        if self.system().clusters().len() > 1 {
+            writeln!(f, "Raises are those of all clusters, and the time in a high mode is their mean.")?;
+        }
         let mut reasons: Vec<&str> = comparison.left_out.iter().map(|(_, reason)| reason.message()).collect();
         reasons.sort_unstable();
         reasons.dedup();

@@ -5,11 +5,11 @@ use modeshift_trusted::simulate::{Delays, JobCounts, JobRecord};
 use serde::{Serialize, Serializer};
 
 use super::RunReport;
-use crate::report::lazy::List;
+use crate::report::lazy::{List, processors};
 use crate::report::words::ProtocolJson;
 
 #[derive(Serialize)]
-struct Run<Levels, Tasks, Jobs, Job> {
+struct Run<Levels, Tasks, Clusters, Jobs, Job> {
     released: u64,
     misses: u64,
     schedulable: bool,
@@ -23,6 +23,7 @@ struct Run<Levels, Tasks, Jobs, Job> {
     first_miss: Option<Job>,
     levels: Levels,
     tasks: Tasks,
+    clusters: Clusters,
     #[serde(skip_serializing_if = "Option::is_none")]
     jobs: Option<Jobs>,
 }
@@ -59,6 +60,13 @@ struct LevelSummary {
 }
 
 #[derive(Serialize)]
+struct ClusterSummary<'a, Processors> {
+    processors: Processors,
+    raises: &'a [u64],
+    time_in_mode: Vec<u64>,
+}
+
+#[derive(Serialize)]
 struct Task<'a> {
     name: &'a str,
     priority: u64,
@@ -66,6 +74,7 @@ struct Task<'a> {
     jobs: JobCounts,
     worst_response: Vec<Option<u64>>,
     bound: Vec<Option<u64>>,
+    cluster: usize,
 }
 
 #[derive(Serialize)]
@@ -103,6 +112,7 @@ impl RunReport<'_> {
             jobs: statistics.jobs(),
             worst_response: modes.clone().map(|mode| Some(statistics.worst_response(mode)?.0)).collect(),
             bound: modes.map(|mode| Some(self.plan.response_bound(task, mode)?.0)).collect(),
+            cluster: system.cluster_of(task),
         }
     }
 
@@ -140,6 +150,13 @@ impl Serialize for RunReport<'_> {
             tasks: List(
                 priorities.iter().enumerate().map(|(task, &priority)| self.task_json(task, priority)),
             ),
+            clusters: List(system.clusters().iter().zip(&statistics.clusters).map(|(cluster, modes)| {
+                ClusterSummary {
+                    processors: processors(cluster.processors),
+                    raises: &modes.raises,
+                    time_in_mode: modes.time_in_mode.iter().map(|time| time.0).collect(),
+                }
+            })),
             jobs: self.jobs.map(|jobs| List(jobs.iter().map(|job| self.job_json(job)))),
         }
         .serialize(serializer)

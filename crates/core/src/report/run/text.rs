@@ -8,8 +8,8 @@ use modeshift_trusted::simulate::{JobRecord, Outcome};
 use super::RunReport;
 use crate::report::table::Table;
 use crate::report::words::{
-    counted, delay_cells, grouped, instant, or_nothing, percent, protocol_line, rough_cell, scenario_line,
-    task_name, time_cell, title,
+    affinity_cell, affinity_heading, counted, delay_cells, grouped, instant, or_nothing, percent,
+    protocol_line, rough_cell, scenario_line, task_name, time_cell, title,
 };
 
 impl RunReport<'_> {
@@ -83,15 +83,33 @@ impl RunReport<'_> {
         table
     }
 
+    fn clusters_table(&self) -> Table {
+        let (system, end) = (self.plan.system(), self.statistics.end.0.max(1));
+        let times =
+            system.top_level().and_below().map(|mode| format!("time in\n{}", system.level_name(mode)));
+        let mut table = Table::new(1, ["CPUs", "raises"].map(String::from).into_iter().chain(times));
+        for (cluster, modes) in system.clusters().iter().zip(&self.statistics.clusters) {
+            let first = [cluster.processors.to_string(), grouped(modes.raises.iter().sum())];
+            table.row(
+                first
+                    .into_iter()
+                    .chain(modes.time_in_mode.iter().map(|time| percent(time.0 as f64 / end as f64))),
+            );
+        }
+        table
+    }
+
     fn responses_table(&self) -> Table {
         let (system, modes) = (self.plan.system(), self.plan.system().top_level().and_below());
         let pair = |mode: Level| [format!("worst in\n{}", system.level_name(mode)), "bound".to_owned()];
-        let first = ["task", "level", "jobs", "lost"].map(String::from).into_iter();
+        let first = ["task", "level"].map(String::from).into_iter().chain(affinity_heading(system));
+        let first = first.chain(["jobs", "lost"].map(String::from));
         let mut table =
             Table::new(2, first.chain(modes.clone().flat_map(pair)).chain(["deadline".to_owned()]));
         for &task in self.plan.analysis().order() {
             let (spec, statistics) = (&system.tasks()[task], &self.statistics.tasks[task]);
             let mut cells = vec![spec.name.clone(), system.level_name(system.criticality(task))];
+            cells.extend(affinity_cell(system, task));
             cells.extend([statistics.jobs().released(), statistics.jobs().lost()].map(grouped));
             for mode in modes.clone() {
                 let (worst, bound) = (statistics.worst_response(mode), self.plan.response_bound(task, mode));
@@ -137,6 +155,13 @@ impl RunReport<'_> {
         writeln!(f, "{}", self.jobs_table())?;
         if self.plan.system().top_level() > Level::LOWEST {
             writeln!(f, "{}", self.modes_table())?;
+            if self.statistics.clusters.len() > 1 {
+                writeln!(
+                    f,
+                    "Each cluster has its own mode, and the times in a mode above are their mean:\n{}",
+                    self.clusters_table()
+                )?;
+            }
         }
         write!(f, "{}", self.responses_table())
     }

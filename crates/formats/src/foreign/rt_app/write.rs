@@ -24,17 +24,16 @@ const DURATION_IN_SECONDS: u32 = 10;
 /// # Ok::<(), modeshift_trusted::Diagnostic>(())
 /// ```
 pub fn to_rt_app(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<String> {
-    if system.tasks().len() > MOST_PRIORITIES {
-        let count = system.tasks().len();
+    let count = system.clusters().iter().map(|cluster| cluster.tasks.len()).max().unwrap_or(0);
+    if count > MOST_PRIORITIES {
+        let owner = if system.is_global() { "the system" } else { "a cluster" };
         return Err(Diagnostic::new(format!(
-            "the system has {count} tasks, and SCHED_FIFO has {MOST_PRIORITIES} priorities"
+            "{owner} has {count} tasks, and SCHED_FIFO has {MOST_PRIORITIES} priorities"
         ))
         .with_help("merge tasks that share a period"));
     }
     let export = Export::new(system, "rt-app", warnings)?;
-    let cpus = (0..system.processors()).map(|cpu| cpu.to_string()).collect::<Vec<String>>().join(", ");
-    let written =
-        |task: &ExportedTask| thread(task, export.tick_picoseconds, &cpus).map_err(in_task(&task.name));
+    let written = |task: &ExportedTask| thread(task, export.tick_picoseconds).map_err(in_task(&task.name));
     let threads = export.tasks.iter().map(written).collect::<Result<Vec<String>>>()?.join(",\n");
     let is_whole = |time: &Ticks| {
         (u128::from(time.0) * export.tick_picoseconds).is_multiple_of(MICROSECOND_IN_PICOSECONDS)
@@ -64,7 +63,7 @@ pub fn to_rt_app(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<Stri
     ))
 }
 
-fn thread(task: &ExportedTask, tick_picoseconds: u128, cpus: &str) -> Result<String> {
+fn thread(task: &ExportedTask, tick_picoseconds: u128) -> Result<String> {
     let picoseconds = |time: Ticks| u128::from(time.0) * tick_picoseconds;
     let [run, delay] =
         [task.budget, task.offset].map(|time| picoseconds(time).div_ceil(MICROSECOND_IN_PICOSECONDS));
@@ -74,7 +73,7 @@ fn thread(task: &ExportedTask, tick_picoseconds: u128, cpus: &str) -> Result<Str
         return Err(Diagnostic::new("a time is outside what rt-app can hold, 1us to 2147s")
             .with_help("scale the times, or check their unit"));
     }
-    let ExportedTask { name, priority, .. } = task;
+    let (ExportedTask { name, priority, .. }, cpus) = (task, task.processors(", "));
     // rt-app ignores `dl-deadline` under SCHED_FIFO. It is there so that the file reads back the same.
     let deadline =
         if deadline < period { format!("\n      \"dl-deadline\": {deadline},") } else { String::new() };

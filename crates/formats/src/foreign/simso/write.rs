@@ -10,8 +10,10 @@ use crate::text::names::in_task;
 /// The simulation lasts this many of the longest period.
 const PERIODS_SIMULATED: u128 = 10;
 
-/// The system's lowest mode as a SimSo configuration under global fixed priorities, which the system must have.
+/// The system's lowest mode as a SimSo configuration under fixed priorities, which the system must have.
 /// What SimSo cannot express is added to `warnings`.
+///
+/// None of SimSo's schedulers has fixed priorities on given processors, so a system with clusters names one of ours.
 ///
 /// ```
 /// use modeshift_formats::to_simso;
@@ -24,11 +26,20 @@ const PERIODS_SIMULATED: u128 = 10;
 pub fn to_simso(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<String> {
     let export = Export::new(system, "SimSo", warnings)?;
     let clock = Clock::for_tick(export.tick_picoseconds);
+    let is_pinned = !system.is_global();
+    let (scheduler, field) = if is_pinned {
+        let help = "write it with `modeshift example simso-scheduler > ClusteredFP.py`";
+        let message = "to run clusters, SimSo needs the scheduler `ClusteredFP.py` beside this file";
+        warnings.push(Diagnostic::new(message).with_help(help));
+        (r#"className="ClusteredFP.py""#, "    <field name=\"affinity\" type=\"str\"/>\n")
+    } else {
+        (r#"class="simso.schedulers.FP""#, "")
+    };
     let tasks = export
         .tasks
         .iter()
         .enumerate()
-        .map(|(index, task)| clock.task(index + 1, task).map_err(in_task(&task.name)));
+        .map(|(index, task)| clock.task(index + 1, task, is_pinned).map_err(in_task(&task.name)));
     let tasks: String = tasks.collect::<Result<_>>()?;
     let end = |task: &ExportedTask| clock.cycles(task.offset) + PERIODS_SIMULATED * clock.cycles(task.period);
     let (duration, per_millisecond) =
@@ -42,13 +53,13 @@ pub fn to_simso(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<Strin
     Ok(format!(
         r#"<?xml version="1.0" ?>
 <simulation cycles_per_ms="{per_millisecond}" duration="{duration}" etm="wcet">
-  <sched class="simso.schedulers.FP" overhead="0" overhead_activate="0" overhead_terminate="0"/>
+  <sched {scheduler} overhead="0" overhead_activate="0" overhead_terminate="0"/>
   <caches memory_access_time="100"/>
   <processors>
 {processors}  </processors>
   <tasks>
     <field name="priority" type="int"/>
-{tasks}  </tasks>
+{field}{tasks}  </tasks>
 </simulation>
 "#
     ))
@@ -82,13 +93,15 @@ impl Clock {
         Ok(if nearest * clock < cycles { nearest.next_up() } else { nearest })
     }
 
-    fn task(&self, id: usize, task: &ExportedTask) -> Result<String> {
+    fn task(&self, id: usize, task: &ExportedTask, is_pinned: bool) -> Result<String> {
+        let affinity =
+            if is_pinned { format!(r#" affinity="{}""#, task.processors(" ")) } else { String::new() };
         let ExportedTask { name, priority, .. } = task;
         let (period, deadline) = (self.milliseconds(task.period)?, self.milliseconds(task.deadline)?);
         let (budget, offset) = (self.milliseconds(task.budget)?, self.milliseconds(task.offset)?);
         Ok(format!(
             "    <task id=\"{id}\" name=\"{name}\" period=\"{period}\" deadline=\"{deadline}\" WCET=\"{budget}\" \
-             activationDate=\"{offset}\" priority=\"{priority}\" task_type=\"Periodic\" abort_on_miss=\"no\" \
+             activationDate=\"{offset}\" priority=\"{priority}\"{affinity} task_type=\"Periodic\" abort_on_miss=\"no\" \
              instructions=\"0\" mix=\"0.5\" base_cpi=\"1.0\"/>\n"
         ))
     }

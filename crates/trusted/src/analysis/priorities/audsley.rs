@@ -5,29 +5,44 @@
 
 use super::heuristics::by_deadline;
 use crate::analysis::Method;
-use crate::analysis::bounds::Interferers;
+use crate::analysis::bounds::{Bounds, Interferers};
 use crate::analysis::task_set::TaskSet;
 
-/// An order, highest first, and whether it passes. If not, the tasks left over are on top, by deadline.
-pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> (Vec<usize>, bool) {
+/// An order, highest first, and how many tasks found no priority. Those are on top, by deadline.
+pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> (Vec<usize>, usize) {
     // The longest deadline is the likeliest to pass, and is tried first.
     let mut order = by_deadline(set);
     for unassigned in (1..=order.len()).rev() {
-        above.clear();
-        for (position, &task) in order[..unassigned].iter().enumerate() {
-            above.put(position, &set.tasks[task], None);
-        }
-        let passes_below_the_rest = |&position: &usize| {
-            let task = &set.tasks[order[position]];
-            above.silence(position);
-            let passes = above.accepts(task, method);
-            above.put(position, task, None);
-            passes
-        };
-        match (0..unassigned).rev().find(passes_below_the_rest) {
+        match lowest(set, &order[..unassigned], method, None, above) {
             Some(position) => order[position..unassigned].rotate_left(1),
-            None => return (order, false),
+            None => return (order, unassigned),
         }
     }
-    (order, true)
+    (order, 0)
+}
+
+/// Whether one of `tasks` fails in any order and with any carry-in: each does below the rest, even if those never wait.
+pub(super) fn is_hopeless(set: &TaskSet, tasks: &[usize], method: Method, above: &mut Interferers) -> bool {
+    lowest(set, tasks, method, Some(&Bounds::NONE), above).is_none()
+}
+
+/// The position of the last of `tasks` that passes below the rest, whose carry-in is bounded by `responses`.
+fn lowest(
+    set: &TaskSet,
+    tasks: &[usize],
+    method: Method,
+    responses: Option<&Bounds>,
+    above: &mut Interferers,
+) -> Option<usize> {
+    above.clear();
+    for (position, &task) in tasks.iter().enumerate() {
+        above.put(position, &set.tasks[task], responses);
+    }
+    (0..tasks.len()).rev().find(|&position| {
+        let task = &set.tasks[tasks[position]];
+        above.silence(position);
+        let passes = above.accepts(task, method);
+        above.put(position, task, responses);
+        passes
+    })
 }

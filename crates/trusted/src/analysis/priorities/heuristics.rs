@@ -17,6 +17,10 @@ fn sorted_by<K: Ord>(set: &TaskSet, key: impl Fn(&Timing) -> K) -> Vec<usize> {
     order
 }
 
+pub(super) fn as_given(set: &TaskSet) -> Vec<usize> {
+    sorted_by(set, |task| task.priority)
+}
+
 pub(super) fn by_deadline(set: &TaskSet) -> Vec<usize> {
     sorted_by(set, |task| task.deadline)
 }

@@ -9,9 +9,7 @@ use modeshift_kernel::named_enum;
 
 use super::bounds::Interferers;
 use super::task_set::TaskSet;
-use super::{Analysis, AnalysisOptions, CarryIn};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::model::System;
+use super::{CarryIn, ClusterAnalysis, Method};
 
 named_enum! {
     /// Where priorities come from.
@@ -39,6 +37,8 @@ pub enum OrderSource {
     DeadlineMinusBudget,
     /// The highest criticality first.
     CriticalityFirst,
+    /// It differs between clusters.
+    Mixed,
 }
 
 impl OrderSource {
@@ -50,6 +50,7 @@ impl OrderSource {
             OrderSource::DeadlineMonotonic => "deadline-monotonic",
             OrderSource::DeadlineMinusBudget => "D-kC",
             OrderSource::CriticalityFirst => "criticality-first",
+            OrderSource::Mixed => "per-cluster",
         }
     }
 }
@@ -60,21 +61,20 @@ impl fmt::Display for OrderSource {
     }
 }
 
-pub(super) fn assign(system: &System, options: AnalysisOptions) -> Result<Analysis> {
-    let set = TaskSet::of(system);
-    let AnalysisOptions { method, carry_in, .. } = options;
+pub(super) fn assign(
+    set: &TaskSet,
+    method: Method,
+    carry_in: CarryIn,
+    priorities: Priorities,
+) -> ClusterAnalysis {
     let analysed = |order: Vec<usize>, source: OrderSource, carry_in: CarryIn| {
-        Analysis::of_order(&set, order, source, method, carry_in)
+        ClusterAnalysis::of_order(set, order, source, method, carry_in)
     };
-    let priorities = options.priorities_for(system);
     if priorities == Priorities::Given {
-        let order = system.given_order().ok_or_else(|| {
-            Diagnostic::new("the system gives no priorities")
-                .with_help("give every task a `priority`, or use `--priorities best`")
-        })?;
-        return Ok(analysed(order, OrderSource::Given, carry_in));
+        return analysed(heuristics::as_given(set), OrderSource::Given, carry_in);
     }
-    let (order, is_complete) = audsley::search(&set, method, &mut Interferers::new(&set));
+    let (order, unassigned) = audsley::search(set, method, &mut Interferers::new(set));
+    let is_complete = unassigned == 0;
     // An order found with `deadline` carry-in stands on that, should `response` ever be the more pessimistic.
     let by_audsley = match (is_complete || priorities == Priorities::Best)
         .then(|| analysed(order.clone(), OrderSource::Audsley, carry_in))
@@ -84,9 +84,9 @@ pub(super) fn assign(system: &System, options: AnalysisOptions) -> Result<Analys
     };
     // With `deadline` carry-in Audsley's algorithm is optimal, so no other order can pass.
     if is_complete || priorities == Priorities::Audsley || carry_in == CarryIn::Deadline {
-        return Ok(by_audsley);
+        return by_audsley;
     }
-    let passed = |analysis: &Analysis| {
+    let passed = |analysis: &ClusterAnalysis| {
         analysis
             .bounds
             .iter()
@@ -95,7 +95,7 @@ pub(super) fn assign(system: &System, options: AnalysisOptions) -> Result<Analys
             .count()
     };
     let mut best = by_audsley;
-    for (source, order) in heuristics::orders(&set) {
+    for (source, order) in heuristics::orders(set) {
         if best.schedulable {
             break;
         }
@@ -104,5 +104,39 @@ pub(super) fn assign(system: &System, options: AnalysisOptions) -> Result<Analys
             best = attempt;
         }
     }
-    Ok(best)
+    best
+}
+
+/// The same, but with an order that `window` can use, if there is one.
+pub(super) fn assign_for_window(
+    set: &TaskSet,
+    method: Method,
+    carry_in: CarryIn,
+    priorities: Priorities,
+) -> ClusterAnalysis {
+    if priorities != Priorities::Given {
+        let found = assign(set, Method::Rtb, CarryIn::Deadline, Priorities::Audsley);
+        if found.schedulable {
+            let wanted = found.repeated_with(set, method, carry_in);
+            return if wanted.schedulable { wanted } else { found };
+        }
+    }
+    assign(set, method, carry_in, priorities)
+}
+
+/// Whether [`assign`] would find an order that passes. Faster, since it keeps no bounds and no best attempt.
+pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, priorities: Priorities) -> bool {
+    let mut above = Interferers::new(set);
+    if priorities == Priorities::Given {
+        return above.accepts_order(set, &heuristics::as_given(set), method, carry_in);
+    }
+    let (order, unassigned) = audsley::search(set, method, &mut above);
+    if unassigned == 0 || priorities == Priorities::Audsley || carry_in == CarryIn::Deadline {
+        return unassigned == 0;
+    }
+    if audsley::is_hopeless(set, &order[..unassigned], method, &mut above) {
+        return false;
+    }
+    let simple = heuristics::orders(set).into_iter().map(|(_, order)| order);
+    [order].into_iter().chain(simple).any(|order| above.accepts_order(set, &order, method, carry_in))
 }

@@ -57,8 +57,8 @@ class Chart {
 
     painter.clear(width, height);
     painter.isFar = RUNS[0].all("job").reduce((sum, jobs) => sum + painter.count(jobs), 0) > FAR_JOBS;
-    for (const { type, run, level, top, height } of inSight) {
-      if (type === "task") painter.suspensions(run, level, top - scrollTop, height);
+    for (const { type, modes, level, top, height } of inSight) {
+      if (type === "task") painter.suspensions(modes, level, top - scrollTop, height);
     }
     for (const time of times) painter.fill("#dde1e7", Math.round(view.x(time)), 0, 1, height);
     if (this.focusIsInView) painter.fill("#1f5f9944", view.x(this.focus) - 2, 0, 4, height);
@@ -111,7 +111,7 @@ class Chart {
     const painter = this.#overview;
     painter.clear(width, OVERVIEW_HEIGHT);
     painter.text("overview", 8, 19, { colour: FAINT });
-    painter.modes(this.open[0], 6, OVERVIEW_HEIGHT - 12);
+    painter.bands(this.open[0].modes, 6, OVERVIEW_HEIGHT - 12);
     for (const run of RUNS) run.all("miss").forEach((misses) => painter.glyphs(misses, 6));
     const [left, length] = [whole.x(view.origin), Math.max(view.span * whole.scale, 3)];
     painter.fill("#1f5f9922", left, 2, length, OVERVIEW_HEIGHT - 4);

@@ -26,8 +26,8 @@ const TARGETS = {
   change: {
     noun: "mode change",
     first: FROM > 0n ? FROM : 1n,
-    places: () => chart.open.map((run) => [run, run.modes]),
-    words: (run, { start }) => describeChange(run, start),
+    places: () => chart.open.flatMap((run) => run.modes.map((modes) => [run, modes])),
+    words: describeChange,
   },
   miss: {
     noun: "miss",

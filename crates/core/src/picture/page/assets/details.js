@@ -39,15 +39,16 @@ function describeRaise({ task, detail }) {
   return `${nameOf(task)} ${CAUSES[DATA.causes[detail]] ?? "raised the mode"}`;
 }
 
-/** What the mode does at `time`. In one instant it can rise, and then fall. */
-function describeChange(run, time) {
-  const raises = run.all("raise").map((series) => [series, series.indexFrom(time)]);
+/** What a cluster's mode does when this stay in it starts. In one instant it can rise, and then fall. */
+function describeChange(run, { task: cluster, start: time }) {
+  const [modes, subject] = [run.modes[cluster], DATA.modes[cluster]];
+  const raises = run.orders[cluster].flatMap((task) => run.tasks[task].raise ?? []).map((series) => [series, series.indexFrom(time)]);
   const raise = raises.find(([series, index]) => index < series.count && series.start.exact(index) === time);
-  const levels = run.modes.detail.low.subarray(run.modes.indexFrom(time), run.modes.indexFrom(time + 1n));
+  const levels = modes.detail.low.subarray(modes.indexFrom(time), modes.indexFrom(time + 1n));
   const [first, last] = [levels[0], levels.at(-1)].map((level) => DATA.levels[level].name);
-  if (!raise) return `the mode falls to ${last}`;
+  if (!raise) return `the ${subject} falls to ${last}`;
   const fall = levels.length > 1 ? `; it falls to ${last} at once` : "";
-  return `the mode rises to ${first}: ${describeRaise(raise[0].mark(raise[1]))}${fall}`;
+  return `the ${subject} rises to ${first}: ${describeRaise(raise[0].mark(raise[1]))}${fall}`;
 }
 
 function describe(run, mark) {
@@ -55,7 +56,7 @@ function describe(run, mark) {
   const title = `${nameOf(task)}, job ${job}`;
   switch (kind) {
     case "mode":
-      return [`Mode ${DATA.levels[detail].name}`, stretch(mark), start > 0n && describeChange(run, start)];
+      return [DATA.modes[task].replace("mode", () => `Mode ${DATA.levels[detail].name}`), stretch(mark), start > 0n && describeChange(run, mark)];
     case "stand_in":
       return [`Stand-in of ${nameOf(task)}`, `lends its processor to a rem-job from ${stretch(mark)}`];
     case "cursor":
@@ -76,7 +77,8 @@ function markAt(lane, view, x, y) {
   const { run, series } = lane;
   if (lane.type === "mode") {
     const misses = lane.showsMisses ? run.all("miss") : [];
-    return misses.map((one) => markNear(one, view, x, REACH)).find(Boolean) ?? markNear(run.modes, view, x, 1);
+    const band = lane.bands[Math.floor((clamp(y, 0, lane.height - 1) / lane.height) * lane.bands.length)];
+    return misses.map((one) => markNear(one, view, x, REACH)).find(Boolean) ?? markNear(band, view, x, 1);
   }
   const near = (reach, kinds) => kinds.map((kind) => markNear(series?.[kind], view, x, reach)).find(Boolean);
   const above = () => near(REACH, ["miss", "raise", "late"]) ?? near(1, ["cursor"]) ?? near(REACH, ["release", "deadline"]);

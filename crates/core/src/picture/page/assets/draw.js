@@ -174,7 +174,13 @@ class Painter {
     return series.reduce((sum, one) => sum + this.count(one), 0) > this.#roomFor("bar");
   }
 
-  modes({ modes }, top, height) {
+  /** The modes of some clusters, one below the other. */
+  bands(bands, top, height) {
+    const each = height / bands.length;
+    bands.forEach((modes, index) => this.#modes(modes, top + index * each, each));
+  }
+
+  #modes(modes, top, height) {
     const levelOf = (index) => modes.detail.low[index];
     if (this.#isDense(modes)) {
       const layer = ({ colour }, level) => [colour, this.#coverage(modes, (index) => levelOf(index) === level)];
@@ -184,13 +190,14 @@ class Painter {
     this.each(modes, (index, left, right) => {
       const level = DATA.levels[levelOf(index)];
       this.fill(level.colour, left, top, right - left, height);
-      if (levelOf(index) > 0) this.fill("#a8501e", left, top + height - 2, Math.max(right - left, 1), 2);
-      this.labelInside([level.name], left, right, top + height / 2 + 3);
+      const edge = Math.min(height / 2, 2);
+      if (levelOf(index) > 0) this.fill("#a8501e", left, top + height - edge, Math.max(right - left, 1), edge);
+      if (height > 12) this.labelInside([level.name], left, right, top + height / 2 + 3);
     });
   }
 
   /** Shades the times at which a task of this level is suspended. */
-  suspensions({ modes }, level, top, height) {
+  suspensions(modes, level, top, height) {
     if (this.#isDense(modes)) return;
     this.each(modes, (index, left, right) => {
       if (modes.detail.low[index] <= level) return;
@@ -213,8 +220,8 @@ class Painter {
     return !isDense;
   }
 
-  lane({ type, run, series, showsMisses }, top) {
-    if (type === "mode") this.modes(run, top + 3, HEIGHTS.mode - 5);
+  lane({ type, run, series, bands, showsMisses }, top) {
+    if (type === "mode") this.bands(bands, top + 3, HEIGHTS.mode - 5);
     if (showsMisses) run.all("miss").forEach((misses) => this.glyphs(misses, top + 3));
     if (type === "task") this.marks(series, top);
     if (type !== "processor") return;

@@ -10,11 +10,20 @@ function lanesOf(run, { byTask, byProcessor }) {
     level: DATA.tasks[task].level,
     task,
     series: run.tasks[task],
+    modes: run.modes[DATA.tasks[task].cluster],
   });
-  const processorLane = (series, processor) => ({ type: "processor", label: `CPU ${processor}`, series });
+  const clusterLanes = (order, cluster) => [
+    { type: "mode", label: DATA.modes[cluster], bands: [run.modes[cluster]], isSetApart: byTask && cluster > 0 },
+    ...(byTask ? order.map(taskLane) : []),
+  ];
+  const processorLane = (series, processor) => ({
+    type: "processor",
+    label: `CPU ${processor}`,
+    series,
+    isSetApart: processor === 0,
+  });
   return [
-    { type: "mode", label: "mode" },
-    ...(byTask ? run.order.map(taskLane) : []),
+    ...run.orders.flatMap(clusterLanes),
     ...(byProcessor ? run.processors.map(processorLane) : []),
   ].map((lane) => ({ ...lane, run }));
 }
@@ -22,12 +31,12 @@ function lanesOf(run, { byTask, byProcessor }) {
 /** A comparison begins with the mode under every protocol, and goes on with the open ones in full. */
 function layOut(open, options) {
   const lanes = RUNS.length === 1 ? lanesOf(RUNS[0], options) : [
-    ...RUNS.map((run) => ({ type: "mode", label: run.name, run, showsMisses: true })),
+    ...RUNS.map((run) => ({ type: "mode", label: run.name, run, bands: run.modes, showsMisses: true })),
     ...open.flatMap((run) => [{ type: "heading", label: run.name, run }, ...lanesOf(run, options)]),
   ];
   let top = AXIS_HEIGHT + 2;
   for (const lane of lanes) {
-    if (lane.label === "CPU 0") top += 8;
+    if (lane.isSetApart) top += 8;
     Object.assign(lane, { top, height: HEIGHTS[lane.type] });
     top += lane.height;
   }

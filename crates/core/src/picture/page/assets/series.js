@@ -101,11 +101,13 @@ class Series {
 class Run {
   #processors;
 
-  constructor({ name, order, series }) {
-    Object.assign(this, { name, order, rank: [], tasks: DATA.tasks.map(() => ({})), modes: new Series("mode", 0) });
-    order.forEach((task, row) => (this.rank[task] = row + 1));
+  constructor({ name, orders, series }) {
+    Object.assign(this, { name, orders, rank: [], tasks: DATA.tasks.map(() => ({})) });
+    // By cluster. The `task` of a mode is its cluster.
+    this.modes = orders.map(() => new Series("mode", 0));
+    for (const order of orders) order.forEach((task, row) => (this.rank[task] = row + 1));
     for (const packed of series) {
-      if (packed.kind === "mode") this.modes = Series.unpack(packed);
+      if (packed.kind === "mode") this.modes[packed.task] = Series.unpack(packed);
       else this.tasks[packed.task][packed.kind] = Series.unpack(packed);
     }
   }

@@ -1,5 +1,7 @@
 //! What `verify` shows: the verdict, and the exact responses or the counterexample.
 
+mod json;
+
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
@@ -7,13 +9,12 @@ use modeshift_trusted::Plan;
 use modeshift_trusted::analysis::RemJobBound;
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::verify::{Counterexample, ExactWorst, Limit, Verdict, Verification, Violation};
-use serde::{Serialize, Serializer};
 
 use super::story::story;
 use super::table::Table;
 use super::words::{
-    ProtocolJson, coarse_tick_line, counted, grouped, instant, level_name, protocol_line, task_name,
-    time_cell, title,
+    NOTHING, affinity_cell, affinity_heading, counted, grouped, instant, level_name, members_cell,
+    protocol_line, task_name, time_cell, title, verdict_conditions,
 };
 
 /// A verification, ready to be shown.
@@ -48,6 +49,9 @@ impl<'a> VerifyReport<'a> {
                 instant(system, *time)
             ),
             Verdict::Miss(_) => "the guarantee can be broken".to_owned(),
+            Verdict::Unknown(Limit::TooLarge) if !system.is_global() => {
+                "a cluster has far too many states to explore".to_owned()
+            }
             Verdict::Unknown(limit) => explanation(*limit).0.to_owned(),
         };
         format!("{}: {reason}", self.verification.verdict.name())
@@ -66,10 +70,27 @@ impl<'a> VerifyReport<'a> {
         bounds.into_iter().map(|bound| bound.and_then(RemJobBound::ticks)).collect()
     }
 
+    fn clusters_table(&self) -> Table {
+        let (system, mut table) = (self.plan.system(), Table::new(3, ["CPUs", "verdict", "tasks", "states"]));
+        for (index, (cluster, found)) in system.clusters().iter().zip(&self.verification.clusters).enumerate()
+        {
+            let verdict = found.as_ref().map_or("not explored", |found| found.verdict.name());
+            let states = found.as_ref().map_or(NOTHING.to_owned(), |found| grouped(found.states));
+            table.row([
+                cluster.processors.to_string(),
+                verdict.to_owned(),
+                members_cell(system, index),
+                states,
+            ]);
+        }
+        table
+    }
+
     fn responses_table(&self, tasks: &[ExactWorst]) -> Table {
         let (system, modes) = (self.plan.system(), self.plan.system().top_level().and_below());
         let has_delays = tasks.iter().any(|task| task.rem_job_delay.is_some());
         let mut headings = vec!["task".to_owned()];
+        headings.extend(affinity_heading(system));
         headings.extend(
             modes
                 .clone()
@@ -86,7 +107,12 @@ impl<'a> VerifyReport<'a> {
             };
             let delays = [exact.rem_job_delay, delay_bounds[task]].into_iter().filter(|_| has_delays);
             let times = modes.clone().flat_map(pair).chain([Some(spec.deadline)]).chain(delays);
-            table.row([spec.name.clone()].into_iter().chain(times.map(|time| time_cell(system, time))));
+            table.row(
+                [spec.name.clone()]
+                    .into_iter()
+                    .chain(affinity_cell(system, task))
+                    .chain(times.map(|time| time_cell(system, time))),
+            );
         }
         table
     }
@@ -137,8 +163,8 @@ impl fmt::Display for VerifyReport<'_> {
             )?,
             _ => writeln!(f, "Explored {}.", counted(progress.states, "state"))?,
         }
-        if let (Verdict::Safe, Some(line)) = (verdict, coarse_tick_line(self.plan.system())) {
-            writeln!(f, "{line}")?;
+        if *verdict == Verdict::Safe {
+            verdict_conditions(self.plan.system()).try_for_each(|line| writeln!(f, "{line}"))?;
         }
         if *verdict == Verdict::Safe && self.plan.protocol().rem_jobs.is_asynchronous() {
             writeln!(
@@ -149,105 +175,12 @@ impl fmt::Display for VerifyReport<'_> {
         if let Verdict::Unknown(limit) = verdict {
             writeln!(f, "{}", explanation(*limit).1)?;
         }
+        if !self.plan.system().is_global() && !self.verification.clusters.is_empty() {
+            write!(f, "\n{}", self.clusters_table())?;
+        }
         if !self.story.is_empty() {
             writeln!(f, "\n  {}", self.story.join("\n  "))?;
         }
         tasks.iter().try_for_each(|tasks| write!(f, "\n{}", self.responses_table(tasks)))
-    }
-}
-
-#[derive(Serialize)]
-struct Json<'a> {
-    verdict: &'static str,
-    states: u64,
-    scenarios: u64,
-    limit: Option<&'static str>,
-    schedulable: bool,
-    protocol: ProtocolJson,
-    tick_ps: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    tasks: Option<Vec<TaskJson<'a>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    counterexample: Option<CounterexampleJson<'a>>,
-}
-
-#[derive(Serialize)]
-struct TaskJson<'a> {
-    name: &'a str,
-    response: Vec<Option<u64>>,
-    bound: Vec<Option<u64>>,
-    rem_job_delay: Option<u64>,
-    rem_job_bound: Option<u64>,
-}
-
-#[derive(Serialize)]
-struct CounterexampleJson<'a> {
-    /// The task that misses; none if it is the mode that rises too far.
-    task: Option<&'a str>,
-    time: u64,
-    story: &'a [String],
-    jobs: Vec<JobJson<'a>>,
-}
-
-#[derive(Serialize)]
-struct JobJson<'a> {
-    task: &'a str,
-    release: u64,
-    execution: u64,
-}
-
-impl VerifyReport<'_> {
-    fn name(&self, task: usize) -> &str {
-        &self.plan.system().tasks()[task].name
-    }
-
-    fn tasks_json(&self, tasks: &[ExactWorst]) -> Vec<TaskJson<'_>> {
-        let raw = |ticks: Option<Ticks>| ticks.map(|ticks| ticks.0);
-        let json = |(task, (exact, bound)): (usize, (&ExactWorst, Option<Ticks>))| TaskJson {
-            name: self.name(task),
-            response: exact.responses.iter().copied().map(raw).collect(),
-            bound: self
-                .plan
-                .system()
-                .criticality(task)
-                .and_below()
-                .map(|mode| raw(self.plan.response_bound(task, mode)))
-                .collect(),
-            rem_job_delay: raw(exact.rem_job_delay),
-            rem_job_bound: raw(bound),
-        };
-        tasks.iter().zip(self.rem_job_bounds()).enumerate().map(json).collect()
-    }
-
-    fn counterexample_json(&self, counterexample: &Counterexample) -> CounterexampleJson<'_> {
-        let (violation, time) = (counterexample.violation, counterexample.violation.time().0);
-        let task = if let Violation::Miss(job) = violation { Some(self.name(job.task)) } else { None };
-        let jobs = counterexample.jobs.iter();
-        let jobs = jobs.map(|job| JobJson {
-            task: self.name(job.task),
-            release: job.release.0,
-            execution: job.execution.0,
-        });
-        CounterexampleJson { task, time, story: &self.story, jobs: jobs.collect() }
-    }
-}
-
-impl Serialize for VerifyReport<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Verification { verdict, progress, tasks, .. } = self.verification;
-        Json {
-            verdict: verdict.name(),
-            states: progress.states,
-            scenarios: progress.scenarios,
-            limit: if let Verdict::Unknown(limit) = verdict { Some(limit.name()) } else { None },
-            schedulable: self.plan.analysis().is_schedulable(),
-            protocol: self.plan.protocol().into(),
-            tick_ps: self.plan.system().timebase().tick_picoseconds(),
-            tasks: tasks.as_deref().map(|tasks| self.tasks_json(tasks)),
-            counterexample: self
-                .counterexample()
-                .map(|counterexample| self.counterexample_json(counterexample)),
-        }
-        .serialize(serializer)
     }
 }

@@ -1,14 +1,16 @@
 //! What `tune` shows.
 
+mod json;
+
 use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::OrderSource;
-use modeshift_trusted::model::{System, TaskSpec};
-use serde::{Serialize, Serializer};
+use modeshift_trusted::model::System;
 
 use super::table::Table;
-use super::words::{counted, level_name, percent, task_name, title};
+use super::words::{counted, level_name, members_cell, on_cluster, percent, task_name, title};
+use crate::placement::Placement;
 use crate::tuning::{Change, Parameter, Tuning};
 
 const REPAIRS_SHOWN: usize = 12;
@@ -101,28 +103,86 @@ impl<'a> TuneReport<'a> {
     }
 
     fn has_marks(&self) -> bool {
-        let Tuning { budget_growth, level_growth, promotions, repairs, fewest_need_new_priorities, .. } =
-            self.tuning;
+        let Tuning {
+            budget_growth,
+            level_growth,
+            promotions,
+            repairs,
+            cluster_repairs,
+            fewest_need_new_priorities,
+            ..
+        } = self.tuning;
         *fewest_need_new_priorities
             || budget_growth
                 .iter()
                 .chain(repairs.iter().take(REPAIRS_SHOWN))
+                .chain(cluster_repairs)
                 .any(|change| change.needs_new_priorities)
             || level_growth.iter().any(|growth| growth.needs_new_priorities)
             || promotions.iter().any(|promotion| promotion.needs_new_priorities)
     }
 
     fn write_repairs(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let repairs = &self.tuning.repairs;
+        let clusters = self.tuning.analysis.clusters().iter().enumerate();
+        let failing: Vec<usize> =
+            clusters.filter(|(_, cluster)| !cluster.is_schedulable()).map(|(at, _)| at).collect();
+        if let [_] = failing[..] {
+            return self.write_choice(f, &self.tuning.repairs, "it");
+        }
+        writeln!(
+            f,
+            "\n{} fail, and each needs a change of its own.",
+            counted(failing.len() as u64, "cluster")
+        )?;
+        failing.into_iter().try_for_each(|cluster| {
+            let mut own = self.tuning.cluster_repairs.clone();
+            own.retain(|change| self.system.cluster_of(change.task) == cluster);
+            self.write_choice(f, &own, &format!("the tasks{}", on_cluster(self.system, cluster)))
+        })
+    }
+
+    fn write_choice(&self, f: &mut fmt::Formatter<'_>, repairs: &[Change], subject: &str) -> fmt::Result {
         if repairs.is_empty() {
-            return writeln!(f, "\nNo change of one budget, deadline or period makes it pass.");
+            return writeln!(f, "\nNo change of one budget, deadline or period makes {subject} pass.");
         }
         let shown = &repairs[..repairs.len().min(REPAIRS_SHOWN)];
-        write!(f, "\nAny one of these changes makes it pass:\n{}", self.changes_table(shown, "new"))?;
+        write!(f, "\nAny one of these changes makes {subject} pass:\n{}", self.changes_table(shown, "new"))?;
         match (repairs.len() - shown.len()) as u64 {
             0 => Ok(()),
             more => writeln!(f, "`--json` lists {} more.", counted(more, "larger change")),
         }
+    }
+
+    fn write_processors(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (tuning, system) = (self.tuning, self.system);
+        let how = match tuning.placement {
+            Placement::Given if system.is_global() => String::new(),
+            Placement::Given => " with these affinities".to_owned(),
+            chosen => format!(" with `{chosen}`"),
+        };
+        match tuning.fewest_processors {
+            Some(fewest) => writeln!(
+                f,
+                "The fewest processors that pass{how}: {fewest}{}.",
+                mark(tuning.fewest_need_new_priorities)
+            )?,
+            None => writeln!(f, "No number of processors passes{how}.")?,
+        }
+        let others = tuning.fewest_by_placement.iter().filter(|(kind, _)| *kind != tuning.placement);
+        let others: Vec<String> = others
+            .map(|(kind, fewest)| {
+                format!("{} with `{kind}`", fewest.map_or("none".to_owned(), |fewest| fewest.to_string()))
+            })
+            .collect();
+        writeln!(f, "Placed otherwise: {}.", others.join(", "))?;
+        if system.is_global() {
+            return Ok(());
+        }
+        let mut table = Table::new(2, ["CPUs", "tasks"]);
+        for (index, cluster) in system.clusters().iter().enumerate() {
+            table.row([cluster.processors.to_string(), members_cell(system, index)]);
+        }
+        write!(f, "\nWhat follows holds for these affinities:\n{table}")
     }
 }
 
@@ -132,14 +192,7 @@ impl fmt::Display for TuneReport<'_> {
         let passes = tuning.passes();
         let verdict = if passes { "schedulable" } else { "not shown schedulable" };
         writeln!(f, "{}{verdict} on {}", title(system), counted(system.processors() as u64, "processor"))?;
-        match tuning.fewest_processors {
-            Some(fewest) => writeln!(
-                f,
-                "The fewest processors that pass: {fewest}{}.",
-                mark(tuning.fewest_need_new_priorities)
-            )?,
-            None => writeln!(f, "No number of processors passes.")?,
-        }
+        self.write_processors(f)?;
         if tuning.keeps_priorities && tuning.analysis.order_source() != OrderSource::Given {
             writeln!(f, "What follows holds under the priorities that `--write` saves.")?;
         }
@@ -151,94 +204,5 @@ impl fmt::Display for TuneReport<'_> {
             )?;
         }
         Ok(())
-    }
-}
-
-#[derive(Serialize)]
-struct Json<'a> {
-    schedulable: bool,
-    tick_ps: Option<u64>,
-    priorities: Vec<Option<u64>>,
-    keeps_priorities: bool,
-    fewest_processors: Option<usize>,
-    fewest_need_new_priorities: bool,
-    budget_growth: Vec<ChangeJson<'a>>,
-    level_growth: Vec<GrowthJson>,
-    promotions: Vec<PromotionJson<'a>>,
-    repairs: Vec<ChangeJson<'a>>,
-}
-
-#[derive(Serialize)]
-struct ChangeJson<'a> {
-    task: &'a str,
-    key: &'static str,
-    level: Option<usize>,
-    old: u64,
-    new: u64,
-    /// The task after the change.
-    period: u64,
-    deadline: u64,
-    wcet: Vec<u64>,
-    needs_new_priorities: bool,
-}
-
-#[derive(Serialize)]
-struct GrowthJson {
-    level: usize,
-    factor: f64,
-    needs_new_priorities: bool,
-}
-
-#[derive(Serialize)]
-struct PromotionJson<'a> {
-    task: &'a str,
-    level: usize,
-    needs_new_priorities: bool,
-}
-
-impl Serialize for TuneReport<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (tuning, tasks) = (self.tuning, self.system.tasks());
-        let change = |change: &Change| {
-            let TaskSpec { period, deadline, wcet, .. } = change.changed(&tasks[change.task]);
-            ChangeJson {
-                task: &tasks[change.task].name,
-                key: change.parameter.key(),
-                level: level_of(change).map(Level::number),
-                old: change.from.0,
-                new: change.to.0,
-                period: period.0,
-                deadline: deadline.0,
-                wcet: wcet.iter().map(|budget| budget.0).collect(),
-                needs_new_priorities: change.needs_new_priorities,
-            }
-        };
-        let growth = tuning.level_growth.iter();
-        let promotions = tuning.promotions.iter();
-        Json {
-            schedulable: tuning.passes(),
-            tick_ps: self.system.timebase().tick_picoseconds(),
-            priorities: tasks.iter().map(|task| task.priority).collect(),
-            keeps_priorities: tuning.keeps_priorities,
-            fewest_processors: tuning.fewest_processors,
-            fewest_need_new_priorities: tuning.fewest_need_new_priorities,
-            budget_growth: tuning.budget_growth.iter().map(change).collect(),
-            level_growth: growth
-                .map(|growth| GrowthJson {
-                    level: growth.level.number(),
-                    factor: growth.thousandths as f64 / 1000.0,
-                    needs_new_priorities: growth.needs_new_priorities,
-                })
-                .collect(),
-            promotions: promotions
-                .map(|promotion| PromotionJson {
-                    task: &tasks[promotion.task].name,
-                    level: promotion.level.number(),
-                    needs_new_priorities: promotion.needs_new_priorities,
-                })
-                .collect(),
-            repairs: tuning.repairs.iter().map(change).collect(),
-        }
-        .serialize(serializer)
     }
 }

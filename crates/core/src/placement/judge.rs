@@ -1,0 +1,81 @@
+//! Asks a test about groups of tasks, as seldom as it can and within a budget.
+
+use std::cell::Cell;
+use std::hash::BuildHasher;
+
+use modeshift_trusted::interrupt::is_interrupted;
+use modeshift_trusted::model::System;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::loads::Load;
+
+/// Whether some tasks, in rising order, pass on so many processors.
+pub(crate) type Test<'a> = Box<dyn Fn(&[usize], usize) -> bool + 'a>;
+
+/// A budget of work. Testing `n` tasks takes about `n * n` units.
+pub(super) struct Effort<'a> {
+    whole: u64,
+    left: Cell<u64>,
+    /// Is told the share that is spent.
+    report: &'a dyn Fn(f64),
+}
+
+impl<'a> Effort<'a> {
+    pub(super) fn new(whole: u64, report: &'a dyn Fn(f64)) -> Effort<'a> {
+        Effort { whole, left: Cell::new(whole), report }
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.left.get() == 0 || is_interrupted()
+    }
+
+    pub(super) fn spend(&self, units: u64) {
+        /// The share is reported when it passes one of so many steps.
+        const STEPS: u64 = 64;
+        let before = self.left.replace(self.left.get().saturating_sub(units));
+        if before * STEPS / self.whole != self.left.get() * STEPS / self.whole {
+            (self.report)(1.0 - self.left.get() as f64 / self.whole as f64);
+        }
+    }
+}
+
+/// The units that a test of so many tasks takes.
+pub(super) fn cost(tasks: usize) -> u64 {
+    (tasks * (tasks + 4)) as u64
+}
+
+pub(super) struct Judge<'a> {
+    pub(super) loads: Vec<Load>,
+    pub(super) effort: &'a Effort<'a>,
+    test: Test<'a>,
+    /// By hash. A collision could mislead the search, but not the analysis that judges its result.
+    known: FxHashMap<u64, bool>,
+}
+
+impl<'a> Judge<'a> {
+    pub(super) fn new(system: &System, test: Test<'a>, effort: &'a Effort<'a>) -> Judge<'a> {
+        Judge { loads: Load::of_tasks(system), effort, test, known: FxHashMap::default() }
+    }
+
+    pub(super) fn load_of(&self, tasks: &[usize]) -> Load {
+        tasks.iter().map(|&task| self.loads[task]).sum()
+    }
+
+    /// How many different groups were tested.
+    pub(super) fn tested(&self) -> usize {
+        self.known.len()
+    }
+
+    /// Once the effort is spent, nothing new passes.
+    pub(super) fn passes(&mut self, tasks: &[usize], processors: usize) -> bool {
+        self.effort.spend(1 + tasks.len() as u64 / 8);
+        if tasks.is_empty() || !self.load_of(tasks).fits(processors) {
+            return tasks.is_empty();
+        }
+        *self.known.entry(FxBuildHasher.hash_one((tasks, processors))).or_insert_with(|| {
+            let may_test = !self.effort.is_spent();
+            self.effort.spend(cost(tasks.len()));
+            may_test && (self.test)(tasks, processors)
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! One search on one layout, and how much work it may take.
+
+use modeshift_trusted::Result;
+use modeshift_trusted::interrupt::unless_interrupted;
+use modeshift_trusted::model::{Affinity, System};
+
+use super::fits::Fit;
+use super::judge::{Effort, Judge, Test, cost};
+use super::layout::{Layout, Members};
+use super::loads::Load;
+use super::packing::Packing;
+use super::search::complete;
+
+/// Small systems get effort by the square of their tasks, up to a limit, and large ones in proportion to them.
+const EFFORT_PER_PAIR: u64 = 1500;
+const MOST_EFFORT_BY_PAIRS: u64 = 1_000_000;
+const EFFORT_PER_TASK: u64 = 4000;
+/// Clusters get less by the square of their size, down to this part: they gain less from a search, at a higher cost.
+const LEAST_PART_FOR_CLUSTERS: u64 = 16;
+/// With effort for fewer tests of every bin than this, only the fits are tried.
+const LEAST_ROUNDS: u64 = 16;
+/// Each try for more margin gets this part of the effort.
+const PART_FOR_MARGIN: u64 = 16;
+
+/// Whether the search finds one processor for each task such that `test` passes on all.
+pub(crate) fn can_be_partitioned(system: &System, test: impl Fn(&[usize]) -> bool) -> Result<bool> {
+    let layout = Layout::new(system, 1)?;
+    unless_interrupted(pack(system, &layout, Box::new(|tasks, _| test(tasks)), &|_| {}).1)
+}
+
+/// The tasks of each bin, and whether all bins pass. `report` is told the share of the effort that is spent.
+pub(super) fn pack(
+    system: &System,
+    layout: &Layout,
+    test: Test<'_>,
+    report: &dyn Fn(f64),
+) -> (Members, bool) {
+    let loads = Load::of_tasks(system);
+    let is_hopeless = is_hopeless(system, layout, &loads);
+    let units = whole_effort(system, layout);
+    if is_hopeless || !layout.leaves_a_choice() || units < LEAST_ROUNDS * cost_of_all_bins(system, layout) {
+        let mut fits = Fit::ALL.map(|fit| fit.members(system, layout, &loads)).to_vec();
+        fits.dedup();
+        let passing = fits.iter().position(|members| !is_hopeless && layout.passes(members, &test));
+        return (fits.swap_remove(passing.unwrap_or(0)), passing.is_some());
+    }
+    let effort = Effort::new(units, report);
+    let mut judge = Judge::new(system, test, &effort);
+    let found = search(system, layout, None, &mut judge);
+    let passes = found.left.is_empty();
+    (found.into_whole(&judge), passes)
+}
+
+/// Whether a budget is above its deadline, or some affinity is overloaded by the tasks that cannot leave it.
+fn is_hopeless(system: &System, layout: &Layout, loads: &[Load]) -> bool {
+    let given: Vec<(Affinity, Load)> = system
+        .clusters()
+        .iter()
+        .map(|cluster| (cluster.processors, cluster.tasks.iter().map(|&task| loads[task]).sum()))
+        .collect();
+    let is_overloaded = |&(outer, _): &(Affinity, Load)| {
+        let inside = given.iter().filter(|(inner, _)| inner.is_within(outer));
+        !inside.map(|&(_, load)| load).sum::<Load>().fits(outer.count())
+    };
+    !loads.iter().copied().sum::<Load>().fits(layout.processors())
+        || given.iter().any(is_overloaded)
+        || (0..loads.len()).any(|task| system.largest_budget(task) > system.tasks()[task].deadline)
+}
+
+/// Members that pass, if a short search from `known` or from a fit finds any.
+pub(super) fn pack_briefly(
+    system: &System,
+    layout: &Layout,
+    known: Option<&Members>,
+    test: Test<'_>,
+    report: &dyn Fn(f64),
+) -> Option<Members> {
+    let units = whole_effort(system, layout) / PART_FOR_MARGIN;
+    if units < 2 * cost_of_all_bins(system, layout) {
+        return None;
+    }
+    let effort = Effort::new(units, report);
+    let found = search(system, layout, known, &mut Judge::new(system, test, &effort));
+    found.left.is_empty().then_some(found.members)
+}
+
+/// Starts from `known` or from a fit, whichever leaves least over.
+fn search<'l>(
+    system: &System,
+    layout: &'l Layout,
+    known: Option<&Members>,
+    judge: &mut Judge<'_>,
+) -> Packing<'l> {
+    let fits = Fit::ALL.map(|fit| fit.members(system, layout, &judge.loads));
+    let mut best = Packing::trimmed(layout, known.unwrap_or(&fits[0]).clone(), judge);
+    for members in fits {
+        if !best.left.is_empty() {
+            let other = Packing::trimmed(layout, members, judge);
+            best = std::cmp::min_by_key(best, other, |packing| packing.shortfall(judge));
+        }
+    }
+    if layout.leaves_a_choice() { complete(best, judge) } else { best }
+}
+
+fn cost_of_all_bins(system: &System, layout: &Layout) -> u64 {
+    layout.bins.len() as u64 * cost(system.tasks().len().div_ceil(layout.bins.len()))
+}
+
+fn whole_effort(system: &System, layout: &Layout) -> u64 {
+    let (tasks, size) = (system.tasks().len() as u64, (layout.processors() / layout.bins.len()) as u64);
+    let units = (EFFORT_PER_PAIR * tasks * tasks).min(MOST_EFFORT_BY_PAIRS).max(EFFORT_PER_TASK * tasks);
+    units / (size * size).min(LEAST_PART_FOR_CLUSTERS)
+}

@@ -1,0 +1,75 @@
+//! On how few processors a system passes, for each kind of placement.
+
+use std::num::NonZeroUsize;
+
+use modeshift_kernel::MAX_PROCESSORS;
+use modeshift_trusted::model::System;
+use modeshift_trusted::search::last_where;
+
+use super::search::Judge;
+use crate::placement::{Placement, Placer};
+
+/// The kind that stands for clusters, unless a size is chosen.
+const PAIRS: Placement = Placement::Clusters(NonZeroUsize::MIN.saturating_add(1));
+
+/// The kinds that are compared, apart from `best`.
+pub(super) fn kinds(chosen: Placement) -> Vec<Placement> {
+    let clustered = if chosen.cluster_size() > Some(1) { chosen } else { PAIRS };
+    vec![Placement::Given, Placement::PARTITIONED, clustered]
+}
+
+/// Each result passes, and one processor fewer does not. `judge` has the system before any placement.
+pub(super) fn fewest(judge: Judge<'_>, placement: Placement) -> Option<usize> {
+    let system = judge.system;
+    if placement == Placement::Given {
+        let passes = |processors: usize| judge.accepts(|spec| spec.processors = processors);
+        // With a processor for each task nobody waits, so more cannot help.
+        let enough = if passes(system.processors()) {
+            system.processors()
+        } else {
+            system.tasks().len().min(MAX_PROCESSORS)
+        };
+        return passes(enough).then(|| first_passing(1, enough, passes));
+    }
+    // A search that fails is the dearer, and the answer is seldom far above the load.
+    let (mut low, most) = (least(system), (pinned(system) + system.tasks().len()).min(MAX_PROCESSORS));
+    let mut step = low.div_ceil(8);
+    while low <= most {
+        let high = (low + step).min(most);
+        if can_place(judge, placement, high) {
+            return Some(first_passing(low, high, |processors| can_place(judge, placement, processors)));
+        }
+        (low, step) = (high + 1, 4 * step);
+    }
+    None
+}
+
+/// `best` passes wherever one of its sizes does, so it starts from the `others`.
+pub(super) fn fewest_for_best(judge: Judge<'_>, others: impl Iterator<Item = usize>) -> Option<usize> {
+    let passes = |processors: &usize| can_place(judge, Placement::Best, *processors);
+    let known = others.min().filter(passes).or_else(|| fewest(judge, Placement::Best))?;
+    (least(judge.system)..known).rev().take_while(passes).last().or(Some(known))
+}
+
+fn can_place(judge: Judge<'_>, placement: Placement, processors: usize) -> bool {
+    let variant = judge.system.edited(|spec| spec.processors = processors);
+    variant.and_then(|variant| Placer::new(judge.options).can_place(&variant, placement)).unwrap_or(false)
+}
+
+/// Given that `high` passes.
+fn first_passing(low: usize, high: usize, passes: impl Fn(usize) -> bool) -> usize {
+    high - last_where(0, (high - low) as u64, |fewer| passes(high - fewer as usize)) as usize
+}
+
+/// How many processors the affinities need to exist.
+fn pinned(system: &System) -> usize {
+    system.tasks().iter().filter_map(|task| Some(task.affinity?.last() + 1)).max().unwrap_or(0)
+}
+
+/// Fewer than this cannot pass.
+fn least(system: &System) -> usize {
+    /// More than the rounding of a sum of utilisations.
+    const ROUNDING: f64 = 1e-9;
+    let load = system.top_level().and_below().map(|mode| system.utilisation(mode)).fold(0.0, f64::max);
+    ((load - ROUNDING).ceil() as usize).max(pinned(system)).max(1)
+}

@@ -1,0 +1,202 @@
+//! Placement, held against trying every partition.
+
+use std::cell::Cell;
+
+use modeshift_core::analysis::{AnalysisOptions, Priorities, WindowLimits, analyse};
+use modeshift_core::generate::{GenerateOptions, Generator};
+use modeshift_core::model::{Affinity, System, SystemSpec, TaskSpec};
+use modeshift_core::placement::{Placement, Placer};
+use modeshift_core::tune::tune;
+use modeshift_core::{Interrupt, Trigger, analyse_for};
+use proptest::prelude::*;
+
+use crate::support::strategies::{choice, config, pinned_systems, systems};
+use crate::support::system_of_json;
+
+fn passes(system: &System, options: AnalysisOptions) -> bool {
+    analyse(system, options).is_ok_and(|analysis| analysis.is_schedulable())
+}
+
+fn placed(system: &System, options: AnalysisOptions, placement: Placement) -> System {
+    Placer::new(options).place(system, placement).unwrap().into_owned()
+}
+
+fn clusters_of(size: usize) -> Placement {
+    Placement::chosen(None, Some(size)).unwrap()
+}
+
+fn generated(processors: usize, tasks: usize, load: f64, number: u64) -> System {
+    let mut options = GenerateOptions::default();
+    (options.processors, options.tasks, options.load) = (processors, Some(tasks.into()), Some(load.into()));
+    Generator::new(&options).unwrap().system(1, number).unwrap()
+}
+
+/// Every way to put the tasks on two processors.
+fn partitions(system: &System) -> impl Iterator<Item = System> {
+    let pin = |spec: &mut SystemSpec, bits: usize| {
+        (0..)
+            .zip(&mut spec.tasks)
+            .for_each(|(bit, task)| task.affinity = Affinity::new([bits >> bit & 1]).ok())
+    };
+    (0..1 << (system.tasks().len() - 1)).map(move |bits| system.edited(|spec| pin(spec, bits)).unwrap())
+}
+
+/// Whether it passes with every budget grown by so many percent, up to its deadline.
+fn has_margin(system: &System, percent: u64) -> bool {
+    let grow = |task: &mut TaskSpec| {
+        task.wcet
+            .iter_mut()
+            .for_each(|budget| budget.0 = (budget.0 * (100 + percent) / 100).min(task.deadline.0))
+    };
+    passes(&system.edited(|spec| spec.tasks.iter_mut().for_each(grow)).unwrap(), Default::default())
+}
+
+#[test]
+fn on_two_processors_it_finds_a_partition_whenever_there_is_one() {
+    let mut possible = 0;
+    for (load, number) in
+        [0.7, 0.8, 0.9].into_iter().flat_map(|load| (1..=40).map(move |number| (load, number)))
+    {
+        let system = generated(2, 8, load, number);
+        let exists = partitions(&system).any(|partition| passes(&partition, Default::default()));
+        let found = passes(&placed(&system, Default::default(), Placement::PARTITIONED), Default::default());
+        assert_eq!(found, exists, "system {number} at {load}");
+        possible += u32::from(exists);
+    }
+    assert!((40..110).contains(&possible), "{possible}");
+}
+
+#[test]
+fn its_margin_is_close_to_that_of_the_best_partition() {
+    for number in 1..=20 {
+        let system = generated(2, 7, 0.45, number);
+        let ours = placed(&system, Default::default(), Placement::PARTITIONED);
+        let margin = (0..).take_while(|&percent| has_margin(&ours, percent)).last().unwrap();
+        assert!(
+            !partitions(&system).any(|other| has_margin(&other, margin + 6)),
+            "system {number}: {margin}%"
+        );
+    }
+}
+
+/// Weighted schedulability against that of first, best and worst fit together, with AMC-rtb, on the same systems.
+#[test]
+fn it_accepts_more_than_plain_bin_packing() {
+    for (processors, plain) in [(2, 0.785), (4, 0.745), (8, 0.825), (16, 0.865)] {
+        let (mut accepted, mut all) = (0.0, 0.0);
+        for (tenths, number) in
+            (1..=9).flat_map(|tenths| (1..=40).map(move |number| (f64::from(tenths), number)))
+        {
+            let system = generated(processors, 4 * processors, tenths / 10.0, number);
+            accepted += tenths
+                * f64::from(Placer::new(Default::default()).can_place(&system, Placement::Best).unwrap());
+            all += tenths;
+        }
+        assert!(accepted / all > plain, "{} on {processors}", accepted / all);
+    }
+}
+
+/// Some of the tasks get affinities, which may overlap.
+fn partly_pinned() -> impl Strategy<Value = System> {
+    (systems(8, 3, 60), prop::collection::vec(0..40_usize, 8)).prop_map(|(system, masks)| {
+        let pin = |spec: &mut SystemSpec| {
+            for (task, mask) in spec.tasks.iter_mut().zip(masks).filter(|&(_, mask)| mask < 16) {
+                task.affinity =
+                    Affinity::new((0..system.processors()).filter(|bit| mask >> bit & 1 == 1)).ok();
+            }
+        };
+        system.edited(pin).unwrap()
+    })
+}
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    #[test]
+    fn it_only_narrows_and_best_accepts_what_any_kind_does(
+        system in prop_oneof![systems(8, 3, 60), partly_pinned(), pinned_systems(4, 2, 40)], method in choice(), priorities in choice::<Priorities>(),
+    ) {
+        let options = AnalysisOptions::new(method, Default::default()).with_priorities(priorities);
+        let mut any_passes = passes(&system, options);
+        for placement in [Placement::PARTITIONED, clusters_of(2), clusters_of(4), Placement::Best] {
+            let result = placed(&system, options, placement);
+            prop_assert!(result.refuse_overlap().is_ok());
+            for (task, (before, after)) in system.tasks().iter().zip(result.tasks()).enumerate() {
+                prop_assert!(result.affinity(task).is_within(system.affinity(task)));
+                prop_assert!(placement.cluster_size().is_none_or(|size| result.affinity(task).count() <= size));
+                let mut unpinned = after.clone();
+                unpinned.affinity = before.affinity;
+                prop_assert_eq!(before, &unpinned);
+            }
+            prop_assert_eq!(Placer::new(options).can_place(&system, placement).unwrap(), passes(&result, options));
+            prop_assert!(placement != Placement::Best || !any_passes || passes(&result, options));
+            any_passes |= passes(&result, options);
+        }
+    }
+
+    #[test]
+    fn the_fewest_processors_pass_and_one_fewer_does_not(system in systems(6, 2, 40)) {
+        for (placement, fewest) in tune(&system, Default::default()).unwrap().fewest_by_placement {
+            let passes_on = |processors: usize| {
+                let variant = system.edited(|spec| spec.processors = processors);
+                variant.is_ok_and(|variant| passes(&placed(&variant, Default::default(), placement), Default::default()))
+            };
+            prop_assert!(passes_on(fewest.unwrap()) && !passes_on(fewest.unwrap() - 1), "{placement}");
+        }
+    }
+
+    #[test]
+    fn a_repair_makes_the_system_pass_or_else_its_cluster(system in pinned_systems(4, 2, 40)) {
+        let tuning = tune(&system, Default::default()).unwrap();
+        for change in tuning.repairs.iter().chain(&tuning.budget_growth) {
+            prop_assert!(passes(&change.applied(&system).unwrap(), Default::default()));
+        }
+        for change in &tuning.cluster_repairs {
+            let analysis = analyse(&change.applied(&system).unwrap(), Default::default()).unwrap();
+            prop_assert!(analysis.clusters()[system.cluster_of(change.task)].is_schedulable() && !analysis.is_schedulable());
+        }
+    }
+}
+
+#[test]
+fn best_is_global_where_no_partition_passes() {
+    let system = system_of_json(
+        r#"{"processors": 2, "task": [{"period": 2, "wcet": 1}, {"period": 3, "wcet": 2}, {"period": 30, "wcet": 16}]}"#,
+    );
+    assert!(!partitions(&system).any(|partition| passes(&partition, Default::default())));
+    assert!(passes(&system, Default::default()));
+    assert_eq!(placed(&system, Default::default(), Placement::Best), system);
+}
+
+#[test]
+fn for_window_it_finds_affinities_that_the_trigger_can_use() {
+    let placer = Placer::new(Default::default()).for_trigger(Trigger::Window);
+    let suits = |system: &System| {
+        WindowLimits::new(system, &analyse_for(system, Default::default(), Trigger::Window).unwrap())
+            .is_some()
+    };
+    let mut gained = 0;
+    for system in (1..=60).map(|number| generated(3, 12, 0.75, number)) {
+        let result = placer.place(&system, Placement::PARTITIONED).unwrap();
+        assert_eq!(suits(&result), placer.can_place(&system, Placement::PARTITIONED).unwrap());
+        gained +=
+            u32::from(suits(&result) && !suits(&placed(&system, Default::default(), Placement::PARTITIONED)));
+    }
+    assert!(gained > 0);
+}
+
+#[test]
+fn it_reports_progress_and_heeds_an_interrupt() {
+    let (interrupt, reports) = (Interrupt::default(), Cell::new(0));
+    let report = |_| {
+        reports.set(reports.get() + 1);
+        if reports.get() == 3 {
+            interrupt.request();
+        }
+    };
+    let system = generated(16, 200, 0.97, 1);
+    let result = interrupt
+        .watch(|| Placer::new(Default::default()).reporting(&report).place(&system, Placement::Best));
+    assert_eq!(result.unwrap_err().message(), "interrupted");
+    assert!(reports.get() < 6);
+}
