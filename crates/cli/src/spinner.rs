@@ -46,8 +46,10 @@ impl Spinner {
 pub fn placed<'s>(
     system: &'s System,
     options: &PlanOptions,
-    output: &Output<'_>,
+    output: &mut Output<'_>,
 ) -> Result<Cow<'s, System>, Diagnostic> {
-    let spinner = Spinner::new(output);
-    options.place(system, &|progress| spinner.show_placement(progress))
+    let (spinner, mut warnings) = (Spinner::new(output), Vec::new());
+    let placed = options.place(system, &move |progress| spinner.show_placement(progress), &mut warnings)?;
+    output.warn(warnings);
+    Ok(placed)
 }

@@ -84,14 +84,10 @@ fn as_toml(mut options: Options) -> Called {
 }
 
 fn place(mut options: Options) -> Called {
-    let (system, planning) =
-        (options.system()?, options.planning(&[PlanOptions::ANALYSIS_KEYS, &["trigger"]].concat())?);
+    let (system, planning) = (options.system()?, options.planning(PlanOptions::ANALYSIS_KEYS)?);
     let mut warnings = options.finish()?;
-    let placed = planning.place(&system, &|_| {})?;
+    let placed = planning.place(&system, &|_| {}, &mut warnings)?;
     let analysis = planning.analyse(&placed)?;
-    warnings.extend(
-        (!analysis.is_schedulable()).then(|| Diagnostic::new("the placed system is not shown schedulable")),
-    );
     answer(to_json(&analysis.prioritised(&placed)?), "", warnings)
 }
 
@@ -99,7 +95,7 @@ fn check(mut options: Options) -> Called {
     let (given, planning) =
         (options.system()?, options.planning(&[PlanOptions::ANALYSIS_KEYS, &["trigger"]].concat())?);
     let (has_details, warnings) = (options.flag("details")?, options.finish()?);
-    let system = planning.place(&given, &|_| {})?;
+    let system = planning.place(&given, &|_| {}, &mut Vec::new())?;
     let analysis = planning.analyse(&system)?;
     let report = CheckReport::new(&system, &analysis).for_trigger(planning.protocol.trigger);
     let report = if has_details {
@@ -113,8 +109,8 @@ fn check(mut options: Options) -> Called {
 fn planned(mut options: Options) -> Result<(Plan, Scenario, Vec<Diagnostic>), Failure> {
     let system = options.system()?;
     let (planning, scenario) = (options.planning(&PlanOptions::keys())?, options.scenario(&system)?);
-    let warnings = options.finish()?;
-    Ok((planning.plan(&*planning.place(&system, &|_| {})?)?, scenario, warnings))
+    let mut warnings = options.finish()?;
+    Ok((planning.plan(&*planning.place(&system, &|_| {}, &mut warnings)?)?, scenario, warnings))
 }
 
 /// A listed scenario as text, so that a result can be drawn later without its file.
@@ -171,8 +167,8 @@ fn compared(mut options: Options) -> Result<(Comparison, Scenario, Vec<Diagnosti
     let system = options.system()?;
     let planning = options.planning(&[PlanOptions::ANALYSIS_KEYS, PlanOptions::VARIANT_KEYS].concat())?;
     let chosen = planning.for_comparison(options.flag("all")?);
-    let (scenario, warnings) = (options.scenario(&system)?, options.finish()?);
-    let system = planning.place(&system, &|_| {})?;
+    let (scenario, mut warnings) = (options.scenario(&system)?, options.finish()?);
+    let system = planning.place(&system, &|_| {}, &mut warnings)?;
     Ok((modeshift_core::compare::compare(&system, &chosen, &scenario)?, scenario, warnings))
 }
 
@@ -213,7 +209,8 @@ fn verify(mut options: Options) -> Called {
             .map_err(|error| Diagnostic::new(format!("`timeout`: {error}")))?;
     }
     let (system, planning) = (options.system()?, options.planning(&PlanOptions::keys())?);
-    let (warnings, plan) = (options.finish()?, planning.plan(&*planning.place(&system, &|_| {})?)?);
+    let mut warnings = options.finish()?;
+    let plan = planning.plan(&*planning.place(&system, &|_| {}, &mut warnings)?)?;
     let verification = modeshift_core::verify::verify(&plan, &limits, &mut |_| {})?;
     let report = VerifyReport::new(&plan, &verification)?;
     let scenario_csv = match &verification.verdict {
@@ -228,9 +225,9 @@ fn verify(mut options: Options) -> Called {
 }
 
 fn tune(mut options: Options) -> Called {
-    let (system, planning, warnings) =
+    let (system, planning, mut warnings) =
         (options.system()?, options.planning(PlanOptions::ANALYSIS_KEYS)?, options.finish()?);
-    let placed = planning.place(&system, &|_| {})?;
+    let placed = planning.place(&system, &|_| {}, &mut warnings)?;
     let tuning =
         modeshift_core::tune::tune_placed(&system, &placed, planning.analysis, planning.placement.chosen()?)?;
     let report = TuneReport::new(&tuning);

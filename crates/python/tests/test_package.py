@@ -68,7 +68,7 @@ def test_tasks_can_be_pinned_and_placed():
     with pytest.raises(ms.ModeshiftError, match="overlap"):
         ms.check(overlapping)
     assert ms.place(overlapping).tasks[0].affinity == 1
-    with pytest.warns(ms.ModeshiftWarning, match="not shown schedulable"):
+    with pytest.warns(ms.ModeshiftWarning, match="found no placement"):
         ms.place(system.replace(processors=1))
 
 

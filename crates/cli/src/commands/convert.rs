@@ -83,13 +83,10 @@ impl Convert {
             return Ok(system);
         }
         let analysis = options.analyse(&system)?;
-        if !analysis.is_schedulable() {
-            let chosen = if is_placed { "affinities and priorities" } else { "priorities" };
+        if !analysis.is_schedulable() && !is_placed {
             warnings.push(
-                Diagnostic::new(format!(
-                    "the system is not shown schedulable with the {chosen} that were written"
-                ))
-                .with_help("`modeshift check` shows where it fails"),
+                Diagnostic::new("the system is not shown schedulable with the priorities that were written")
+                    .with_help("`modeshift check` shows where it fails"),
             );
         }
         analysis.prioritised(&system).map(Cow::Owned)

@@ -124,6 +124,9 @@ impl Verify {
         if let Verdict::Miss(counterexample) = &verification.verdict {
             if let Some(path) = &self.counterexample {
                 write_file(path, scenario_to_csv(system, &counterexample.jobs))?;
+                let replay = Diagnostic::new("the counterexample is one of the placed system")
+                    .with_help(format!("replay it with `{}` too", planning.placement.chosen()?));
+                output.warn((plan.system() != system).then_some(replay));
             }
             self.page.write(&output.warnings, || report.page(counterexample))?;
         } else if self.page.is_wanted() || self.counterexample.is_some() {

@@ -56,7 +56,14 @@ fn a_placement_keeps_affinities_even_if_it_then_fails() {
     let ran = folder.run("check s.toml --placement best");
     assert_eq!(ran.status, 1);
     assert!(ran.out.contains("overloads CPU 0") && ran.out.contains("found no placement"), "{}", ran.out);
-    assert!(folder.run("convert s.toml --placement best").err.contains("not shown schedulable"));
+    for command in ["convert", "simulate", "compare", "tune", "verify"] {
+        assert!(
+            folder.run(&format!("{command} s.toml --placement best")).err.contains("best attempt"),
+            "{command}"
+        );
+    }
+    let replay = folder.run("verify s.toml --placement best --counterexample miss.csv").err;
+    assert!(replay.contains("replay it with `--placement best`"), "{replay}");
 }
 
 #[test]
@@ -78,6 +85,16 @@ fn tune_gives_the_fewest_processors_for_each_kind() {
     let kinds = &tuned["fewest_by_placement"];
     assert_eq!(column(kinds, "placement"), json!(["given", "partitioned", "clustered", "best"]));
     assert_eq!(column(kinds, "processors"), json!([3, 2, 3, 2]));
+}
+
+#[test]
+fn given_priorities_need_not_change_with_the_processors() {
+    let folder = folder(
+        "processors = 3\n[[task]]\nperiod = 4\nwcet = 1\npriority = 1\naffinity = 0\n[[task]]\nperiod = 4\nwcet = 1\npriority = 2\n",
+    );
+    let tuned = folder.run("tune s.toml --placement partitioned --json").json();
+    assert_eq!(column(&tuned["fewest_by_placement"], "processors"), json!([1, 1, 1, 1]));
+    assert_eq!(tuned["fewest_need_new_priorities"], false);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use modeshift_kernel::{Protocol, RemOrder, ResumeTarget, named_enum};
+use modeshift_kernel::{Protocol, RemOrder, ResumeTarget, Trigger, named_enum};
 use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::model::System;
@@ -72,7 +72,7 @@ impl Setup {
     fn accepts(self, system: &System) -> Result<bool> {
         let passes = |system: &System, priorities: Priorities| {
             let options = AnalysisOptions::new(self.method, self.carry_in).with_priorities(priorities);
-            Placer::new(options).can_place(system, self.placement)
+            Placer::new(options).can_place(system, self.placement, Trigger::Budget)
         };
         match self.assignment {
             Assignment::Best => passes(system, Priorities::Best),

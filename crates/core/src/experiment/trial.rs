@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use modeshift_kernel::{Level, Trigger};
+use modeshift_kernel::Level;
 use modeshift_trusted::analysis::AnalysisOptions;
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::interrupt::unless_interrupted;
@@ -127,20 +127,15 @@ impl Design {
     }
 
     /// A plan for every protocol or for none, so that all are compared on the same systems.
-    ///
-    /// Protocols with the same placement share their affinities, which suit `window` if one of them uses it.
     fn plans(&self, system: &System) -> Option<Vec<Plan>> {
         let protocol = |index: usize| self.protocols[index].protocol().unwrap_or_default();
         let mut plans: Vec<Option<Plan>> = vec![None; self.protocols.len()];
         while let Some(first) = plans.iter().position(Option::is_none) {
             let placement = self.placements[first];
-            let group =
-                || (first..self.placements.len()).filter(|&index| self.placements[index] == placement);
-            let trigger = group().map(|index| protocol(index).trigger).find(|&it| it == Trigger::Window);
-            let placer = Placer::new(AnalysisOptions::default()).for_trigger(trigger.unwrap_or_default());
-            let placed = placer.place(system, placement).ok()?;
+            let group = (first..self.placements.len()).filter(|&index| self.placements[index] == placement);
+            let placed = Placer::new(AnalysisOptions::default()).place(system, placement).ok()?;
             let mut planner = Planner::new(&placed, AnalysisOptions::default());
-            for index in group() {
+            for index in group {
                 plans[index] =
                     Some(planner.plan(protocol(index)).ok().filter(|plan| plan.analysis().is_schedulable())?);
             }

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use modeshift_kernel::Trigger;
 use modeshift_trusted::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::model::System;
@@ -29,8 +28,7 @@ pub fn needs_modes(system: &System) -> Result<bool> {
 
 /// The system, placed and with its deadlines lowered if the options say so, unless a filter rejects it.
 pub(super) fn apply(options: &GenerateOptions, system: System) -> Result<Option<System>> {
-    let trigger = if options.suits_window { Trigger::Window } else { Trigger::Budget };
-    let placer = Placer::new(AnalysisOptions::default()).for_trigger(trigger);
+    let placer = Placer::new(AnalysisOptions::default());
     let system = match placer.place(&system, options.chosen_placement()?)? {
         Cow::Owned(placed) => placed,
         Cow::Borrowed(_) => system,

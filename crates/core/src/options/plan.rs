@@ -115,14 +115,22 @@ impl PlanOptions {
         Ok(protocol_warnings([protocol]).map(Diagnostic::new).collect())
     }
 
-    /// What places systems for this analysis and trigger.
-    pub fn placer(&self) -> Placer<'static> {
-        Placer::new(self.analysis).for_trigger(self.protocol.trigger)
-    }
-
-    /// `system` with the affinities of the chosen placement. `report` is told how far the search is.
-    pub fn place<'s>(&self, system: &'s System, report: &dyn Fn(Progress)) -> Result<Cow<'s, System>> {
-        self.placer().reporting(report).place(system, self.placement.chosen()?)
+    /// `system` with the affinities of the chosen placement. `report` is told how far the search is, and a search
+    /// that fails adds to `warnings`.
+    pub fn place<'s>(
+        &self,
+        system: &'s System,
+        report: &dyn Fn(Progress),
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Cow<'s, System>> {
+        let placement = self.placement.chosen()?;
+        let (placed, has_failed) = Placer::new(self.analysis).reporting(report).attempt(system, placement)?;
+        if has_failed {
+            let message =
+                format!("`{placement}` found no placement that passes, so its best attempt is used");
+            warnings.push(Diagnostic::new(message).with_help("`modeshift check` shows where that fails"));
+        }
+        Ok(placed)
     }
 
     /// The analysis that [`plan`](Self::plan) would rest on.

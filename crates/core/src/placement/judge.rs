@@ -1,6 +1,7 @@
 //! Asks a test about groups of tasks, as seldom as it can and within a budget.
 
 use std::cell::Cell;
+use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
 use modeshift_trusted::interrupt::is_interrupted;
@@ -16,17 +17,24 @@ pub(crate) type Test<'a> = Box<dyn Fn(&[usize], usize) -> bool + 'a>;
 pub(super) struct Effort<'a> {
     whole: u64,
     left: Cell<u64>,
+    /// What is kept for later phases.
+    reserve: Cell<u64>,
     /// Is told the share that is spent.
     report: &'a dyn Fn(f64),
 }
 
 impl<'a> Effort<'a> {
     pub(super) fn new(whole: u64, report: &'a dyn Fn(f64)) -> Effort<'a> {
-        Effort { whole, left: Cell::new(whole), report }
+        Effort { whole, left: Cell::new(whole), reserve: Cell::new(0), report }
+    }
+
+    /// Begins a phase that may take so many units.
+    pub(super) fn allow(&self, units: u64) {
+        self.reserve.set(self.left.get().saturating_sub(units));
     }
 
     pub(super) fn is_spent(&self) -> bool {
-        self.left.get() == 0 || is_interrupted()
+        self.left.get() <= self.reserve.get() || is_interrupted()
     }
 
     pub(super) fn spend(&self, units: u64) {
@@ -72,10 +80,13 @@ impl<'a> Judge<'a> {
         if tasks.is_empty() || !self.load_of(tasks).fits(processors) {
             return tasks.is_empty();
         }
-        *self.known.entry(FxBuildHasher.hash_one((tasks, processors))).or_insert_with(|| {
-            let may_test = !self.effort.is_spent();
-            self.effort.spend(cost(tasks.len()));
-            may_test && (self.test)(tasks, processors)
-        })
+        match self.known.entry(FxBuildHasher.hash_one((tasks, processors))) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(_) if self.effort.is_spent() => false,
+            Entry::Vacant(unknown) => {
+                self.effort.spend(cost(tasks.len()));
+                *unknown.insert((self.test)(tasks, processors))
+            }
+        }
     }
 }

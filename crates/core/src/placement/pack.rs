@@ -19,6 +19,10 @@ const EFFORT_PER_TASK: u64 = 4000;
 const LEAST_PART_FOR_CLUSTERS: u64 = 16;
 /// With effort for fewer tests of every bin than this, only the fits are tried.
 const LEAST_ROUNDS: u64 = 16;
+/// A fit that tests each step may take this much, which lets it place about a thousand tasks.
+const MOST_EFFORT_FOR_A_FIT: u64 = 16_000_000;
+/// The search after those fits gets this part of the effort.
+const PART_FOR_SECOND_SEARCH: u64 = 4;
 /// Each try for more margin gets this part of the effort.
 const PART_FOR_MARGIN: u64 = 16;
 
@@ -39,14 +43,20 @@ pub(super) fn pack(
     let is_hopeless = is_hopeless(system, layout, &loads);
     let units = whole_effort(system, layout);
     if is_hopeless || !layout.leaves_a_choice() || units < LEAST_ROUNDS * cost_of_all_bins(system, layout) {
-        let mut fits = Fit::ALL.map(|fit| fit.members(system, layout, &loads)).to_vec();
+        let mut fits = Fit::SPREAD.map(|fit| fit.spread(system, layout, &loads)).to_vec();
         fits.dedup();
         let passing = fits.iter().position(|members| !is_hopeless && layout.passes(members, &test));
         return (fits.swap_remove(passing.unwrap_or(0)), passing.is_some());
     }
-    let effort = Effort::new(units, report);
+    let for_fits = fit_effort(system, layout) * Fit::CROWDED.len() as u64;
+    let effort = Effort::new(units + for_fits + units / PART_FOR_SECOND_SEARCH, report);
     let mut judge = Judge::new(system, test, &effort);
-    let found = search(system, layout, None, &mut judge);
+    effort.allow(units);
+    let mut found = search(system, layout, None, &mut judge);
+    if !found.left.is_empty() {
+        let other = search_crowded(system, layout, units, &mut judge);
+        found = std::cmp::min_by_key(found, other, |packing| packing.shortfall(&judge));
+    }
     let passes = found.left.is_empty();
     (found.into_whole(&judge), passes)
 }
@@ -84,14 +94,14 @@ pub(super) fn pack_briefly(
     found.left.is_empty().then_some(found.members)
 }
 
-/// Starts from `known` or from a fit, whichever leaves least over.
+/// Starts from `known` or from a spread fit, whichever leaves least over.
 fn search<'l>(
     system: &System,
     layout: &'l Layout,
     known: Option<&Members>,
     judge: &mut Judge<'_>,
 ) -> Packing<'l> {
-    let fits = Fit::ALL.map(|fit| fit.members(system, layout, &judge.loads));
+    let fits = Fit::SPREAD.map(|fit| fit.spread(system, layout, &judge.loads));
     let mut best = Packing::trimmed(layout, known.unwrap_or(&fits[0]).clone(), judge);
     for members in fits {
         if !best.left.is_empty() {
@@ -102,12 +112,31 @@ fn search<'l>(
     if layout.leaves_a_choice() { complete(best, judge) } else { best }
 }
 
+/// Starts from the crowded fit that leaves least over. `units` is the effort of the first search.
+fn search_crowded<'l>(system: &System, layout: &'l Layout, units: u64, judge: &mut Judge<'_>) -> Packing<'l> {
+    let [one, other] = Fit::CROWDED.map(|fit| {
+        judge.effort.allow(fit_effort(system, layout));
+        fit.crowded(system, layout, judge)
+    });
+    judge.effort.allow(units / PART_FOR_SECOND_SEARCH);
+    complete(std::cmp::min_by_key(one, other, |packing| packing.shortfall(judge)), judge)
+}
+
 fn cost_of_all_bins(system: &System, layout: &Layout) -> u64 {
     layout.bins.len() as u64 * cost(system.tasks().len().div_ceil(layout.bins.len()))
 }
 
 fn whole_effort(system: &System, layout: &Layout) -> u64 {
-    let (tasks, size) = (system.tasks().len() as u64, (layout.processors() / layout.bins.len()) as u64);
-    let units = (EFFORT_PER_PAIR * tasks * tasks).min(MOST_EFFORT_BY_PAIRS).max(EFFORT_PER_TASK * tasks);
-    units / (size * size).min(LEAST_PART_FOR_CLUSTERS)
+    let tasks = system.tasks().len() as u64;
+    (EFFORT_PER_PAIR * tasks * tasks).min(MOST_EFFORT_BY_PAIRS).max(EFFORT_PER_TASK * tasks) / part(layout)
+}
+
+/// Enough to try every task in every bin, within the limit.
+fn fit_effort(system: &System, layout: &Layout) -> u64 {
+    (2 * system.tasks().len() as u64 * cost_of_all_bins(system, layout))
+        .min(MOST_EFFORT_FOR_A_FIT / part(layout))
+}
+
+fn part(layout: &Layout) -> u64 {
+    ((layout.processors() / layout.bins.len()) as u64).pow(2).min(LEAST_PART_FOR_CLUSTERS)
 }

@@ -28,10 +28,11 @@ pub struct Progress {
 }
 
 /// Places systems for one analysis. The [module](super) has an example.
+///
+/// It prefers affinities that the `window` trigger can use, so that one placement serves every protocol.
 #[derive(Clone, Copy)]
 pub struct Placer<'a> {
     options: AnalysisOptions,
-    trigger: Trigger,
     report: &'a dyn Fn(Progress),
 }
 
@@ -46,18 +47,14 @@ struct Attempt {
     layout: Layout,
     size: usize,
     members: Members,
-    passes: bool,
+    /// The strictest analysis that it is known to pass, which more margin must not give up.
+    passes: Option<AnalysisOptions>,
 }
 
 impl<'a> Placer<'a> {
     /// A placer whose results are to pass with `options`.
     pub fn new(options: AnalysisOptions) -> Placer<'static> {
-        Placer { options, trigger: Trigger::default(), report: &|_| {} }
-    }
-
-    /// Prefers a placement that `trigger` can use.
-    pub fn for_trigger(self, trigger: Trigger) -> Placer<'a> {
-        Placer { trigger, ..self }
+        Placer { options, report: &|_| {} }
     }
 
     /// Tells `report` how far it is, now and then.
@@ -66,38 +63,57 @@ impl<'a> Placer<'a> {
     }
 
     /// `system` with its affinities narrowed. If no placement that passes is found, this is the best attempt.
-    pub fn place<'s>(self, system: &'s System, placement: Placement) -> Result<Cow<'s, System>> {
-        let mut placer = self.for_its_trigger();
-        let mut found = placer.first_passing(system, placement)?;
-        if placer.options != self.options && found.as_ref().is_some_and(|found| !found.passes) {
-            (placer, found) = (self, self.first_passing(system, placement)?);
-        }
-        let Some(mut found) = found else { return Ok(Cow::Borrowed(system)) };
-        if found.passes {
-            found = placer.widest(system, placement, found)?;
-        }
-        unless_interrupted(Cow::Owned(found.layout.applied(system, &found.members)?))
+    pub fn place(self, system: &System, placement: Placement) -> Result<Cow<'_, System>> {
+        Ok(self.attempt(system, placement)?.0)
     }
 
-    /// Whether [`place`](Self::place) would give a system that passes and that the trigger can use. Faster, since it
+    /// The same, and whether a search has failed.
+    pub(crate) fn attempt(self, system: &System, placement: Placement) -> Result<(Cow<'_, System>, bool)> {
+        let Some(mut found) = self.first_for_window(system, placement)? else {
+            return Ok((Cow::Borrowed(system), false));
+        };
+        if found.passes.is_some() {
+            found = self.widest(system, placement, found)?;
+        }
+        Ok((Cow::Owned(found.layout.applied(system, &found.members)?), found.passes.is_none()))
+    }
+
+    /// Whether [`place`](Self::place) would give a system that passes, and that `trigger` can use. Faster, since it
     /// seeks no margin.
-    pub fn can_place(self, system: &System, placement: Placement) -> Result<bool> {
-        let placer = self.for_its_trigger();
-        match placer.first_passing(system, placement)? {
-            Some(found) => Ok(found.passes),
-            None => Ok(system.refuse_overlap().is_ok() && analyse(system, placer.options)?.is_schedulable()),
+    pub fn can_place(self, system: &System, placement: Placement, trigger: Trigger) -> Result<bool> {
+        let (found, wanted) = match trigger {
+            Trigger::Window => (self.first_for_window(system, placement)?, self.for_window()),
+            _ => (self.first_passing(system, placement, self.options)?, self.options),
+        };
+        match found {
+            Some(found) => Ok(found.passes == Some(wanted)),
+            None => Ok(system.refuse_overlap().is_ok() && analyse(system, wanted)?.is_schedulable()),
         }
     }
 
-    fn for_its_trigger(mut self) -> Placer<'a> {
-        if self.trigger == Trigger::Window {
-            (self.options.method, self.options.carry_in) = (Method::Rtb, CarryIn::Deadline);
+    fn for_window(self) -> AnalysisOptions {
+        let mut options = self.options;
+        (options.method, options.carry_in) = (Method::Rtb, CarryIn::Deadline);
+        options
+    }
+
+    /// The first attempt that `window` can use, or else the first that passes at all.
+    fn first_for_window(self, system: &System, placement: Placement) -> Result<Option<Attempt>> {
+        let (found, strict) = (self.first_passing(system, placement, self.options)?, self.for_window());
+        let Some(passing) = found.as_ref().filter(|found| found.passes.is_some()) else { return Ok(found) };
+        if passing.layout.passes(&passing.members, &test(system, strict)?) {
+            return Ok(found.map(|found| Attempt { passes: Some(strict), ..found }));
         }
-        self
+        Ok(self.first_passing(system, placement, strict)?.filter(|other| other.passes.is_some()).or(found))
     }
 
     /// The first attempt that passes, or else that with the smallest clusters. There is none if the placement is given.
-    fn first_passing(self, system: &System, placement: Placement) -> Result<Option<Attempt>> {
+    fn first_passing(
+        self,
+        system: &System,
+        placement: Placement,
+        options: AnalysisOptions,
+    ) -> Result<Option<Attempt>> {
         let mut first: Option<Attempt> = None;
         for size in placement.sizes(system.processors()) {
             let layout = Layout::new(system, size)?;
@@ -106,8 +122,9 @@ impl<'a> Placer<'a> {
             }
             let report = |spent: f64| (self.report)(Progress { cluster_size: size, passes: false, spent });
             report(0.0);
-            let (members, passes) = pack(system, &layout, self.test(system)?, &report);
-            let attempt = unless_interrupted(Attempt { layout, size, members, passes })?;
+            let (members, passes) = pack(system, &layout, test(system, options)?, &report);
+            let attempt =
+                unless_interrupted(Attempt { layout, size, members, passes: passes.then_some(options) })?;
             if passes {
                 return Ok(Some(attempt));
             }
@@ -116,28 +133,21 @@ impl<'a> Placer<'a> {
         Ok(first)
     }
 
-    fn test(self, system: &System) -> Result<Test<'static>> {
-        let subsets = Subsets::new(system, self.options)?;
-        Ok(Box::new(move |tasks, processors| subsets.accepts(tasks, processors)))
-    }
-
     /// The attempt with the most margin, among `first`, which passes, and those with larger clusters.
     fn widest(self, system: &System, placement: Placement, first: Attempt) -> Result<Attempt> {
-        let most = margin::most(system, first.layout.processors());
-        let sizes = placement.sizes(system.processors()).into_iter().filter(|&size| size > first.size);
-        let larger: Vec<usize> = sizes.collect();
-        let mut best = self.widened(system, first, margin::NONE, most)?;
-        for size in larger {
-            let wanted = margin::above(best.1);
-            let layout = Layout::new(system, size)?;
+        let (most, first_size) = (margin::most(system, first.layout.processors()), first.size);
+        let (mut best, mut reached) = self.widened(system, first, margin::NONE, most)?;
+        for size in placement.sizes(system.processors()).into_iter().filter(|&size| size > first_size) {
+            let (wanted, layout) = (margin::above(reached), Layout::new(system, size)?);
+            let other = Attempt { layout, size, members: Members::new(), passes: best.passes };
             if wanted <= most
-                && layout != best.0.layout
-                && let Some(members) = self.with_margin(system, &layout, size, None, wanted)?
+                && other.layout != best.layout
+                && let Some(members) = self.with_margin(system, &other, wanted)?
             {
-                best = self.widened(system, Attempt { layout, size, members, passes: true }, wanted, most)?;
+                (best, reached) = self.widened(system, Attempt { members, ..other }, wanted, most)?;
             }
         }
-        Ok(best.0)
+        Ok(best)
     }
 
     /// Bisects between a margin that `attempt` has and the most that there can be.
@@ -150,7 +160,7 @@ impl<'a> Placer<'a> {
     ) -> Result<(Attempt, Margin)> {
         while margin::above(reached) <= most {
             let wanted = margin::above(reached).max((reached * most).isqrt());
-            match self.with_margin(system, &attempt.layout, attempt.size, Some(&attempt.members), wanted)? {
+            match self.with_margin(system, &attempt, wanted)? {
                 Some(members) => (attempt.members, reached) = (members, wanted),
                 None => most = wanted - 1,
             }
@@ -158,20 +168,21 @@ impl<'a> Placer<'a> {
         Ok((attempt, reached))
     }
 
-    /// A short search for members that pass both as they are and with `margin`.
-    fn with_margin(
-        self,
-        system: &System,
-        layout: &Layout,
-        size: usize,
-        known: Option<&Members>,
-        margin: Margin,
-    ) -> Result<Option<Members>> {
-        let report = |spent: f64| (self.report)(Progress { cluster_size: size, passes: true, spent });
+    /// A short search for members that pass with `margin`, from those of `start` if it has any.
+    fn with_margin(self, system: &System, start: &Attempt, margin: Margin) -> Result<Option<Members>> {
+        let report = |spent: f64| (self.report)(Progress { cluster_size: start.size, passes: true, spent });
         let grown = margin::grown(system, margin)?;
-        let found = pack_briefly(&grown, layout, known, self.test(&grown)?, &report);
-        // The analysis is not monotonic in every budget.
-        let test = self.test(system)?;
-        unless_interrupted(found.filter(|members| layout.passes(members, &test)))
+        // The real budgets are tested too, because the analysis is not monotonic in every budget.
+        let (with_more, as_it_is) =
+            (test(&grown, self.options)?, test(system, start.passes.unwrap_or(self.options))?);
+        let both: Test<'_> =
+            Box::new(|tasks, processors| with_more(tasks, processors) && as_it_is(tasks, processors));
+        let known = Some(&start.members).filter(|members| !members.is_empty());
+        unless_interrupted(pack_briefly(&grown, &start.layout, known, both, &report))
     }
+}
+
+fn test(system: &System, options: AnalysisOptions) -> Result<Test<'static>> {
+    let subsets = Subsets::new(system, options)?;
+    Ok(Box::new(move |tasks, processors| subsets.accepts(tasks, processors)))
 }

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use modeshift_kernel::MAX_PROCESSORS;
+use modeshift_kernel::{MAX_PROCESSORS, Trigger};
 use modeshift_trusted::model::System;
 use modeshift_trusted::search::last_where;
 
@@ -23,13 +23,12 @@ pub(super) fn fewest(judge: Judge<'_>, placement: Placement) -> Option<usize> {
     let system = judge.system;
     if placement == Placement::Given {
         let passes = |processors: usize| judge.accepts(|spec| spec.processors = processors);
-        // With a processor for each task nobody waits, so more cannot help.
-        let enough = if passes(system.processors()) {
-            system.processors()
-        } else {
-            system.tasks().len().min(MAX_PROCESSORS)
-        };
-        return passes(enough).then(|| first_passing(1, enough, passes));
+        // With a processor for each task nobody waits, so more cannot help. Affinities may overlap on all but the fewest.
+        let counts = [system.processors(), system.tasks().len().min(MAX_PROCESSORS), pinned(system)];
+        return counts
+            .into_iter()
+            .find(|&count| passes(count))
+            .map(|enough| first_passing(1, enough, passes));
     }
     // A search that fails is the dearer, and the answer is seldom far above the load.
     let (mut low, most) = (least(system), (pinned(system) + system.tasks().len()).min(MAX_PROCESSORS));
@@ -53,7 +52,9 @@ pub(super) fn fewest_for_best(judge: Judge<'_>, others: impl Iterator<Item = usi
 
 fn can_place(judge: Judge<'_>, placement: Placement, processors: usize) -> bool {
     let variant = judge.system.edited(|spec| spec.processors = processors);
-    variant.and_then(|variant| Placer::new(judge.options).can_place(&variant, placement)).unwrap_or(false)
+    variant
+        .and_then(|variant| Placer::new(judge.options).can_place(&variant, placement, Trigger::Budget))
+        .unwrap_or(false)
 }
 
 /// Given that `high` passes.

@@ -118,8 +118,11 @@ pub fn tune_placed(
     let fewest_by_placement = fewest_by_placement(Judge { system: given, ..free }, placement);
     let fewest_processors =
         fewest_by_placement.iter().find(|(kind, _)| *kind == placement).and_then(|found| found.1);
-    let fewest_need_new_priorities = fewest_processors
-        .is_some_and(|fewest| !free.with_priorities_kept().accepts(|spec| spec.processors = fewest));
+    let fewest_need_new_priorities = fewest_processors.is_some_and(|fewest| match placement {
+        Placement::Given => !free.with_priorities_kept().accepts(|spec| spec.processors = fewest),
+        // Another number of processors is placed anew, and keeps only priorities that were given.
+        _ => fewest != placed.processors() && analysis.order_source() != OrderSource::Given,
+    });
     unless_interrupted(Tuning {
         analysis,
         prioritised,

@@ -89,7 +89,11 @@ fn it_accepts_more_than_plain_bin_packing() {
         {
             let system = generated(processors, 4 * processors, tenths / 10.0, number);
             accepted += tenths
-                * f64::from(Placer::new(Default::default()).can_place(&system, Placement::Best).unwrap());
+                * f64::from(
+                    Placer::new(Default::default())
+                        .can_place(&system, Placement::Best, Trigger::Budget)
+                        .unwrap(),
+                );
             all += tenths;
         }
         assert!(accepted / all > plain, "{} on {processors}", accepted / all);
@@ -128,7 +132,7 @@ proptest! {
                 unpinned.affinity = before.affinity;
                 prop_assert_eq!(before, &unpinned);
             }
-            prop_assert_eq!(Placer::new(options).can_place(&system, placement).unwrap(), passes(&result, options));
+            prop_assert_eq!(Placer::new(options).can_place(&system, placement, Trigger::Budget).unwrap(), passes(&result, options));
             prop_assert!(placement != Placement::Best || !any_passes || passes(&result, options));
             any_passes |= passes(&result, options);
         }
@@ -161,7 +165,7 @@ proptest! {
 #[test]
 fn best_is_global_where_no_partition_passes() {
     let system = system_of_json(
-        r#"{"processors": 2, "task": [{"period": 2, "wcet": 1}, {"period": 3, "wcet": 2}, {"period": 30, "wcet": 16}]}"#,
+        r#"{"processors": 2, "task": [{"period": 6, "wcet": 5}, {"period": 8, "wcet": [3, 6]}, {"period": 22, "wcet": [4, 8]}]}"#,
     );
     assert!(!partitions(&system).any(|partition| passes(&partition, Default::default())));
     assert!(passes(&system, Default::default()));
@@ -169,20 +173,30 @@ fn best_is_global_where_no_partition_passes() {
 }
 
 #[test]
-fn for_window_it_finds_affinities_that_the_trigger_can_use() {
-    let placer = Placer::new(Default::default()).for_trigger(Trigger::Window);
+fn it_prefers_affinities_that_window_can_use() {
     let suits = |system: &System| {
         WindowLimits::new(system, &analyse_for(system, Default::default(), Trigger::Window).unwrap())
             .is_some()
     };
-    let mut gained = 0;
-    for system in (1..=60).map(|number| generated(3, 12, 0.75, number)) {
-        let result = placer.place(&system, Placement::PARTITIONED).unwrap();
-        assert_eq!(suits(&result), placer.can_place(&system, Placement::PARTITIONED).unwrap());
-        gained +=
-            u32::from(suits(&result) && !suits(&placed(&system, Default::default(), Placement::PARTITIONED)));
+    let (placer, mut possible) = (Placer::new(Default::default()), 0);
+    for system in (1..=60).map(|number| generated(2, 8, 0.8, number)) {
+        let exists = partitions(&system).any(|partition| suits(&partition));
+        assert_eq!(suits(&placer.place(&system, Placement::PARTITIONED).unwrap()), exists);
+        assert_eq!(placer.can_place(&system, Placement::PARTITIONED, Trigger::Window).unwrap(), exists);
+        possible += u32::from(exists);
     }
-    assert!(gained > 0);
+    assert!((20..55).contains(&possible), "{possible}");
+}
+
+/// Spreading the load fails here, since the deadlines decide.
+#[test]
+fn it_places_what_first_fit_places_when_deadlines_are_short() {
+    let options = r#"{"processors": 32, "tasks_per_processor": 15, "load": "0.84..0.9", "levels": 1,
+        "deadline_ratio": "0.3..1", "period_range": "10000..1000000"}"#;
+    let system = Generator::new(&serde_json::from_str(options).unwrap()).unwrap().system(1, 2).unwrap();
+    assert!(
+        Placer::new(Default::default()).can_place(&system, Placement::PARTITIONED, Trigger::Budget).unwrap()
+    );
 }
 
 #[test]

@@ -71,6 +71,7 @@ fn mistakes_are_refused_at_their_line() {
         ("[[analysis]]\nbaseline = 'edf-vd'\nplacement = 'best'", 3, "`placement` has no meaning"),
         ("[generate]\nlevels = 3\n[[analysis]]\nbaseline = 'edf-vd'", 2, "holds for two levels"),
         ("[grid]\ndeadline_ratio = [1, 0.5]\n[[analysis]]\nbaseline = 'edf-vd'", 2, "equal the periods"),
+        ("[generate]\ncluster_size = 1\n[[analysis]]\nbaseline = 'edf-vd'", 2, "not yet placed"),
         ("[generate]\nplacement = 'partitioned'\ncluster_size = 2", 3, "cannot have a cluster size"),
     ] {
         let error = Experiment::parse("test.toml", text.as_bytes(), &mut Vec::new()).unwrap_err();

@@ -16,7 +16,6 @@ from ._options import (
     CompareOptions,
     GenerateOptions,
     Path,
-    PlaceOptions,
     SimulateOptions,
     Time,
     VerifyOptions,
@@ -60,7 +59,7 @@ def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str
     return {**request, "scenario": None, "scenario_csv": data["scenario_csv"]}
 
 
-def place(system: System, **options: Unpack[PlaceOptions]) -> System:
+def place(system: System, **options: Unpack[AnalysisOptions]) -> System:
     """The system with affinities, and the priorities that go with them. The default placement is `best`."""
     default = {} if options.get("placement") or options.get("cluster_size") else {"placement": "best"}
     return System._of_checked_json(call("place", _request(system, {**options, **default}))[0])

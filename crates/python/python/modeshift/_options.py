@@ -61,11 +61,7 @@ class ScenarioOptions(TypedDict, total=False):
     until: Time
 
 
-class PlaceOptions(AnalysisOptions, TriggerOption, total=False):
-    pass
-
-
-class CheckOptions(PlaceOptions, total=False):
+class CheckOptions(AnalysisOptions, TriggerOption, total=False):
     details: bool
 
 

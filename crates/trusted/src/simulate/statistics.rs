@@ -145,6 +145,16 @@ impl Statistics {
 
     /// The share of the run spent above mode 1, as a mean over the clusters.
     pub fn share_in_higher_modes(&self) -> f64 {
-        (self.end.0 - self.levels[0].time_in_mode.0) as f64 / self.end.0.max(1) as f64
+        self.mean_share(|cluster| self.end.0 - cluster.time_in_mode[0].0)
+    }
+
+    /// The same for one mode.
+    pub fn share_in_mode(&self, mode: Level) -> f64 {
+        self.mean_share(|cluster| cluster.time_in_mode[mode.index()].0)
+    }
+
+    fn mean_share(&self, time: impl Fn(&ClusterStatistics) -> u64) -> f64 {
+        let sum: f64 = self.clusters.iter().map(|cluster| time(cluster) as f64).sum();
+        sum / (self.end.0.max(1) as f64 * self.clusters.len() as f64)
     }
 }

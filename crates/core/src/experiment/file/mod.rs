@@ -16,6 +16,7 @@ use super::subjects::{Baseline, Scheduling, Test};
 use super::{Design, Experiment};
 use crate::generate::{GenerateOptions, Generator};
 use crate::options::protocol_warnings;
+use crate::placement::PlacementRule;
 use reader::{Reader, Setting};
 
 const VERSION: u64 = 1;
@@ -109,10 +110,12 @@ fn check_edf_vd(options: &GenerateOptions) -> Result<()> {
         ("levels", options.levels > 2),
         ("deadline_ratio", options.deadline_ratio.low < 1.0),
         ("tight_deadlines", options.tight_deadlines),
+        ("placement", options.placement.is_some_and(|rule| rule != PlacementRule::Given)),
+        ("cluster_size", options.cluster_size.is_some()),
     ];
     outside.into_iter().find(|&(_, is_outside)| is_outside).map_or(Ok(()), |(key, _)| {
         Err(Diagnostic::new(
-            "the baseline `edf-vd` holds for two levels, and deadlines that equal the periods",
+            "the baseline `edf-vd` holds for two levels, deadlines that equal the periods, and tasks that are not yet placed",
         )
         .with_help("compare with it in an experiment of such systems")
         .about(Field::of_system(key)))

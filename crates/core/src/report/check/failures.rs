@@ -76,9 +76,7 @@ impl CheckReport<'_> {
             format!("No priorities can pass, since mode {mode} overloads the processors. Try more of them")
         } else {
             let name = cluster_name(system, cluster);
-            format!(
-                "No priorities can pass, since mode {mode} overloads {name}. Move a task or add a processor"
-            )
+            format!("No priorities can pass, since mode {mode} overloads {name}. Less work must run there")
         })
     }
 }

@@ -12,7 +12,7 @@ use modeshift_trusted::model::System;
 
 use super::words::verdict_conditions;
 use crate::options::PlanOptions;
-use crate::placement::{Placement, Progress};
+use crate::placement::{Placement, Placer, Progress};
 
 /// An analysis, ready to be shown.
 #[derive(Clone, Debug)]
@@ -84,25 +84,24 @@ impl<'a> CheckReport<'a> {
         if self.passes() {
             return Ok(self);
         }
-        let (tried, placer) = (options.placement.chosen()?, options.placer().reporting(report));
+        let (tried, placer) = (options.placement.chosen()?, Placer::new(options.analysis).reporting(report));
         let has_choice = given.clusters().iter().any(|cluster| cluster.processors.count() > 1);
-        let best_passes =
-            tried != Placement::Best && has_choice && placer.can_place(given, Placement::Best)?;
+        let best_passes = tried != Placement::Best
+            && has_choice
+            && placer.can_place(given, Placement::Best, self.trigger)?;
         Ok(CheckReport { advice: Some(PlacementAdvice { tried, best_passes }), ..self })
     }
 
     /// That advice in a sentence, if there is any to give.
     pub(crate) fn placement_line(&self) -> Option<String> {
-        match self.advice? {
-            PlacementAdvice { best_passes: true, .. } => {
-                Some("It passes if its tasks are pinned: `--placement best` finds the affinities.".to_owned())
-            }
-            PlacementAdvice { tried: Placement::Given, .. } => None,
-            _ if self.analysis.is_schedulable() => None,
-            PlacementAdvice { tried, .. } => {
-                Some(format!("`{tried}` found no placement that passes, and this is its best attempt."))
-            }
+        let PlacementAdvice { tried, best_passes } = self.advice?;
+        if tried == Placement::Given {
+            let line = "It passes with another placement: `--placement best` finds the affinities.";
+            return best_passes.then(|| line.to_owned());
         }
+        let failed = if self.analysis.is_schedulable() { "that `window` can use" } else { "that passes" };
+        let advice = if best_passes { " In its place, `--placement best` alone finds one." } else { "" };
+        Some(format!("`{tried}` found no placement {failed}, and this is its best attempt.{advice}"))
     }
 
     /// Whether the system is schedulable, and the trigger can be used on it.

@@ -73,7 +73,7 @@ impl RunReport<'_> {
             let mut cells = vec![
                 system.level_name(level),
                 grouped(statistics.raises),
-                percent(statistics.time_in_mode.0 as f64 / self.statistics.end.0.max(1) as f64),
+                percent(self.statistics.share_in_mode(level)),
                 grouped(statistics.rem_job_delay.count()),
             ];
             cells.extend(delay_cells(system, &statistics.rem_job_delay));
