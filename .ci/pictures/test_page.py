@@ -255,7 +255,10 @@ def test_each_cluster_has_a_mode_of_its_own(show, folder):
     (folder.path / "jobs.csv").write_text("task,release,execution\nbrake,0,3\ncamera,2,5\nradar,10,4\n")
     page = show("simulate examples/pinned.toml --scenario jobs.csv")
     assert hover(page, "mode on CPU 0", 2, 10).splitlines()[:2] == ["Mode HI on CPU 0", "1ms to 3ms (2ms)"]
-    assert hover(page, "mode on CPUs 1-2", 2, 10).splitlines()[:2] == ["Mode LO on CPUs 1-2", "0ms to 12ms (12ms)"]
+    assert hover(page, "mode on CPUs 1-2", 2, 10).splitlines()[:2] == [
+        "Mode LO on CPUs 1-2",
+        "0ms to 12ms (12ms)",
+    ]
     assert "camera, job 0" in hover(page, "CPU 1", 4, 12)
     page.keyboard.type("nnn")
     assert page.inner_text("#status") == "At 12ms the mode on CPUs 1-2 rises to HI: radar used up its budget."

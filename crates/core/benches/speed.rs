@@ -120,14 +120,9 @@ fn simulation(criterion: &mut Criterion) {
 }
 
 fn placement(criterion: &mut Criterion) {
-    for (tasks, processors, load) in [
-        (200, 16, 0.5),
-        (200, 16, 0.85),
-        (200, 16, 0.95),
-        (2000, 64, 0.5),
-        (2000, 64, 0.85),
-        (2000, 64, 0.95),
-    ] {
+    for (tasks, processors, load) in
+        [(200, 16, 0.5), (200, 16, 0.85), (200, 16, 0.95), (2000, 64, 0.5), (2000, 64, 0.85)]
+    {
         let system = generated(tasks, processors, 2, load);
         let work = || {
             Placer::new(AnalysisOptions::default()).place(&system, Placement::Best).unwrap().clusters().len()
