@@ -4,7 +4,7 @@ from simso.core import Job, Processor, Scheduler
 
 
 class ClusteredFP(Scheduler):
-    """Fixed priorities, the larger first, among the tasks with the same `affinity`: processors counted from 0."""
+    """Fixed priorities, the larger first, among the tasks whose `affinity` lists the same processors."""
 
     def on_activate(self, job: Job) -> None:
         job.cpu.resched()

@@ -25,11 +25,20 @@ const MOST_EFFORT_FOR_A_FIT: u64 = 16_000_000;
 const PART_FOR_SECOND_SEARCH: u64 = 4;
 /// Each try for more margin gets this part of the effort.
 const PART_FOR_MARGIN: u64 = 16;
+/// A brief search does without those fits if they may take more than this.
+const MOST_EFFORT_FOR_A_BRIEF_FIT: u64 = 4_000_000;
+
+/// A brief search is the beginning of a full one, so the full one places whatever it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Depth {
+    Full,
+    Brief,
+}
 
 /// Whether the search finds one processor for each task such that `test` passes on all.
 pub(crate) fn can_be_partitioned(system: &System, test: impl Fn(&[usize]) -> bool) -> Result<bool> {
     let layout = Layout::new(system, 1)?;
-    unless_interrupted(pack(system, &layout, Box::new(|tasks, _| test(tasks)), &|_| {}).1)
+    unless_interrupted(pack(system, &layout, Box::new(|tasks, _| test(tasks)), Depth::Full, &|_| {}).1)
 }
 
 /// The tasks of each bin, and whether all bins pass. `report` is told the share of the effort that is spent.
@@ -37,6 +46,7 @@ pub(super) fn pack(
     system: &System,
     layout: &Layout,
     test: Test<'_>,
+    depth: Depth,
     report: &dyn Fn(f64),
 ) -> (Members, bool) {
     let loads = Load::of_tasks(system);
@@ -53,7 +63,8 @@ pub(super) fn pack(
     let mut judge = Judge::new(system, test, &effort);
     effort.allow(units);
     let mut found = search(system, layout, None, &mut judge);
-    if !found.left.is_empty() {
+    let goes_on = depth == Depth::Full || fit_effort(system, layout) <= MOST_EFFORT_FOR_A_BRIEF_FIT;
+    if !found.left.is_empty() && goes_on {
         let other = search_crowded(system, layout, units, &mut judge);
         found = std::cmp::min_by_key(found, other, |packing| packing.shortfall(&judge));
     }
@@ -78,7 +89,7 @@ fn is_hopeless(system: &System, layout: &Layout, loads: &[Load]) -> bool {
 }
 
 /// Members that pass, if a short search from `known` or from a fit finds any.
-pub(super) fn pack_briefly(
+pub(super) fn repack(
     system: &System,
     layout: &Layout,
     known: Option<&Members>,

@@ -13,7 +13,7 @@ use super::Placement;
 use super::judge::Test;
 use super::layout::{Layout, Members};
 use super::margin::{self, Margin};
-use super::pack::{pack, pack_briefly};
+use super::pack::{Depth, pack, repack};
 
 /// How far a placement has got.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +33,7 @@ pub struct Progress {
 #[derive(Clone, Copy)]
 pub struct Placer<'a> {
     options: AnalysisOptions,
+    depth: Depth,
     report: &'a dyn Fn(Progress),
 }
 
@@ -54,12 +55,17 @@ struct Attempt {
 impl<'a> Placer<'a> {
     /// A placer whose results are to pass with `options`.
     pub fn new(options: AnalysisOptions) -> Placer<'static> {
-        Placer { options, report: &|_| {} }
+        Placer { options, depth: Depth::Full, report: &|_| {} }
     }
 
     /// Tells `report` how far it is, now and then.
     pub fn reporting(self, report: &'a dyn Fn(Progress)) -> Placer<'a> {
         Placer { report, ..self }
+    }
+
+    /// Gives up sooner on systems of hundreds of tasks, for advice that nobody asked for.
+    pub(crate) fn brief(self) -> Placer<'a> {
+        Placer { depth: Depth::Brief, ..self }
     }
 
     /// `system` with its affinities narrowed. If no placement that passes is found, this is the best attempt.
@@ -122,7 +128,7 @@ impl<'a> Placer<'a> {
             }
             let report = |spent: f64| (self.report)(Progress { cluster_size: size, passes: false, spent });
             report(0.0);
-            let (members, passes) = pack(system, &layout, test(system, options)?, &report);
+            let (members, passes) = pack(system, &layout, test(system, options)?, self.depth, &report);
             let attempt =
                 unless_interrupted(Attempt { layout, size, members, passes: passes.then_some(options) })?;
             if passes {
@@ -178,7 +184,7 @@ impl<'a> Placer<'a> {
         let both: Test<'_> =
             Box::new(|tasks, processors| with_more(tasks, processors) && as_it_is(tasks, processors));
         let known = Some(&start.members).filter(|members| !members.is_empty());
-        unless_interrupted(pack_briefly(&grown, &start.layout, known, both, &report))
+        unless_interrupted(repack(&grown, &start.layout, known, both, &report))
     }
 }
 

@@ -84,7 +84,8 @@ impl<'a> CheckReport<'a> {
         if self.passes() {
             return Ok(self);
         }
-        let (tried, placer) = (options.placement.chosen()?, Placer::new(options.analysis).reporting(report));
+        let (tried, placer) =
+            (options.placement.chosen()?, Placer::new(options.analysis).brief().reporting(report));
         let has_choice = given.clusters().iter().any(|cluster| cluster.processors.count() > 1);
         let best_passes = tried != Placement::Best
             && has_choice
