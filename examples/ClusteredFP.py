@@ -17,7 +17,7 @@ class ClusteredFP(Scheduler):
         for task in sorted(self.task_list, key=lambda task: -task.data["priority"]):
             if task.job is not None and task.job.is_active():
                 clusters.setdefault(task.data["affinity"], []).append(task.job)
-        decisions = []
+        decisions: list[tuple[Job, Processor]] = []
         for affinity, jobs in clusters.items():
             processors = [self.processors[int(number)] for number in affinity.split()]
             chosen = jobs[: len(processors)]

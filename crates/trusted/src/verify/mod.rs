@@ -174,7 +174,12 @@ pub fn verify(
         }
         let states = explored.progress.states - found.progress.states;
         found.clusters[cluster] = Some(ClusterVerdict { verdict: verdict.clone(), states });
-        found.progress = explored.progress;
+        // A cluster that reached a limit leaves states unexplored, whatever comes after it.
+        let (waiting, bytes) = (
+            found.progress.waiting + explored.progress.waiting,
+            found.progress.bytes.max(explored.progress.bytes),
+        );
+        found.progress = Progress { waiting, bytes, ..explored.progress };
         watch.next_cluster(explored.progress);
         let is_final =
             matches!(verdict, Verdict::Miss(_) | Verdict::Unknown(Limit::Time | Limit::Interrupted));

@@ -74,3 +74,14 @@ fn the_hunt_finds_the_cluster_that_misses() {
     assert!(counterexample.jobs.iter().all(|job| plan.system().cluster_of(job.task) == 1));
     assert_replays(&plan, &counterexample);
 }
+
+#[test]
+fn the_limit_on_states_is_for_each_cluster() {
+    let mut options = VerifyOptions::default();
+    options.max_states = 100;
+    let found =
+        verify(&partitioned(&[SAFE, &[(9, &[1]), (9, &[1]), (9, &[1])]]), &options, &mut |_| {}).unwrap();
+    let verdicts: Vec<&str> = found.clusters.iter().flatten().map(|cluster| cluster.verdict.name()).collect();
+    assert_eq!((found.verdict, verdicts), (Verdict::Unknown(Limit::States), vec!["unknown", "safe"]));
+    assert!(found.progress.waiting > 0);
+}
