@@ -42,7 +42,8 @@ function describeRaise({ task, detail }) {
 /** What a cluster's mode does when this stay in it starts. In one instant it can rise, and then fall. */
 function describeChange(run, { task: cluster, start: time }) {
   const [modes, subject] = [run.modes[cluster], DATA.modes[cluster]];
-  const raises = run.orders[cluster].flatMap((task) => run.tasks[task].raise ?? []).map((series) => [series, series.indexFrom(time)]);
+  const ofCluster = run.orders[cluster].flatMap((task) => run.tasks[task].raise ?? []);
+  const raises = ofCluster.map((series) => [series, series.indexFrom(time)]);
   const raise = raises.find(([series, index]) => index < series.count && series.start.exact(index) === time);
   const levels = modes.detail.low.subarray(modes.indexFrom(time), modes.indexFrom(time + 1n));
   const [first, last] = [levels[0], levels.at(-1)].map((level) => DATA.levels[level].name);
@@ -55,8 +56,10 @@ function describe(run, mark) {
   const { kind, task, job, start, detail } = mark;
   const title = `${nameOf(task)}, job ${job}`;
   switch (kind) {
-    case "mode":
-      return [DATA.modes[task].replace("mode", () => `Mode ${DATA.levels[detail].name}`), stretch(mark), start > 0n && describeChange(run, mark)];
+    case "mode": {
+      const heading = DATA.modes[task].replace("mode", () => `Mode ${DATA.levels[detail].name}`);
+      return [heading, stretch(mark), start > 0n && describeChange(run, mark)];
+    }
     case "stand_in":
       return [`Stand-in of ${nameOf(task)}`, `lends its processor to a rem-job from ${stretch(mark)}`];
     case "cursor":
