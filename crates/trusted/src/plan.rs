@@ -205,7 +205,7 @@ impl Extras {
             Extras::Slack(enlarged) => enlarged.response(task, mode),
             // The mode says nothing of overruns here. A job that takes longer than this would have raised it.
             Extras::Window(window) => {
-                let top = system.clusters()[system.cluster_of(task)].top;
+                let top = system.home_of(task).top;
                 let in_any_mode = window.response(task, top).unwrap_or(system.tasks()[task].deadline);
                 Some(
                     window

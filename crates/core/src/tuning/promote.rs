@@ -38,11 +38,8 @@ pub(super) fn promotions(judge: Judge<'_>) -> Vec<Promotion> {
     candidates.sort_by(|&a, &b| rank(&tasks[a]).cmp(&rank(&tasks[b])).then(load(a, b).cmp(&load(b, a))));
     let mut kept: Vec<Promotion> = Vec::new();
     for task in candidates {
-        let higher = system.clusters()[system.cluster_of(task)]
-            .top
-            .and_below()
-            .rev()
-            .take_while(|&level| level > system.criticality(task));
+        let higher =
+            system.home_of(task).top.and_below().rev().take_while(|&level| level > system.criticality(task));
         let fits = |judge: Judge<'_>, next: &Promotion| {
             judge.accepts_around(task, |spec| {
                 kept.iter().chain([next]).for_each(|promotion| promotion.apply(spec))

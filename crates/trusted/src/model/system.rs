@@ -98,9 +98,15 @@ impl System {
         self.homes[task].into()
     }
 
+    /// The cluster that the task runs in.
+    #[inline]
+    pub fn home_of(&self, task: usize) -> &Cluster {
+        &self.clusters[self.cluster_of(task)]
+    }
+
     /// The processors that the task may use.
     pub fn affinity(&self, task: usize) -> Affinity {
-        self.clusters[self.cluster_of(task)].processors
+        self.home_of(task).processors
     }
 
     /// Whether every task may use every processor.

@@ -80,7 +80,7 @@ impl<'p> Hunter<'p> {
     /// Only these tasks can delay the victim.
     fn neighbours(&self) -> &'p [usize] {
         let system = self.plan.system();
-        &system.clusters()[system.cluster_of(self.victim)].tasks
+        &system.home_of(self.victim).tasks
     }
 
     /// One of the task's budgets, or now and then any execution.
