@@ -72,6 +72,11 @@ impl<const WORDS: usize> BitSet<WORDS> {
         }
     }
 
+    /// The members, rising.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
+        core::iter::successors(self.first(), |&member| self.first_from(member + 1))
+    }
+
     /// The smallest member that is `from` or more.
     #[inline]
     pub(crate) fn first_from(&self, from: usize) -> Option<usize> {

@@ -27,6 +27,9 @@ pub enum Decision {
     StopLending { task: TaskId },
     /// The resume cursor now waits at this task, or no resume is under way.
     Cursor { at: Option<TaskId> },
+    /// The task was suspended while its job is inside a section. The job stays pending until it leaves that, and only
+    /// then is dropped or becomes a rem-job.
+    Linger { task: TaskId },
 }
 
 /// Why the mode rose.
@@ -50,6 +53,6 @@ pub enum Admission {
     /// The task's previous job is late, and this one waits behind it. The kernel only counts such jobs:
     /// the driver keeps their release times and hands each to [`complete`](crate::Completions::complete).
     Queued,
-    /// The job does not exist: the task is suspended or, under `background`, still has a rem-job.
+    /// The job does not exist: the task is suspended or, under `background`, still has a rem-job or a lingering job.
     Skipped,
 }

@@ -1,6 +1,6 @@
 //! Step 5 of an instant: what runs where.
 //!
-//! The `m` highest claims hold the processors. Only the claims that changed are touched: the best waiting one
+//! The highest claims hold the processors that sections leave. Only the claims that changed are touched: the best waiting one
 //! displaces the worst holder until none outranks it. Rem-jobs then take what stand-ins lend and what is left.
 
 use crate::{Decision, Kernel, ProcessorId, TaskId};
@@ -8,6 +8,9 @@ use crate::{Decision, Kernel, ProcessorId, TaskId};
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     #[inline]
     pub(crate) fn dispatch(&mut self, obey: &mut impl FnMut(Decision)) {
+        if !self.state.inside.is_empty() {
+            self.dispatch_sections(obey);
+        }
         if self.state.rem_jobs.count == 0 {
             self.grant_processors(obey);
         } else {

@@ -32,6 +32,16 @@ pub enum KernelError {
     NoResponseBounds,
     /// `slack` needs [enlarged budgets](crate::TaskEntry::with_stand_in_budgets) that a row does not state.
     NoStandInBudgets,
+    /// A row [has sections](crate::TaskEntry::with_sections), and the protocol has stand-ins.
+    SectionsWithStandIns,
+    /// A row has sections, and the protocol resumes by `chain`.
+    SectionsWithChain,
+    /// The task's row has no sections, or the ceiling is one that it cannot have.
+    BadSection,
+    /// The job is not running, or is inside a section already.
+    CannotEnter,
+    /// The job is inside no section.
+    NotInSection,
 }
 
 impl fmt::Display for KernelError {
@@ -60,6 +70,20 @@ impl fmt::Display for KernelError {
             Self::NoStandInBudgets => {
                 "slack needs a task's stand-in budget for each level, none below its real budget"
             }
+            Self::SectionsWithStandIns => {
+                "the wcet, wcrt and slack rem-job policies do not work with sections, since a rem-job inside one \
+                 could not give a stand-in's processor back in time"
+            }
+            Self::SectionsWithChain => {
+                "the chain resume policy does not work with sections, since a job that completes inside one does \
+                 not show that the jobs above it have run"
+            }
+            Self::BadSection => {
+                "a section needs a row with sections, and a ceiling at or above its task; on several processors the \
+                 highest"
+            }
+            Self::CannotEnter => "only a running job can enter a section, and sections do not nest",
+            Self::NotInSection => "the job is inside no section",
         })
     }
 }

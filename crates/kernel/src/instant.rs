@@ -7,7 +7,7 @@ use crate::{Admission, Decision, Kernel, KernelError, Level, ResumePolicy, TaskI
 /// The first half of an instant, in which the driver reports what the jobs did since the last one.
 #[derive(Debug)]
 #[must_use = "an instant must be settled and dispatched"]
-pub struct Completions<'k, 'a, const WORDS: usize>(&'k mut Kernel<'a, WORDS>);
+pub struct Completions<'k, 'a, const WORDS: usize>(pub(crate) &'k mut Kernel<'a, WORDS>);
 
 /// The second half of an instant, in which the mode is settled and jobs arrive.
 #[derive(Debug)]
@@ -17,7 +17,7 @@ pub struct Releases<'k, 'a, const WORDS: usize>(pub(crate) &'k mut Kernel<'a, WO
 impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     /// Begins the instant `now`. Running jobs are taken to have executed since the instant before.
     ///
-    /// A driver calls this when a job completes, when one is released, and at the time that the last dispatch
+    /// A driver calls this when a job completes or leaves a section, when one is released, and at the time that the last dispatch
     /// returned. Further calls change nothing.
     #[inline]
     pub fn begin(&mut self, now: Time) -> Result<Completions<'_, 'a, WORDS>, KernelError> {
@@ -35,7 +35,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     }
 
     #[inline]
-    fn row_with_job(&self, task: TaskId) -> Result<usize, KernelError> {
+    pub(crate) fn row_with_job(&self, task: TaskId) -> Result<usize, KernelError> {
         let slot = self.slots.get(task.index()).ok_or(KernelError::UnknownTask)?;
         if slot.has_job { Ok(task.index()) } else { Err(KernelError::NoJob) }
     }
@@ -83,6 +83,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     /// What follows the completions when the mode is, or may become, higher than level 1.
     #[inline(never)]
     fn change_mode(&mut self, obey: &mut impl FnMut(Decision)) {
+        self.end_lingering(obey);
         self.close_windows();
         self.serve_alarms(obey);
         if self.waits_for_rem_jobs() {
@@ -123,6 +124,9 @@ impl<'k, 'a, const WORDS: usize> Completions<'k, 'a, WORDS> {
         let task = kernel.row_with_job(task)?;
         if successor.is_some() != (kernel.slots[task].queued > 0) {
             return Err(KernelError::QueueMismatch);
+        }
+        if kernel.state.inside.contains(task) {
+            kernel.leave(task);
         }
         let is_rem_job = !kernel.state.pending.contains(task);
         if is_rem_job {

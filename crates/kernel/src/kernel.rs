@@ -6,7 +6,7 @@ use crate::rem_jobs::RemJobs;
 use crate::resume::Resume;
 use crate::sequence::Node;
 use crate::{
-    KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks, Time,
+    Ceiling, KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks, Time,
     Trigger,
 };
 
@@ -32,6 +32,8 @@ pub struct Slot {
     pub(crate) is_served: bool,
     /// Where the task runs, or last ran.
     pub(crate) processor: ProcessorId,
+    /// That of the section which the job is inside, or last was.
+    pub(crate) ceiling: Ceiling,
     /// The task has a job or a rem-job.
     pub(crate) has_job: bool,
     pub(crate) running: bool,
@@ -53,6 +55,7 @@ impl Slot {
         node: Node::LEAF,
         is_served: false,
         processor: ProcessorId(0),
+        ceiling: Ceiling::HIGHEST,
         has_job: false,
         running: false,
         watched: false,
@@ -70,6 +73,7 @@ pub struct Kernel<'a, const WORDS: usize = 1> {
     pub(crate) processors: usize,
     pub(crate) protocol: Protocol,
     pub(crate) top: Level,
+    pub(crate) has_sections: bool,
     /// The enabled tasks of each mode.
     pub(crate) enabled_in: [BitSet<WORDS>; MAX_LEVELS],
     /// Tasks that have a window limit.
@@ -79,7 +83,7 @@ pub struct Kernel<'a, const WORDS: usize = 1> {
 
 /// Everything that changes, apart from the slots.
 ///
-/// A job or stand-in is a *claim* on a processor, and is in exactly one of `holders` and `waiting`.
+/// A stand-in, or a job that is inside no section, is a *claim* on a processor, and is in exactly one of `holders` and `waiting`.
 #[derive(Debug)]
 pub(crate) struct State<const WORDS: usize> {
     pub(crate) now: Time,
@@ -92,12 +96,17 @@ pub(crate) struct State<const WORDS: usize> {
     pub(crate) backlogged: BitSet<WORDS>,
     pub(crate) stand_ins: BitSet<WORDS>,
     pub(crate) holders: BitSet<WORDS>,
+    /// Their number, and that of the jobs and rem-jobs that run inside a section.
     pub(crate) holder_count: usize,
     /// How many of the holders are stand-ins.
     pub(crate) lender_count: usize,
     pub(crate) waiting: BitSet<WORDS>,
     /// Jobs granted a processor in this dispatch but not yet placed on one.
     pub(crate) starting: BitSet<WORDS>,
+    /// Tasks whose job or rem-job is inside a section.
+    pub(crate) inside: BitSet<WORDS>,
+    /// Suspended tasks whose job has been inside a section ever since, and so is still pending.
+    pub(crate) lingering: BitSet<WORDS>,
     /// Enabled tasks whose job completed at this instant.
     pub(crate) completed: BitSet<WORDS>,
     /// Those of `limited` that are not clear.
@@ -127,6 +136,8 @@ impl<const WORDS: usize> State<WORDS> {
             lender_count: 0,
             waiting: BitSet::EMPTY,
             starting: BitSet::EMPTY,
+            inside: BitSet::EMPTY,
+            lingering: BitSet::EMPTY,
             completed: BitSet::EMPTY,
             open_windows: BitSet::EMPTY,
             free_processors,
@@ -178,6 +189,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
             processors,
             protocol,
             top,
+            has_sections: table.iter().any(TaskEntry::has_sections),
             enabled_in,
             limited,
             state: State::new(processors),
@@ -201,6 +213,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         let is_known = task.index() < self.table.len();
         (self.is_enabled(task) || (is_known && self.protocol.rem_jobs.is_asynchronous()))
             && !self.has_rem_job(task)
+            && !self.state.lingering.contains(task.index())
     }
 
     /// The processor on which the task's job or rem-job runs.

@@ -6,7 +6,8 @@
 //!
 //! One instant has a fixed order, and the types enforce it: [`Kernel::begin`], any number of
 //! [`Completions::complete`], [`Completions::settle`] (raise, then resume), any number of
-//! [`Releases::release`], and [`Releases::dispatch`].
+//! [`Releases::release`], and [`Releases::dispatch`]. Between instants a job may
+//! [enter a critical section](Kernel::enter_section), and it leaves one beside the completions.
 //!
 //! ```
 //! use modeshift_kernel::{Decision, Kernel, Level, Protocol, Slot, TaskEntry, TaskId, Ticks, Time};
@@ -46,6 +47,7 @@ mod protocol;
 mod raise;
 mod rem_jobs;
 mod resume;
+mod section;
 mod sequence;
 mod snapshot;
 mod stand_in;
@@ -60,6 +62,7 @@ pub use instant::{Completions, Releases};
 pub use kernel::{Kernel, Slot};
 pub use named::Named;
 pub use protocol::{Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
+pub use section::Ceiling;
 pub use snapshot::{JobState, ModeState, TaskState};
 pub use table::TaskEntry;
 pub use time::{Ticks, Time};

@@ -103,10 +103,19 @@ impl Protocol {
         }
         Ok(())
     }
+
+    /// Refuses a protocol that is not available to tasks with critical sections.
+    pub fn validate_for_sections(self) -> Result<(), KernelError> {
+        match self.resume {
+            _ if self.rem_jobs.leaves_stand_ins() => Err(KernelError::SectionsWithStandIns),
+            ResumePolicy::Chain => Err(KernelError::SectionsWithChain),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Trigger {
-    /// The rem-job policy used with this trigger unless another is chosen.
+    /// The rem-job policy used with this trigger unless another is chosen, or a task has sections.
     pub fn default_rem_jobs(self) -> RemJobPolicy {
         match self {
             Trigger::Budget => RemJobPolicy::Wcet,

@@ -39,7 +39,12 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         }
         let mut from = 0;
         while let Some(task) = self.state.pending.first_from_except(from, &self.enabled_in[enabled]) {
-            self.suspend(task, obey);
+            if !self.state.inside.contains(task) {
+                self.suspend(task, obey);
+            } else if !self.state.lingering.contains(task) {
+                self.state.lingering.insert(task);
+                obey(Decision::Linger { task: TaskId::new(task) });
+            }
             from = task + 1;
         }
         self.close_windows();
@@ -47,7 +52,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     }
 
     /// Takes the unfinished job of a task that is no longer enabled out of the competition.
-    fn suspend(&mut self, task: usize, obey: &mut impl FnMut(Decision)) {
+    pub(crate) fn suspend(&mut self, task: usize, obey: &mut impl FnMut(Decision)) {
         self.state.pending.remove(task);
         self.state.backlogged.remove(task);
         self.withdraw_claim(task);

@@ -1,4 +1,4 @@
-//! The rem-jobs, in the order in which they get processors.
+//! The rem-jobs that are inside no section, in the order in which they get processors.
 //!
 //! Those at the front are *served*: they run, or will after this instant's dispatch. A dispatch only moves the end
 //! of that front, so it costs nothing while no rem-job starts or stops. The order never needs sorting again, even
@@ -23,10 +23,11 @@ impl RemJobs {
 }
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
-    /// The tasks that have a rem-job, the first to run first.
+    /// The tasks that have a rem-job, the first to run first. Those inside a section lead.
     pub fn rem_jobs(&self) -> impl Iterator<Item = TaskId> {
-        core::iter::successors(self.rem_job_after(None), |&task| self.rem_job_after(Some(task)))
-            .map(TaskId::new)
+        let inside = self.state.inside.iter().filter(|&task| !self.state.pending.contains(task));
+        let listed = core::iter::successors(self.rem_job_after(None), |&task| self.rem_job_after(Some(task)));
+        inside.chain(listed).map(TaskId::new)
     }
 
     /// Whether the task's unfinished job is a rem-job. Under `background` that can be so while the task is enabled.

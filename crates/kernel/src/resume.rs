@@ -16,7 +16,9 @@ pub(crate) struct Resume {
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     pub(crate) fn waits_for_rem_jobs(&self) -> bool {
-        self.state.rem_jobs.count > 0 && !self.protocol.rem_jobs.is_asynchronous()
+        let state = &self.state;
+        let has_rem_jobs = state.rem_jobs.count > 0 || state.inside.first_from_except(0, &state.pending).is_some();
+        (has_rem_jobs && !self.protocol.rem_jobs.is_asynchronous()) || !state.lingering.is_empty()
     }
 
     /// The level to which the mode should fall, if a resume may be under way now.

@@ -6,7 +6,7 @@
 use crate::bit_set::BitSet;
 use crate::kernel::State;
 use crate::resume::Resume;
-use crate::{Kernel, KernelError, Level, Releases, Slot, TaskId, Ticks, Time};
+use crate::{Ceiling, Kernel, KernelError, Level, Releases, Slot, TaskId, Ticks, Time};
 
 /// An unfinished job or rem-job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +27,8 @@ pub struct TaskState {
     pub stand_in: Option<Ticks>,
     /// Its window, if it has a window limit and is not clear.
     pub window: Option<Ticks>,
+    /// The ceiling of the section that its job or rem-job is inside.
+    pub section: Option<Ceiling>,
 }
 
 /// The mode and the progress of a resume.
@@ -66,6 +68,7 @@ impl<const WORDS: usize> Releases<'_, '_, WORDS> {
             }),
             stand_in: self.state.stand_ins.contains(task).then(|| self.stand_in_left(task)),
             window: self.window(task),
+            section: self.state.inside.contains(task).then_some(slot.ceiling),
         })
     }
 }
@@ -101,6 +104,10 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
             if let Some(window) = saved.window {
                 self.open_window(task, ago(window)?);
             }
+            if let Some(ceiling) = saved.section {
+                saved.job.and(self.check_ceiling(task, ceiling).ok()).ok_or(KernelError::BadState)?;
+                self.put_inside(task, ceiling);
+            }
         }
         for task in rem_jobs {
             let may_have_one = self.protocol.rem_jobs.is_asynchronous() || !self.is_enabled(task);
@@ -108,7 +115,12 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
                 return Err(KernelError::BadState);
             }
             unlisted.remove(task.index());
-            self.append_rem_job(task.index());
+            if !self.state.inside.contains(task.index()) {
+                self.append_rem_job(task.index());
+            }
+        }
+        if !self.state.inside.is_empty() {
+            self.restore_sections(&mut unlisted)?;
         }
         if unlisted.first_from_except(0, self.enabled()).is_some() || mode.mode > self.top {
             return Err(KernelError::BadState);
@@ -122,5 +134,21 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         }
         self.rearm_all();
         Ok(Releases(self))
+    }
+
+    /// Takes those that are inside a section out of `jobs`, and makes them pending without a claim.
+    #[inline(never)]
+    fn restore_sections(&mut self, jobs: &mut BitSet<WORDS>) -> Result<(), KernelError> {
+        let inside = self.state.inside;
+        for task in inside.iter() {
+            if jobs.contains(task) {
+                jobs.remove(task);
+                self.state.pending.insert(task);
+                if !self.enabled().contains(task) {
+                    self.state.lingering.insert(task);
+                }
+            }
+        }
+        if self.sections_fit() { Ok(()) } else { Err(KernelError::BadState) }
     }
 }

@@ -12,6 +12,7 @@ pub struct TaskEntry {
     /// `None` if the number of budgets was out of range, which `Kernel::new` refuses.
     criticality: Option<Level>,
     stated: Stated,
+    has_sections: bool,
     deadline: Ticks,
     largest_budget: Ticks,
     budgets: PerLevel,
@@ -50,6 +51,7 @@ impl TaskEntry {
         TaskEntry {
             criticality: Level::new(budgets.len()),
             stated: Stated { stand_in_budgets: 0, response_bounds: 0, window_limits: 0 },
+            has_sections: false,
             deadline,
             largest_budget: all[MAX_LEVELS - 1],
             budgets: all,
@@ -81,6 +83,19 @@ impl TaskEntry {
         self
     }
 
+    /// Says that the task's jobs may [enter sections](crate::Kernel::enter_section), which rules out stand-ins and
+    /// `chain`. The budgets must include the time for which a job can spin.
+    pub const fn with_sections(mut self) -> TaskEntry {
+        self.has_sections = true;
+        self
+    }
+
+    /// Whether the task's jobs may enter sections.
+    #[inline]
+    pub fn has_sections(&self) -> bool {
+        self.has_sections
+    }
+
     /// Lowers every budget by `margin`, to no less than a tick, for a driver that must keep that much in
     /// hand for its own overhead.
     pub fn with_budget_margin(mut self, margin: Ticks) -> TaskEntry {
@@ -97,7 +112,7 @@ impl TaskEntry {
         self.criticality.unwrap_or(Level::LOWEST)
     }
 
-    /// The relative deadline.
+    /// The deadline, counted from the release: the task's own less its jitter.
     #[inline]
     pub fn deadline(&self) -> Ticks {
         self.deadline
@@ -141,6 +156,9 @@ impl TaskEntry {
     pub fn validate(&self, protocol: Protocol) -> Result<(), KernelError> {
         if self.criticality.is_none() || self.budgets[0] == Ticks::ZERO || !self.budgets.is_sorted() {
             return Err(KernelError::BadBudgets);
+        }
+        if self.has_sections {
+            protocol.validate_for_sections()?;
         }
         // Only modes above level 1 read the other numbers, and a task of that level is in none of them.
         let Some(below) = self.criticality().below() else { return Ok(()) };

@@ -11,7 +11,8 @@ use crate::{Kernel, RaiseCause, Ticks, Time};
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// The deadline of a job whose lateness would raise the mode.
     fn raising_deadline(&self, task: usize) -> Time {
-        if self.state.pending.contains(task) && self.table[task].criticality() < self.top {
+        let criticality = self.table[task].criticality();
+        if self.state.pending.contains(task) && (self.state.mode..self.top).contains(&criticality) {
             self.absolute_deadline(task)
         } else {
             Time::NEVER
