@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use modeshift_core::formats::{LoadOptions, RawSystem, Systems};
 use modeshift_core::model::System;
+use modeshift_core::options::PlanOptions;
+use modeshift_core::placement::Placement;
 use modeshift_core::{Diagnostic, Interrupt};
 
 use crate::arguments::InputArguments;
@@ -38,13 +40,19 @@ struct Source {
     order: SyncSender<Receiver<Chunk>>,
 }
 
-pub fn for_each_system(input: &InputArguments, work: impl Work) -> Outcome {
-    for_each_system_on(input.threads, input, work)
+pub fn for_each_system(input: &InputArguments, planning: &PlanOptions, work: impl Work) -> Outcome {
+    for_each_system_on(input.threads, input, planning, work)
 }
 
 /// Without a number of `threads`, there is one a core.
-pub fn for_each_system_on(threads: Option<NonZeroUsize>, input: &InputArguments, work: impl Work) -> Outcome {
-    let options = input.load_options()?;
+pub fn for_each_system_on(
+    threads: Option<NonZeroUsize>,
+    input: &InputArguments,
+    planning: &PlanOptions,
+    work: impl Work,
+) -> Outcome {
+    let mut options = input.load_options()?;
+    options.will_be_placed = planning.placement.chosen()? != Placement::Given;
     let mut systems = Systems::open(&input.file, &options)?;
     if systems.is_batch() {
         let threads = threads.or_else(|| std::thread::available_parallelism().ok());

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use crate::compare::CompareOptions;
 use crate::generate::{GenerateOptions, Generator, Periods, Span};
+use crate::placement::PlacementRule;
 
 /// Which systems and protocols to verify.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +22,8 @@ pub struct CampaignOptions {
     pub seed: u64,
     /// Draw systems that need their modes and suit `window`, instead of pulling deadlines down to their bounds.
     pub needs_modes: bool,
+    /// Draw systems with sections and jitter: 3 or 4 tasks, 1 to 3 levels and periods up to 16, some of them partitioned.
+    pub sections: bool,
     /// Only protocols with one of these triggers or policies. Without any, every safe protocol.
     pub only: Vec<String>,
 }
@@ -28,7 +31,7 @@ pub struct CampaignOptions {
 /// 1,000 systems of seed 1 with tight deadlines, under every safe protocol.
 impl Default for CampaignOptions {
     fn default() -> CampaignOptions {
-        CampaignOptions { systems: 1000, seed: 1, needs_modes: false, only: Vec::new() }
+        CampaignOptions { systems: 1000, seed: 1, needs_modes: false, sections: false, only: Vec::new() }
     }
 }
 
@@ -75,7 +78,7 @@ impl Campaign {
 ///
 /// Beside the guarantee it checks every exact response and rem-job delay against its bound.
 pub fn campaign(options: &CampaignOptions, report: &(dyn Fn() + Sync)) -> Result<Campaign> {
-    let (protocols, generators) = (protocols(&options.only)?, generators(options.needs_modes)?);
+    let (protocols, generators) = (protocols(&options.only)?, generators(options)?);
     let interrupt = Interrupt::current();
     let one = |number: u64| {
         let system = generators[(number % generators.len() as u64) as usize].system(options.seed, number)?;
@@ -87,22 +90,44 @@ pub fn campaign(options: &CampaignOptions, report: &(dyn Fn() + Sync)) -> Result
         .try_reduce(Campaign::default, |a, b| Ok(a.merged(b)))
 }
 
-fn generators(needs_modes: bool) -> Result<Vec<Generator>> {
-    let generator = |(processors, levels): (usize, usize)| {
-        Generator::new(&GenerateOptions {
-            processors,
-            levels,
-            tasks: Some(Span { low: (processors + 1).max(3), high: 5 }),
-            periods: Periods::Uniform,
-            period_range: Some(Span { low: 2.into(), high: 10.into() }),
-            budget_factor: Span { low: 1.0, high: 3.0 },
-            tight_deadlines: !needs_modes,
-            needs_modes,
-            suits_window: needs_modes,
-            ..GenerateOptions::default()
-        })
+fn generators(&CampaignOptions { needs_modes, sections, .. }: &CampaignOptions) -> Result<Vec<Generator>> {
+    let plain = |(processors, levels): (usize, usize)| GenerateOptions {
+        processors,
+        levels,
+        tasks: Some(Span { low: (processors + 1).max(3), high: 5 }),
+        periods: Periods::Uniform,
+        period_range: Some(Span { low: 2.into(), high: 10.into() }),
+        budget_factor: Span { low: 1.0, high: 3.0 },
+        tight_deadlines: !needs_modes,
+        needs_modes,
+        suits_window: needs_modes,
+        ..GenerateOptions::default()
     };
-    [(1, 2), (2, 2), (2, 3), (3, 2), (1, 3), (2, 2), (2, 3), (3, 3)].into_iter().map(generator).collect()
+    if !sections {
+        let sizes = [(1, 2), (2, 2), (2, 3), (3, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
+        return sizes.into_iter().map(|size| Generator::new(&plain(size))).collect();
+    }
+    let sharing =
+        |(size, locks, is_partitioned): ((usize, usize), usize, bool), suits_window: bool| GenerateOptions {
+            tasks: Some(Span { low: (size.0 + 1).max(3), high: 4 }),
+            load: Some(Span { low: 0.25, high: 0.8 }),
+            period_range: Some(Span { low: 5.into(), high: 16.into() }),
+            jitter: Span { low: 0.0, high: 0.2 },
+            locks,
+            sections: Some(Span { low: usize::from(locks > 0), high: 2 }),
+            section_length: Span { low: 0.5, high: 2.0 },
+            non_preemptive: 0.05,
+            placement: is_partitioned.then_some(PlacementRule::Partitioned),
+            suits_window: suits_window || needs_modes,
+            ..plain(size)
+        };
+    let local = [((1, 2), 2, false), ((1, 3), 2, false), ((1, 2), 0, false), ((1, 1), 2, false)];
+    let wide =
+        [((2, 2), 2, false), ((2, 2), 0, false), ((2, 3), 0, false), ((3, 2), 0, false), ((2, 2), 2, true)];
+    let kinds = local.into_iter().chain(wide).filter(|&((_, levels), ..)| levels > 1 || !needs_modes);
+    kinds
+        .flat_map(|kind| [false, true].map(|suits_window| Generator::new(&sharing(kind, suits_window))))
+        .collect()
 }
 
 fn protocols(only: &[String]) -> Result<Vec<Protocol>> {
@@ -158,7 +183,7 @@ fn verify_system(system: &System, protocols: &[Protocol]) -> Result<Campaign> {
     let mut found = Campaign { systems: 1, ..Campaign::default() };
     let mut planner = Planner::new(system, Default::default());
     for &protocol in protocols.iter().filter(|&&protocol| !is_repeat(system, protocol)) {
-        // Only `window` can refuse an accepted system.
+        // Only `window`, and what sections rule out, can refuse an accepted system.
         let Ok(plan) = unless_interrupted(planner.plan(protocol))? else { continue };
         let verification = unless_interrupted(verify(&plan, &options, &mut |_| {})?)?;
         found.verifications += 1;

@@ -128,7 +128,7 @@ impl Comparison {
                 protocol.trigger != Trigger::Budget,
                 protocol.resume != ResumePolicy::Drain,
                 delay.sum().checked_div(delay.count().into()),
-                protocol.rem_jobs != protocol.trigger.default_rem_jobs(),
+                protocol.rem_jobs != run.plan.system().default_rem_jobs(protocol.trigger),
             )
         };
         self.runs.iter().filter(is_candidate).min_by_key(rank).filter(|_| self.analysis.is_schedulable())

@@ -33,6 +33,8 @@ pub const ALL: &[Example] = &[
     example!("amc", "amc.toml", "the published example of Bate, Burns and Davis"),
     example!("five-levels", "five-levels.toml", "five assurance levels on three processors"),
     example!("pinned", "pinned.toml", "two clusters on three processors, each with its own mode"),
+    example!("locks", "locks.toml", "a local and a shared lock on two processors, with jitter"),
+    example!("locks-scenario", "locks.csv", "jobs in which a low-criticality task holds a lock at a raise"),
     example!("wcrt", "wcrt.toml", "a schedulable system in which `wcrt` misses a deadline"),
     example!("wcrt-scenario", "wcrt.csv", "the jobs that make it miss"),
     example!("drone", "drone.csv", "the tutorial's spreadsheet"),

@@ -28,6 +28,7 @@ pub use text::source::MAX_SYSTEM_BYTES;
 pub use {
     foreign::{rt_app::to_rt_app, simso::to_simso},
     native::{rewrite::with_priorities_added, schema::json_schema},
-    scenario::{load_scenario, parse_scenario, scenario_to_csv},
+    scenario::write::{job_list_to_csv, scenario_to_csv},
+    scenario::{load_scenario, parse_scenario},
     sheet::cell::csv_cell,
 };

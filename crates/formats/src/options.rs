@@ -49,13 +49,16 @@ pub struct LoadOptions {
     pub sheet: Option<String>,
     /// The processing unit definition of an Amalthea model, if it has several.
     pub core_type: Option<String>,
+    /// A placement will follow, so ties and deadlines above periods are not refused for where their tasks run now.
+    pub will_be_placed: bool,
 }
 
 impl LoadOptions {
     pub(crate) fn changes_only_processors(&self) -> bool {
         // Every field is named, so that a new one cannot be overlooked.
         matches!(self, LoadOptions { format: _, processors: _, unit: None, tick: None, criticality, budget_factor: None,
-            clamp_deadlines: false, columns: None, priority_order: None, sheet: None, core_type: None } if criticality.is_empty())
+            clamp_deadlines: false, columns: None, priority_order: None, sheet: None, core_type: None,
+            will_be_placed: _ } if criticality.is_empty())
     }
 }
 

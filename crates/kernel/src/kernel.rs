@@ -6,8 +6,8 @@ use crate::rem_jobs::RemJobs;
 use crate::resume::Resume;
 use crate::sequence::Node;
 use crate::{
-    Ceiling, KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks, Time,
-    Trigger,
+    Ceiling, KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks,
+    Time, Trigger,
 };
 
 /// The kernel's memory for one task. The driver provides it, so the kernel never allocates.

@@ -17,7 +17,8 @@ pub(crate) struct Resume {
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     pub(crate) fn waits_for_rem_jobs(&self) -> bool {
         let state = &self.state;
-        let has_rem_jobs = state.rem_jobs.count > 0 || state.inside.first_from_except(0, &state.pending).is_some();
+        let has_rem_jobs =
+            state.rem_jobs.count > 0 || state.inside.first_from_except(0, &state.pending).is_some();
         (has_rem_jobs && !self.protocol.rem_jobs.is_asynchronous()) || !state.lingering.is_empty()
     }
 

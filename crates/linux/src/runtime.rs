@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Observer, Scenario};
 use modeshift_trusted::{Diagnostic, Plan, Result};
 
@@ -36,7 +37,8 @@ impl Runtime {
     /// The `SCHED_FIFO` priority of the scheduler unless another is chosen: just below threaded interrupts.
     pub const DEFAULT_PRIORITY: u8 = 49;
 
-    /// A runtime for the plan's system and protocol. The system needs a unit of time, and no affinities.
+    /// A runtime for the plan's system and protocol. The system needs a unit of time, and neither affinities
+    /// nor sections.
     pub fn new(plan: &Plan) -> Runtime {
         let tasks = plan.table().len();
         Runtime {
@@ -55,7 +57,7 @@ impl Runtime {
             shared: Arc::new(Shared::new(plan)),
             bodies: (0..tasks).map(|_| None).collect(),
             on_fault: Box::new(|_| {}),
-            mistake: (!plan.system().is_global()).then(pinned),
+            mistake: unsupported(plan.system()),
         }
     }
 
@@ -64,7 +66,8 @@ impl Runtime {
         self.attach(task, Kind::Periodic, Box::new(body))
     }
 
-    /// Calls `body` for each job of the task, which is released through its [`releaser`](Self::releaser).
+    /// Calls `body` for each job of the task, which is released through its [`releaser`](Self::releaser). Its
+    /// deadline counts from a whole jitter before that.
     pub fn sporadic(self, task: &str, body: impl FnMut(&Job<'_>) + Send + 'static) -> Runtime {
         self.attach(task, Kind::Sporadic, Box::new(body))
     }
@@ -212,10 +215,19 @@ impl Runtime {
     }
 }
 
-fn pinned() -> Diagnostic {
-    Diagnostic::new("the tasks have affinities, and the Linux runtime schedules one cluster only").with_help(
-        "clusters are independent: put each in a system file of its own, and run it on its `--cpus`",
-    )
+fn unsupported(system: &System) -> Option<Diagnostic> {
+    let (message, help) = match (system.has_sections(), system.is_global()) {
+        (true, _) => (
+            "the tasks have sections, and the Linux runtime has no lock that keeps their rules",
+            "`simulate` and `verify` run them through the same kernel",
+        ),
+        (_, false) => (
+            "the tasks have affinities, and the Linux runtime schedules one cluster only",
+            "clusters are independent: put each in a system file of its own, and run it on its `--cpus`",
+        ),
+        _ => return None,
+    };
+    Some(Diagnostic::new(message).with_help(help))
 }
 
 impl fmt::Debug for Runtime {

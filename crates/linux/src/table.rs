@@ -35,7 +35,7 @@ fn fine_system(plan: &Plan, scale: Scale) -> Result<System> {
         spec.timebase = timebase;
         refine(&mut spec.overhead);
         for task in &mut spec.tasks {
-            let times = [&mut task.period, &mut task.deadline, &mut task.offset];
+            let times = [&mut task.period, &mut task.deadline, &mut task.offset, &mut task.jitter];
             task.wcet.iter_mut().chain(&mut task.overhead).chain(times).for_each(refine);
         }
     })

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use modeshift_core::compare::Comparison;
 use modeshift_core::experiment::{self, Experiment, SweepOptions};
-use modeshift_core::formats::{self, Systems, scenario_to_csv, to_json, to_toml};
+use modeshift_core::formats::{self, Systems, job_list_to_csv, to_json, to_toml};
 use modeshift_core::generate::Generator;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::{Page, Timeline};
@@ -107,15 +107,15 @@ fn check(mut options: Options) -> Called {
 }
 
 fn planned(mut options: Options) -> Result<(Plan, Scenario, Vec<Diagnostic>), Failure> {
-    let system = options.system()?;
-    let (planning, scenario) = (options.planning(&PlanOptions::keys())?, options.scenario(&system)?);
-    let mut warnings = options.finish()?;
-    Ok((planning.plan(&*planning.place(&system, &|_| {}, &mut warnings)?)?, scenario, warnings))
+    let (system, planning) = (options.system()?, options.planning(&PlanOptions::keys())?);
+    let system = planning.place(&system, &|_| {}, &mut options.warnings)?;
+    let (scenario, warnings) = (options.scenario(&system)?, options.finish()?);
+    Ok((planning.plan(&system)?, scenario, warnings))
 }
 
 /// A listed scenario as text, so that a result can be drawn later without its file.
 fn listing(plan: &Plan, scenario: &Scenario) -> Option<String> {
-    scenario.job_list().map(|list| scenario_to_csv(plan.system(), list.jobs()))
+    scenario.job_list().map(|list| job_list_to_csv(plan.system(), list))
 }
 
 fn simulate(mut options: Options) -> Called {
@@ -167,8 +167,8 @@ fn compared(mut options: Options) -> Result<(Comparison, Scenario, Vec<Diagnosti
     let system = options.system()?;
     let planning = options.planning(&[PlanOptions::ANALYSIS_KEYS, PlanOptions::VARIANT_KEYS].concat())?;
     let chosen = planning.for_comparison(options.flag("all")?);
-    let (scenario, mut warnings) = (options.scenario(&system)?, options.finish()?);
-    let system = planning.place(&system, &|_| {}, &mut warnings)?;
+    let system = planning.place(&system, &|_| {}, &mut options.warnings)?;
+    let (scenario, warnings) = (options.scenario(&system)?, options.finish()?);
     Ok((modeshift_core::compare::compare(&system, &chosen, &scenario)?, scenario, warnings))
 }
 
@@ -214,7 +214,7 @@ fn verify(mut options: Options) -> Called {
     let verification = modeshift_core::verify::verify(&plan, &limits, &mut |_| {})?;
     let report = VerifyReport::new(&plan, &verification)?;
     let scenario_csv = match &verification.verdict {
-        Verdict::Miss(counterexample) => Some(scenario_to_csv(&system, &counterexample.jobs)),
+        Verdict::Miss(counterexample) => listing(&plan, &counterexample.scenario(&plan)?),
         _ => None,
     };
     answer(

@@ -25,19 +25,25 @@ pub struct Field {
     pub key: &'static str,
     /// The position in a list.
     pub item: Option<usize>,
+    /// The key within that item.
+    pub part: Option<&'static str>,
 }
 
 impl Field {
     pub fn of_system(key: &'static str) -> Field {
-        Field { task: None, key, item: None }
+        Field { task: None, key, item: None, part: None }
     }
 
     pub fn of_task(task: usize, key: &'static str) -> Field {
-        Field { task: Some(task), key, item: None }
+        Field { task: Some(task), key, item: None, part: None }
     }
 
     pub fn item(self, item: usize) -> Field {
         Field { item: Some(item), ..self }
+    }
+
+    pub fn part(self, part: &'static str) -> Field {
+        Field { part: Some(part), ..self }
     }
 }
 

@@ -1,10 +1,12 @@
 //! From a system, its analysis and a protocol to the table that the kernel runs on.
 
-use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, TaskEntry, TaskId, Ticks, Trigger};
+use modeshift_kernel::{
+    Ceiling, Level, Protocol, RemJobPolicy, ResumePolicy, TaskEntry, TaskId, Ticks, Trigger,
+};
 
 use crate::analysis::{Analysis, AnalysisOptions, EnlargedBudgets, WindowLimits, analyse_for};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::model::{Affinity, Cluster, System};
+use crate::model::{Affinity, Cluster, Lock, System};
 
 /// What to tell anyone who chooses `wcrt`.
 pub const WCRT_WARNING: &str = "the `wcrt` rem-job policy is unsafe: it can make a critical job miss its deadline in a \
@@ -18,6 +20,8 @@ pub struct Plan {
     protocol: Protocol,
     clusters: Vec<ClusterPlan>,
     rows: Vec<TaskId>,
+    /// By lock.
+    ceilings: Vec<Ceiling>,
     /// For each task and each of its modes.
     bounds: Vec<Vec<Option<Ticks>>>,
 }
@@ -40,6 +44,39 @@ pub fn validate_protocol(protocol: Protocol) -> Result<()> {
     protocol.validate().map_err(|error| Diagnostic::from(error).with_help(help))
 }
 
+/// The same, and a protocol that this system's sections rule out.
+fn validate_protocol_for(system: &System, protocol: Protocol) -> Result<()> {
+    validate_protocol(protocol)?;
+    if !system.has_sections() {
+        return Ok(());
+    }
+    let help = "use `--rem-jobs naive`, `background` or `drop`, and `--resume drain`, `idle` or `never`";
+    protocol.validate_for_sections().map_err(|error| Diagnostic::from(error).with_help(help))
+}
+
+impl System {
+    /// The rem-job policy that is used with `trigger` unless another is chosen.
+    pub fn default_rem_jobs(&self, trigger: Trigger) -> RemJobPolicy {
+        if self.has_sections() { RemJobPolicy::Naive } else { trigger.default_rem_jobs() }
+    }
+}
+
+/// That of a local lock is the first row with the priority of its highest user.
+fn ceilings(system: &System, analysis: &Analysis, rows: &[TaskId]) -> Vec<Ceiling> {
+    if system.locks().is_empty() {
+        return Vec::new();
+    }
+    let (priorities, orders): (_, Vec<&[usize]>) = (analysis.priorities(system), analysis.orders().collect());
+    let ceiling = |(index, lock): (usize, &Lock)| {
+        let highest = lock.users.iter().copied().min_by_key(|&task| rows[task].index());
+        highest.filter(|_| !system.is_shared(index)).map_or(Ceiling::HIGHEST, |highest| {
+            let order = orders[system.cluster_of(highest)];
+            Ceiling(TaskId::new(order.partition_point(|&task| priorities[task] < priorities[highest])))
+        })
+    };
+    system.locks().iter().enumerate().map(ceiling).collect()
+}
+
 impl Plan {
     /// Analyses `system` and prepares it for `protocol`.
     ///
@@ -50,7 +87,7 @@ impl Plan {
 
     /// The same with an analysis of `system` that is already at hand.
     pub fn with_analysis(system: &System, analysis: Analysis, protocol: Protocol) -> Result<Plan> {
-        validate_protocol(protocol)?;
+        validate_protocol_for(system, protocol)?;
         if !analysis.has_clusters_of(system) {
             return Err(Diagnostic::new("the analysis is of a system with other tasks or affinities")
                 .with_help("analyse the system as it is placed"));
@@ -75,13 +112,15 @@ impl Plan {
         };
         let mut bounds: Vec<Vec<Option<Ticks>>> = (0..system.tasks().len()).map(bounds_of).collect();
         analysis.below_failures(system).for_each(|task| bounds[task].fill(None));
-        Ok(Plan { system: system.clone(), analysis, protocol, clusters, rows, bounds })
+        let ceilings = ceilings(system, &analysis, &rows);
+        Ok(Plan { system: system.clone(), analysis, protocol, clusters, rows, ceilings, bounds })
     }
 
     /// The same table under another protocol, which spares the searches for limits and enlarged budgets when
     /// only the rem-job order or the resume differs.
     pub fn with_protocol(&self, protocol: Protocol) -> Result<Plan> {
-        if self.has_table_for(protocol) && self.analysis.is_schedulable() && protocol.validate().is_ok() {
+        validate_protocol_for(&self.system, protocol)?;
+        if self.has_table_for(protocol) && self.analysis.is_schedulable() {
             return Ok(Plan { protocol, ..self.clone() });
         }
         Plan::with_analysis(&self.system, self.analysis.clone(), protocol)
@@ -89,7 +128,10 @@ impl Plan {
 
     /// To the kernel, every task is of level 1 and has its largest budget. The bounds no longer hold.
     pub(crate) fn without_modes(&self) -> Plan {
-        let flat = |entry: &TaskEntry| TaskEntry::new(entry.deadline(), &[entry.largest_budget()]);
+        let flat = |entry: &TaskEntry| {
+            let flat = TaskEntry::new(entry.deadline(), &[entry.largest_budget()]);
+            if entry.has_sections() { flat.with_sections() } else { flat }
+        };
         let mut plan = self.clone();
         plan.clusters
             .iter_mut()
@@ -135,13 +177,19 @@ impl Plan {
         self.rows[task]
     }
 
+    /// What a driver tells the kernel when a job enters a section on this [lock](System::locks), or on none.
+    pub fn ceiling(&self, lock: Option<usize>) -> Ceiling {
+        lock.map_or(Ceiling::HIGHEST, |lock| self.ceilings[lock])
+    }
+
     /// The position in the system of a task that the kernel of a global system names.
     #[inline]
     pub fn task(&self, row: TaskId) -> usize {
         self.analysis.order()[row.index()]
     }
 
-    /// Under a safe protocol, the longest response of a job of the task that completes in `mode`.
+    /// Under a safe protocol, the longest response of a job of the task that completes in `mode`, from its
+    /// arrival.
     pub fn response_bound(&self, task: usize, mode: Level) -> Option<Ticks> {
         *self.bounds[task].get(mode.index())?
     }
@@ -183,11 +231,13 @@ impl Extras {
         let per_level = |value: &dyn Fn(Level) -> Ticks| {
             system.criticality(task).and_below().map(value).collect::<Vec<Ticks>>()
         };
+        // The kernel sees releases only.
+        let spec = &system.tasks()[task];
+        let window = |level: Level| analysis.response(task, level).unwrap_or_default() - spec.jitter;
         let entry =
-            TaskEntry::new(system.tasks()[task].deadline, &per_level(&|level| system.budget(task, level)))
-                .with_response_bounds(&per_level(&|level| {
-                    analysis.response(task, level).unwrap_or_default()
-                }));
+            TaskEntry::new(spec.deadline - spec.jitter, &per_level(&|level| system.budget(task, level)))
+                .with_response_bounds(&per_level(&window));
+        let entry = if spec.has_sections() { entry.with_sections() } else { entry };
         match self {
             Extras::Nothing => entry,
             Extras::Slack(enlarged) => {
@@ -213,7 +263,7 @@ impl Extras {
                         .get(mode.index())
                         .copied()
                         .flatten()
-                        .map_or(in_any_mode, |limit| limit.min(in_any_mode)),
+                        .map_or(in_any_mode, |limit| (limit + system.tasks()[task].jitter).min(in_any_mode)),
                 )
             }
         }

@@ -13,7 +13,7 @@ pub struct ProtocolArguments {
     /// When the mode rises
     #[arg(long, value_parser = named::<Trigger>(), default_value_t)]
     trigger: Trigger,
-    /// What happens to unfinished jobs of suspended tasks; `wcrt` is unsafe [default: wcet, or naive under window]
+    /// What happens to unfinished jobs of suspended tasks; `wcrt` is unsafe [default: wcet, or naive under window or with sections]
     #[arg(long, value_name = "POLICY", value_parser = named::<RemJobPolicy>())]
     rem_jobs: Option<RemJobPolicy>,
     /// When the mode falls

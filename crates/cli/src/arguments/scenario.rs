@@ -15,13 +15,13 @@ use crate::output::Output;
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scenario")]
 pub struct ScenarioArguments {
-    /// Run the jobs of this CSV file, with the header `task,release,execution`
+    /// Run the jobs of this CSV file, with the header `task,release,execution`, and `arrival` and `sections` if need be
     #[arg(long, value_name = "CSV", conflicts_with_all = ["seed", "arrivals", "execution", "overrun_probability", "burst"])]
     pub scenario: Option<PathBuf>,
     /// Draw the jobs from this seed
     #[arg(long, value_name = "N", default_value_t = Seeded::default().seed)]
     seed: u64,
-    /// How releases are spaced
+    /// How arrivals are spaced
     #[arg(long, value_parser = named::<Arrivals>(), default_value_t)]
     arrivals: Arrivals,
     /// What a job that does not overrun takes, as shares of its lowest budget: `LOW..HIGH`, or `wcet` for all of it

@@ -21,6 +21,9 @@ pub struct Campaign {
     /// Draw systems that need their modes and suit `window`, instead of pulling deadlines down to their bounds
     #[arg(long)]
     needs_modes: bool,
+    /// Draw systems with sections and jitter
+    #[arg(long)]
+    sections: bool,
     /// Only protocols with one of these triggers or policies [default: every safe protocol]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
@@ -34,6 +37,7 @@ impl Campaign {
         let mut options = CampaignOptions::default();
         (options.systems, options.seed) = (self.systems, self.seed);
         (options.needs_modes, options.only) = (self.needs_modes, self.only.clone());
+        options.sections = self.sections;
         let bar = ProgressBar::new(self.systems);
         let found = campaign(&options, &|| bar.inc(1));
         bar.finish_and_clear();

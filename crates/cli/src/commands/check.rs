@@ -38,7 +38,7 @@ impl Check {
     pub fn run(&self) -> Outcome {
         let mut options = self.analysis.options()?;
         options.protocol.trigger = self.trigger;
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+        for_each_system(&self.input, &options, |system: &System, output: &mut Output<'_>| {
             self.check(system, &options, output)
         })
     }

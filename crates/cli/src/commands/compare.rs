@@ -43,7 +43,7 @@ pub struct Compare {
 impl Compare {
     pub fn run(&self) -> Outcome {
         let planning = self.variant.options(&self.analysis)?;
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+        for_each_system(&self.input, &planning, |system: &System, output: &mut Output<'_>| {
             self.compare(system, &planning, output)
         })
     }
@@ -51,8 +51,8 @@ impl Compare {
     fn compare(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         self.page.check(&inputs(&self.input, &self.scenario), output)?;
         let span = self.span.span(system, self.page.is_wanted())?;
-        let scenario = self.scenario.scenario(system, output)?;
         let system = placed(system, planning, output)?;
+        let scenario = self.scenario.scenario(&system, output)?;
         let comparison = compare(&system, &planning.for_comparison(self.all), &scenario)?;
         let status = Status::good_if(comparison.passes());
         let report = CompareReport::new(&comparison, &scenario).with_details(self.details);

@@ -46,7 +46,7 @@ pub struct Convert {
 impl Convert {
     pub fn run(&self) -> Outcome {
         let options = self.analysis.options()?;
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+        for_each_system(&self.input, &options, |system: &System, output: &mut Output<'_>| {
             self.convert(system, &options, output)
         })
     }

@@ -13,6 +13,8 @@ use crate::output::Output;
 /// Systems are drawn on every core, this many at a time, and written in order.
 const CHUNK: u64 = 256;
 
+const SHARING: &str = "Jitter and sections";
+
 const AFTER_HELP: &str = "\
 A RANGE is one value, or `LOW..HIGH`, from which one is drawn uniformly.
 
@@ -79,6 +81,23 @@ pub struct Generate {
     #[arg(long, value_name = "RANGE", value_parser = parsed::<Span<f64>>)]
     #[arg(default_value_t = GenerateOptions::default().deadline_ratio)]
     deadline_ratio: Span<f64>,
+    /// The release jitter over the period, as far as the deadline leaves room
+    #[arg(long, value_name = "RANGE", value_parser = parsed::<Span<f64>>, help_heading = SHARING)]
+    #[arg(default_value_t = GenerateOptions::default().jitter)]
+    jitter: Span<f64>,
+    /// The number of locks, of which each section takes one; with 0 it takes none
+    #[arg(long, value_name = "N", default_value_t = GenerateOptions::default().locks, help_heading = SHARING)]
+    locks: usize,
+    /// The number of sections of a task [default: 0..2 if there are locks, else 0]
+    #[arg(long, value_name = "RANGE", value_parser = parsed::<Span<usize>>, help_heading = SHARING)]
+    sections: Option<Span<usize>>,
+    /// A section's length over its task's level-1 budget
+    #[arg(long, value_name = "RANGE", value_parser = parsed::<Span<f64>>, help_heading = SHARING)]
+    #[arg(default_value_t = GenerateOptions::default().section_length)]
+    section_length: Span<f64>,
+    /// The chance that a task is not preemptive
+    #[arg(long, value_name = "P", default_value_t = GenerateOptions::default().non_preemptive, help_heading = SHARING)]
+    non_preemptive: f64,
     #[command(flatten)]
     placement: PlacementArguments,
     /// Keep only systems that pass with their modes, and fail if every task always has its largest budget
@@ -124,6 +143,8 @@ impl Generate {
         (options.budget_factor, options.deadline_ratio) = (self.budget_factor, self.deadline_ratio);
         (options.needs_modes, options.suits_window) = (self.needs_modes, self.suits_window);
         (options.placement, options.cluster_size) = (self.placement.placement, self.placement.cluster_size);
+        (options.jitter, options.locks, options.sections) = (self.jitter, self.locks, self.sections);
+        (options.section_length, options.non_preemptive) = (self.section_length, self.non_preemptive);
         options.tight_deadlines = self.tight_deadlines;
         options
     }

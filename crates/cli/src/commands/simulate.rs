@@ -45,12 +45,13 @@ impl Simulate {
         // Sudden death would leave the draft of a trace behind.
         let interrupt = if self.pictures.streams() { interrupt_on_signal()? } else { Interrupt::default() };
         // A failed write of the mode changes or of a trace interrupts the run.
-        interrupt.watch(|| for_each_system(&self.input, work))
+        interrupt.watch(|| for_each_system(&self.input, &planning, work))
     }
 
     fn simulate(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {
+        let system = &*placed(system, planning, output)?;
         let scenario = self.scenario.scenario(system, output)?;
-        let plan = planning.plan(&*placed(system, planning, output)?)?;
+        let plan = planning.plan(system)?;
         let mut pictures = self.pictures.begin(&plan, &inputs(&self.input, &self.scenario), output)?;
         let numbering = output.numbering();
         let mut json = self.json.then(|| ModeChangeWriter::new(&mut *output.writer));

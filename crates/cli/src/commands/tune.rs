@@ -34,7 +34,7 @@ pub struct Tune {
 impl Tune {
     pub fn run(&self) -> Outcome {
         let options = self.analysis.options()?;
-        for_each_system(&self.input, |system: &System, output: &mut Output<'_>| {
+        for_each_system(&self.input, &options, |system: &System, output: &mut Output<'_>| {
             self.tune(system, &options, output)
         })
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::HumanCount;
-use modeshift_core::formats::scenario_to_csv;
+use modeshift_core::formats::job_list_to_csv;
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::report::VerifyReport;
@@ -90,7 +90,7 @@ impl Verify {
     pub fn run(&self) -> Outcome {
         let planning = self.protocol.options(&self.analysis)?;
         let work = |system: &System, output: &mut Output<'_>| self.verify(system, &planning, output);
-        interrupt_on_signal()?.watch(|| for_each_system(&self.input, work))
+        interrupt_on_signal()?.watch(|| for_each_system(&self.input, &planning, work))
     }
 
     fn options(&self) -> VerifyOptions {
@@ -123,7 +123,7 @@ impl Verify {
         let status = output.report(&report, self.json, status)?;
         if let Verdict::Miss(counterexample) = &verification.verdict {
             if let Some(path) = &self.counterexample {
-                write_file(path, scenario_to_csv(system, &counterexample.jobs))?;
+                write_file(path, job_list_to_csv(plan.system(), &counterexample.job_list(plan.system())?))?;
                 let replay = Diagnostic::new("the counterexample is one of the placed system")
                     .with_help(format!("replay it with `{}` too", planning.placement.chosen()?));
                 output.warn((plan.system() != system).then_some(replay));

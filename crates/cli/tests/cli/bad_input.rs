@@ -28,10 +28,10 @@ fn a_bad_system_is_refused_at_its_line() {
 }
 
 #[test]
-fn priorities_are_all_or_none_and_distinct() {
+fn priorities_are_all_or_none_and_distinct_on_several_processors() {
     let folder = Folder::new();
     let with = |second: &str| {
-        format!("processors = 1\n{TASK}priority = 1\n[[task]]\nperiod = 9\nwcet = 1\n{second}")
+        format!("processors = 2\n{TASK}priority = 1\n[[task]]\nperiod = 9\nwcet = 1\n{second}")
     };
     folder
         .write("s.toml", with("priority = 1"))

@@ -162,8 +162,8 @@ fn only_tasks_that_can_meet_need_different_priorities() {
     };
     assert_eq!(folder(&system("affinity = 2")).run("check s.toml").status, 0);
     for second in ["affinity = [0, 1]", "affinity = [1, 2]", ""] {
-        folder(&system(second))
-            .run("check s.toml --placement best")
-            .assert_refused(&["both have priority 1"]);
+        let folder = folder(&system(second));
+        folder.run("check s.toml").assert_refused(&["both have priority 1"]);
+        assert_eq!(folder.run("check s.toml --placement best").status, 0);
     }
 }

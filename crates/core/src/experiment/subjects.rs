@@ -87,7 +87,7 @@ fn ordered(system: &System, by_criticality: bool) -> Result<System> {
         // The generator lists the lowest level first, so a tie would always go against the critical task.
         spec.tasks.sort_by_key(|task| {
             let criticality = Reverse(task.wcet.len());
-            (by_criticality.then_some(criticality), task.deadline, criticality)
+            (by_criticality.then_some(criticality), task.deadline - task.jitter, criticality)
         });
         (1..).zip(&mut spec.tasks).for_each(|(rank, task)| task.priority = Some(rank));
     })

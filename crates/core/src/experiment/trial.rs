@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Design;
 use super::subjects::Scheduling;
+use crate::options::ProtocolOptions;
 use crate::placement::Placer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -128,7 +129,8 @@ impl Design {
 
     /// A plan for every protocol or for none, so that all are compared on the same systems.
     fn plans(&self, system: &System) -> Option<Vec<Plan>> {
-        let protocol = |index: usize| self.protocols[index].protocol().unwrap_or_default();
+        let plain = ProtocolOptions::default().for_system(system);
+        let protocol = |index: usize| self.protocols[index].protocol().unwrap_or(plain);
         let mut plans: Vec<Option<Plan>> = vec![None; self.protocols.len()];
         while let Some(first) = plans.iter().position(Option::is_none) {
             let placement = self.placements[first];

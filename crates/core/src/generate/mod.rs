@@ -5,6 +5,7 @@
 mod filter;
 mod options;
 mod periods;
+mod sharing;
 pub(crate) mod span;
 pub(crate) mod spelling;
 mod utilisations;
@@ -95,6 +96,7 @@ impl Generator {
             .map(|((number, share), levels)| self.task(random, format!("t{number}"), share * cap, levels));
         let mut spec = SystemSpec::new(options.processors, tasks.collect());
         spec.timebase = self.timebase();
+        sharing::add(options, random, &mut spec.tasks);
         System::new(spec)
     }
 

@@ -10,6 +10,9 @@ use crate::placement::{Placement, PlacementRule};
 
 const TASKS_PER_PROCESSOR: usize = 5;
 const LOAD: f64 = 0.5;
+const MOST_SECTIONS: usize = 100;
+/// For the ratios that may be above 1.
+const LARGEST_RATIO: f64 = 100.0;
 /// With a filter and no load, every load at which a system can pass is tried.
 const FILTERED_LOADS: Span<f64> = Span { low: 0.1, high: 0.9 };
 
@@ -50,8 +53,18 @@ pub struct GenerateOptions {
     pub level_shares: Vec<f64>,
     /// The top level's budget over that of level 1, with even steps between; 2 by default.
     pub budget_factor: Span<f64>,
-    /// The deadline over the period; 1 by default.
+    /// The deadline over the period; 1 by default, and above that only for one processor with one level.
     pub deadline_ratio: Span<f64>,
+    /// The release jitter over the period, as far as the deadline leaves room; 0 by default.
+    pub jitter: Span<f64>,
+    /// The number of locks, of which each section takes one; 0 by default, so that sections have none.
+    pub locks: usize,
+    /// The number of sections of a task; by default 0 to 2 if there are locks, and else 0.
+    pub sections: Option<Span<usize>>,
+    /// A section's length over its task's level-1 budget; 0.01 to 0.1 by default.
+    pub section_length: Span<f64>,
+    /// The chance that a task is not preemptive; 0 by default.
+    pub non_preemptive: f64,
     /// Gives the tasks affinities, before the filters judge the system.
     #[serde(with = "spelling::optional_named")]
     pub placement: Option<PlacementRule>,
@@ -83,6 +96,11 @@ impl Default for GenerateOptions {
             level_shares: Vec::new(),
             budget_factor: 2.0.into(),
             deadline_ratio: 1.0.into(),
+            jitter: 0.0.into(),
+            locks: 0,
+            sections: None,
+            section_length: Span { low: 0.01, high: 0.1 },
+            non_preemptive: 0.0,
             placement: None,
             cluster_size: None,
             tight_deadlines: false,
@@ -110,6 +128,15 @@ impl GenerateOptions {
         self.utilisation.unwrap_or(Span { low: load.low * processors, high: load.high * processors })
     }
 
+    pub(super) fn section_count(&self) -> Span<usize> {
+        self.sections.unwrap_or(Span { low: 0, high: if self.locks > 0 { 2 } else { 0 } })
+    }
+
+    /// Whether a system can have sections.
+    pub(crate) fn has_sections(&self) -> bool {
+        self.section_count().high > 0 || self.non_preemptive > 0.0
+    }
+
     pub(super) fn level_weights(&self) -> Vec<f64> {
         if self.level_shares.is_empty() { vec![1.0; self.levels] } else { self.level_shares.clone() }
     }
@@ -124,14 +151,34 @@ impl GenerateOptions {
         self.validate_sizes()?;
         self.validate_utilisation()?;
         self.validate_levels()?;
+        self.validate_sharing()?;
         let ratio = self.deadline_ratio;
         let message = format!("the deadline ratio cannot be {ratio}");
-        require(
-            ratio.is_within(0.0, 1.0),
-            "deadline_ratio",
-            message,
-            "use 0 to 1, the smaller first, as in `0.5..1`",
-        )
+        let most = if (self.processors, self.levels) == (1, 1) { LARGEST_RATIO } else { 1.0 };
+        let help = format!(
+            "use 0 to 1, the smaller first, as in `0.5..1`; one processor with one level allows up to {LARGEST_RATIO}"
+        );
+        require(ratio.is_within(0.0, most), "deadline_ratio", message, &help)
+    }
+
+    fn validate_sharing(&self) -> Result<()> {
+        let GenerateOptions { jitter, locks, section_length: length, non_preemptive: chance, .. } = *self;
+        let message = format!("the jitter cannot be {jitter}");
+        require(jitter.is_within(0.0, 1.0), "jitter", message, "use shares of the period, as in `0..0.1`")?;
+        let (message, help) =
+            (format!("a system cannot have {locks} locks"), format!("use 0 to {MAX_TASKS}"));
+        require(locks <= MAX_TASKS, "locks", message, &help)?;
+        let count = self.section_count();
+        let (message, help) = (
+            format!("a task cannot have {count} sections"),
+            format!("use 0 to {MOST_SECTIONS}, the smaller first"),
+        );
+        require(count.is_within(0, MOST_SECTIONS), "sections", message, &help)?;
+        let message = format!("the section length cannot be {length}");
+        let help = "use shares of the level-1 budget, the smaller first, as in `0.01..0.1`";
+        require(length.is_within(0.0, LARGEST_RATIO), "section_length", message, help)?;
+        let message = format!("{chance} is not a probability");
+        require((0.0..=1.0).contains(&chance), "non_preemptive", message, "use 0 to 1")
     }
 
     fn validate_sizes(&self) -> Result<()> {

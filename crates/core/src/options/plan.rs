@@ -17,7 +17,7 @@ use crate::placement::{Placement, PlacementRule, Placer, Progress};
 pub struct ProtocolOptions {
     /// When the mode rises.
     pub trigger: Trigger,
-    /// What happens to rem-jobs. The default depends on the trigger.
+    /// What happens to rem-jobs. The default depends on the trigger, and on whether any task has sections.
     pub rem_jobs: Option<RemJobPolicy>,
     /// Which rem-job runs first.
     pub rem_order: RemOrder,
@@ -27,6 +27,15 @@ pub struct ProtocolOptions {
     pub resume_to: ResumeTarget,
 }
 
+impl ProtocolOptions {
+    /// The protocol, with the defaults that suit `system`.
+    pub fn for_system(self, system: &System) -> Protocol {
+        ProtocolOptions { rem_jobs: self.rem_jobs.or(Some(system.default_rem_jobs(self.trigger))), ..self }
+            .into()
+    }
+}
+
+/// With the defaults for a system without sections.
 impl From<ProtocolOptions> for Protocol {
     fn from(
         ProtocolOptions { trigger, rem_jobs, rem_order, resume, resume_to }: ProtocolOptions,
@@ -140,7 +149,7 @@ impl PlanOptions {
 
     /// The plan for `system`.
     pub fn plan(&self, system: &System) -> Result<Plan> {
-        Plan::with_analysis(system, self.analyse(system)?, self.protocol.into())
+        Plan::with_analysis(system, self.analyse(system)?, self.protocol.for_system(system))
     }
 
     /// What these options say about a comparison of the telling protocols, or of `all`.

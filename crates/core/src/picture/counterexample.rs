@@ -12,6 +12,12 @@ impl VerifyReport<'_> {
     pub fn page(&self, counterexample: &Counterexample) -> Result<Page> {
         let page = Page::simulate(self.plan, &counterexample.scenario(self.plan)?, Span::default())?;
         let page = page.with_verdict(Verdict::Failed, &self.headline()).with_report(self);
-        Ok(self.story.last().into_iter().fold(page, |page, ending| page.with_paragraph(ending)))
+        Ok(self
+            .story
+            .last()
+            .map(String::as_str)
+            .into_iter()
+            .chain(self.spinning_note())
+            .fold(page, Page::with_paragraph))
     }
 }

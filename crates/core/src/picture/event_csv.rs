@@ -21,6 +21,7 @@ pub struct EventCsv<W> {
     stream: Stream<W>,
     tracker: Tracker,
     names: Vec<String>,
+    lock_names: Vec<String>,
     /// Each task's cluster.
     homes: Vec<usize>,
     has_clusters: bool,
@@ -33,6 +34,8 @@ struct Row {
     job: Option<u64>,
     processor: Option<usize>,
     detail: &'static str,
+    /// Its name is the detail.
+    lock: Option<usize>,
 }
 
 struct Cell<T>(Option<T>);
@@ -52,7 +55,8 @@ impl<W: Write> EventCsv<W> {
         stream.write(|out| writeln!(out, "time,event,task,job,processor,mode,detail{last}"));
         let homes = (0..system.tasks().len()).map(|task| system.cluster_of(task)).collect();
         let names = system.tasks().iter().map(|task| csv_cell(&task.name).into_owned()).collect();
-        EventCsv { stream, tracker: Tracker::new(system), names, homes, has_clusters }
+        let lock_names = system.locks().iter().map(|lock| csv_cell(&lock.name).into_owned()).collect();
+        EventCsv { stream, tracker: Tracker::new(system), names, lock_names, homes, has_clusters }
     }
 
     /// Flushes the writer and gives it back, or else the first error.
@@ -90,6 +94,10 @@ impl<W: Write> EventCsv<W> {
             Event::Lending { task } => of_task("lending", task),
             Event::StoppedLending { task } => of_task("stopped_lending", task),
             Event::Cursor { at } => Row { event: "cursor", task: at, ..Row::default() },
+            Event::Spinning { task, lock } => Row { lock: Some(lock), ..of_job("spinning", task) },
+            Event::Entered { task, lock } => Row { lock, ..of_job("entered", task) },
+            Event::Left { task, lock } => Row { lock, ..of_job("left", task) },
+            Event::Lingering { task } => of_job("lingering", task),
             Event::InCluster { .. } => return None,
             _ => Row { event: "other", ..Row::default() },
         })
@@ -100,7 +108,8 @@ impl<W: Write> Observer for EventCsv<W> {
     fn observe(&mut self, time: Time, event: &Event) {
         let row = self.row(event);
         self.tracker.observe(time, event, &mut |_| {});
-        let Some(Row { event: name, task, job, processor, detail }) = row else { return };
+        let Some(Row { event: name, task, job, processor, detail, lock }) = row else { return };
+        let detail = lock.map_or(detail, |lock| &self.lock_names[lock]);
         let cluster = task.map_or(self.tracker.cluster(), |task| self.homes[task]);
         let (task, job, processor) = (Cell(task.map(|task| &self.names[task])), Cell(job), Cell(processor));
         let (mode, has_clusters) = (self.tracker.mode(cluster), self.has_clusters);

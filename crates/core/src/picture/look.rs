@@ -1,6 +1,7 @@
 //! How each kind of mark looks, on the page and in SVG alike. No two differ in colour alone.
 
 use modeshift_kernel::Level;
+use modeshift_trusted::model::System;
 use serde::Serialize;
 
 use super::mark::Kind;
@@ -30,19 +31,39 @@ pub(super) enum Shape {
     Glyph { path: &'static str },
 }
 
-/// The kinds that a lane shows, in the order of a legend.
-pub(super) const DRAWN: [Kind; 13] = {
+/// The kinds that a lane can show for `system`, in the order of a legend.
+pub(super) fn drawn(system: &System) -> Vec<Kind> {
     use Kind::*;
-    [Running, Overrun, RemJob, StandIn, Job, Cursor, Release, Deadline, Raise, Skip, Drop, Late, Miss]
-};
+    let locks = 0..system.locks().len();
+    let optional = [
+        (Lock, !locks.is_empty()),
+        (Spin, locks.into_iter().any(|lock| system.is_shared(lock))),
+        (NonPreemptive, (0..system.tasks().len()).any(|task| has_lockless_section(system, task))),
+        (Jitter, system.has_jitter()),
+    ];
+    let optional = optional.into_iter().filter_map(|(kind, can_occur)| can_occur.then_some(kind));
+    let last = [Cursor, Release, Deadline, Raise, Skip, Drop, Late, Miss];
+    [Running, Overrun, RemJob, StandIn, Job].into_iter().chain(optional).chain(last).collect()
+}
+
+pub(super) fn has_lockless_section(system: &System, task: usize) -> bool {
+    !system.tasks()[task].preemptive || system.locks_of(task).contains(&None)
+}
 
 pub(super) fn look(kind: Kind) -> Option<Look> {
     let thin = |top, height| Shape::Bar { top, height, texture: "", dashed: false };
     let bar = |texture, dashed| Shape::Bar { top: 11.0, height: 14.0, texture, dashed };
+    let band = |dashed| Shape::Bar { top: 1.0, height: 10.0, texture: "", dashed };
     let glyph = |path| Shape::Glyph { path };
     let (fill, stroke, shape) = match kind {
         Kind::Mode | Kind::Completion | Kind::Suspension => return None,
+        Kind::Jitter => {
+            ("#ffffff", "#7b8594", Shape::Bar { top: 21.0, height: 4.0, texture: "", dashed: true })
+        }
         Kind::Job => ("#7b8594", "none", thin(22.5, 2.5)),
+        Kind::Spin => ("#f9d0dc", "#a3214e", bar("M0 0L6 6M0 6L6 0", false)),
+        Kind::NonPreemptive => ("#ffffff", "#4b3f8f", band(true)),
+        Kind::Lock => ("#ddd7f5", "#4b3f8f", band(false)),
         Kind::Running => ("#a9cdee", "#1f5f99", bar("", false)),
         Kind::Overrun => ("#fbc470", "#a85a00", bar("M-1 1L1-1M0 6L6 0M5 7L7 5", false)),
         Kind::RemJob => ("#a3e0c4", "#0b6e4b", bar("M1 1.5h1M4 4.5h1", false)),

@@ -1,6 +1,7 @@
 //! What a picture of a run is made of.
 
 use modeshift_kernel::{Level, RaiseCause, Time};
+use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{JobRecord, Outcome};
 
 /// What a mark shows, in the order of drawing.
@@ -9,22 +10,30 @@ use modeshift_trusted::simulate::{JobRecord, Outcome};
 pub(super) enum Kind {
     /// A stay in one mode. The detail is the level's index.
     Mode,
+    /// A job from its arrival to its release.
+    Jitter,
     /// A job from its release to its end. The detail is the execution that it needs.
     Job,
     /// A stand-in lends its processor.
     StandIn,
-    /// A job on a processor, within its lowest budget. Here and in the next two the detail is the processor.
+    /// A job on a processor, within its lowest budget. Here and in the next three the detail is the processor.
     Running,
     /// A job on a processor, past its lowest budget.
     Overrun,
     /// A rem-job on a processor.
     RemJob,
+    /// A job or rem-job on a processor, waiting for a shared lock.
+    Spin,
     /// The resume cursor waits at the task.
     Cursor,
+    /// A section without a lock.
+    NonPreemptive,
+    /// A job holds a lock, whether or not it runs. The detail is the lock's position in the system.
+    Lock,
     Release,
     Deadline,
     Completion,
-    /// The job became a rem-job, or was released as one.
+    /// The job's task was suspended, or released it as a rem-job.
     Suspension,
     Skip,
     Drop,
@@ -39,7 +48,7 @@ pub(super) enum Kind {
 impl Kind {
     /// Whether the mark occupies a processor.
     pub(super) fn is_execution(self) -> bool {
-        matches!(self, Kind::Running | Kind::Overrun | Kind::RemJob)
+        matches!(self, Kind::Running | Kind::Overrun | Kind::RemJob | Kind::Spin)
     }
 
     /// Whether the mark has no length.
@@ -51,7 +60,11 @@ impl Kind {
     pub(super) fn label(self) -> &'static str {
         match self {
             Kind::Mode => "mode",
+            Kind::Jitter => "release jitter",
             Kind::Job => "waiting",
+            Kind::Spin => "spinning",
+            Kind::NonPreemptive => "not preemptive",
+            Kind::Lock => "holds a lock",
             Kind::Running => "running",
             Kind::Overrun => "overrun",
             Kind::RemJob => "rem-job",
@@ -106,15 +119,19 @@ impl Mark {
         Level::new(self.detail as usize + 1).unwrap_or(Level::LOWEST)
     }
 
-    /// The marks that tell a job's story, but for its execution.
-    pub(super) fn of_job(job: &JobRecord) -> impl Iterator<Item = Mark> {
+    /// The marks that tell a job's story, but for its execution and its sections.
+    pub(super) fn of_job(system: &System, job: &JobRecord) -> impl Iterator<Item = Mark> + use<> {
         let was_released = job.outcome != Outcome::Skipped;
         let whole = Mark { detail: job.execution.0, ..Mark::new(Kind::Job, job.task, job.release, job.end) };
+        let jitter = Mark::new(Kind::Jitter, job.task, job.arrival(system), job.release);
+        let is_dropped = job.outcome == Outcome::Dropped;
         let instants = [
             (if was_released { Kind::Release } else { Kind::Skip }, Some(job.release)),
             (Kind::Deadline, was_released.then_some(job.deadline)),
             (Kind::Completion, job.finish()),
-            (if job.outcome == Outcome::Dropped { Kind::Drop } else { Kind::Suspension }, job.suspended),
+            // A job that lingers in a section is dropped only when it leaves that.
+            (Kind::Suspension, job.suspended.filter(|&at| !is_dropped || at < job.end)),
+            (Kind::Drop, is_dropped.then_some(job.end)),
             (if job.is_miss() { Kind::Miss } else { Kind::Late }, job.is_late().then_some(job.deadline)),
         ];
         let (task, number) = (job.task, job.number);
@@ -123,6 +140,7 @@ impl Mark {
         was_released
             .then_some(whole)
             .into_iter()
+            .chain((jitter.start < jitter.end).then_some(jitter))
             .chain(instants)
             .map(move |mark| Mark { job: number, ..mark })
     }

@@ -2,7 +2,7 @@
 
 use modeshift_kernel::{Ticks, Time};
 
-use super::look::DRAWN;
+use super::look::drawn;
 use super::mark::{Kind, Mark};
 use super::timeline::shortened;
 use super::{Timeline, axis};
@@ -18,7 +18,11 @@ const RELEASE_AND_DEADLINE: char = '|';
 fn symbol(kind: Kind) -> Option<char> {
     Some(match kind {
         Kind::Mode | Kind::Completion | Kind::Suspension => return None,
+        Kind::Jitter => '~',
         Kind::Job => '-',
+        Kind::Spin => 'w',
+        Kind::NonPreemptive => '_',
+        Kind::Lock => '=',
         Kind::Running => '#',
         Kind::Overrun => '!',
         Kind::RemJob => 'r',
@@ -170,7 +174,7 @@ impl Timeline {
     }
 
     fn legend(&self, scale: Scale, lines: &Lines) -> String {
-        let entries = DRAWN.into_iter().filter_map(|kind| Some((symbol(kind)?, kind.label())));
+        let entries = drawn(self.system()).into_iter().filter_map(|kind| Some((symbol(kind)?, kind.label())));
         let occurs =
             |symbol: char| lines.tasks.iter().flatten().flat_map(|line| &line.0).any(|cell| cell.1 == symbol);
         let entries: Vec<String> = entries

@@ -49,15 +49,15 @@ impl Kept {
     }
 
     /// A backlog from before the span can have any length, so of that only the jobs that reach its head are kept.
-    fn add_job(&mut self, job: &JobRecord) {
-        if job.release > self.to {
+    fn add_job(&mut self, system: &System, job: &JobRecord) {
+        if job.arrival(system) > self.to {
             return;
         }
         let was_head = job.end >= self.from
             && job.outcome != Outcome::Skipped
             && *self.last_head[job.task].get_or_insert(job.number) == job.number;
         if was_head || job.deadline >= self.from {
-            self.marks.extend(Mark::of_job(job));
+            self.marks.extend(Mark::of_job(system, job));
         }
     }
 }
@@ -106,7 +106,7 @@ impl Observer for TimelineRecorder {
         }
         self.tracker.observe(time, event, &mut |mark| self.kept.add(mark));
         if let Event::Ended(job) = event {
-            self.kept.add_job(job);
+            self.kept.add_job(self.plan.system(), job);
         }
     }
 }
@@ -159,6 +159,10 @@ impl Timeline {
     /// The task's rank by priority, which stands for it where there is no room, and its name.
     pub(super) fn lane_name(&self, task: usize) -> String {
         format!("{} {}", self.plan.row(task).index() + 1, shortened(&self.system().tasks()[task].name, 28))
+    }
+
+    pub(super) fn lock_name(&self, lock: usize) -> String {
+        printable(&self.system().locks()[lock].name)
     }
 
     pub(super) fn mode_lane_name(&self, cluster: usize) -> String {

@@ -14,7 +14,13 @@ struct TaskState {
     unfinished: u64,
     /// How much longer that job can run before it overruns.
     budget_left: Ticks,
+    /// Its budget is for its spinning too, so its execution alone does not tell whether it overruns.
+    can_spin: bool,
     is_rem_job: bool,
+    is_spinning: bool,
+    /// Since when it is in a section without a lock, and in one with this lock.
+    non_preemptive_since: Option<Time>,
+    holding: Option<(Time, usize)>,
     running: Option<(Time, usize)>,
     lending_since: Option<Time>,
 }
@@ -32,8 +38,11 @@ pub(super) struct Tracker {
 
 impl Tracker {
     pub(super) fn new(system: &System) -> Tracker {
-        let state =
-            |task| TaskState { lowest_budget: system.budget(task, Level::LOWEST), ..Default::default() };
+        let state = |task| TaskState {
+            lowest_budget: system.budget(task, Level::LOWEST),
+            can_spin: system.spin(task) > Ticks::ZERO,
+            ..Default::default()
+        };
         let tasks = (0..system.tasks().len()).map(state).collect();
         let clusters = system.clusters().len();
         Tracker {
@@ -68,15 +77,16 @@ impl Tracker {
             Event::Released { task, number, execution } => self.tasks[task].release(number, execution),
             Event::Started { task, processor } => self.tasks[task].running = Some((now, processor)),
             Event::Preempted { task, .. } => self.tasks[task].stop(task, now, emit),
-            Event::BecameRemJob { task } => {
-                let (processor, state) = (self.processor(task), &mut self.tasks[task]);
-                state.stop(task, now, emit);
-                (state.is_rem_job, state.running) = (true, processor.map(|processor| (now, processor)));
-            }
+            Event::BecameRemJob { task } => self.tasks[task].cut(task, now, emit).is_rem_job = true,
+            Event::Spinning { task, .. } => self.tasks[task].cut(task, now, emit).is_spinning = true,
+            Event::Entered { task, lock } => self.tasks[task].enter(task, lock, now, emit),
+            Event::Left { task, lock } => self.tasks[task].leave(task, lock.is_some(), now, emit),
+            // The job's record has the time of the suspension.
+            Event::Lingering { .. } => {}
             Event::Ended(job) if job.outcome == Outcome::Skipped => {}
             Event::Ended(job) => {
                 let state = &mut self.tasks[job.task];
-                state.stop(job.task, now, emit);
+                state.end_job(job.task, now, emit);
                 (state.job, state.budget_left) = (job.number + 1, state.lowest_budget);
                 state.unfinished = state.unfinished.saturating_sub(1);
             }
@@ -96,7 +106,7 @@ impl Tracker {
     /// Ends whatever is still open when the run ends.
     pub(super) fn finish(&mut self, end: Time, emit: &mut impl FnMut(Mark)) {
         for (task, state) in self.tasks.iter_mut().enumerate() {
-            state.stop(task, end, emit);
+            state.end_job(task, end, emit);
             state.stop_lending(task, end, emit);
         }
         for cluster in 0..self.modes.len() {
@@ -125,8 +135,11 @@ impl TaskState {
     fn release(&mut self, number: u64, execution: Ticks) {
         if self.unfinished == 0 {
             // A real thread holds its processor a little longer than it executes, which is no overrun.
-            self.budget_left =
-                if execution > self.lowest_budget { self.lowest_budget } else { Ticks::FOREVER };
+            self.budget_left = if execution > self.lowest_budget || self.can_spin {
+                self.lowest_budget
+            } else {
+                Ticks::FOREVER
+            };
             (self.job, self.is_rem_job) = (number, false);
         }
         self.unfinished += 1;
@@ -134,14 +147,54 @@ impl TaskState {
 
     fn stop(&mut self, task: usize, now: Time, emit: &mut impl FnMut(Mark)) {
         let Some((since, processor)) = self.running.take() else { return };
-        let turn = if self.is_rem_job { since } else { now.min(since + self.budget_left) };
+        let turn =
+            if self.is_rem_job || self.is_spinning { since } else { now.min(since + self.budget_left) };
         self.budget_left = self.budget_left - now.since(since);
-        let later = if self.is_rem_job { Kind::RemJob } else { Kind::Overrun };
+        let later = match (self.is_spinning, self.is_rem_job) {
+            (true, _) => Kind::Spin,
+            (_, true) => Kind::RemJob,
+            _ => Kind::Overrun,
+        };
         for (kind, start, end) in [(Kind::Running, since, turn), (later, turn, now)] {
             if start < end {
                 emit(Mark { kind, task, start, end, job: self.job, detail: processor as u64 });
             }
         }
+    }
+
+    /// Ends the present mark of a job that runs on, so that the next can be of another kind.
+    fn cut(&mut self, task: usize, now: Time, emit: &mut impl FnMut(Mark)) -> &mut TaskState {
+        let running = self.running.map(|(_, processor)| (now, processor));
+        self.stop(task, now, emit);
+        self.running = running;
+        self
+    }
+
+    fn enter(&mut self, task: usize, lock: Option<usize>, now: Time, emit: &mut impl FnMut(Mark)) {
+        if self.is_spinning {
+            self.cut(task, now, emit).is_spinning = false;
+        }
+        match lock {
+            Some(lock) => self.holding = Some((now, lock)),
+            None => self.non_preemptive_since = Some(now),
+        }
+    }
+
+    fn leave(&mut self, task: usize, has_lock: bool, now: Time, emit: &mut impl FnMut(Mark)) {
+        let (kind, open) = match has_lock {
+            true => (Kind::Lock, self.holding.take()),
+            false => (Kind::NonPreemptive, self.non_preemptive_since.take().map(|since| (since, 0))),
+        };
+        if let Some((start, lock)) = open {
+            emit(Mark { kind, task, start, end: now, job: self.job, detail: lock as u64 });
+        }
+    }
+
+    /// The end of a run can find a job anywhere.
+    fn end_job(&mut self, task: usize, now: Time, emit: &mut impl FnMut(Mark)) {
+        self.stop(task, now, emit);
+        [true, false].into_iter().for_each(|has_lock| self.leave(task, has_lock, now, emit));
+        self.is_spinning = false;
     }
 
     fn stop_lending(&mut self, task: usize, now: Time, emit: &mut impl FnMut(Mark)) {

@@ -36,7 +36,9 @@ impl Fit {
                 Fit::Critical => (MAX_LEVELS - system.criticality(task).number()) as u128,
                 Fit::Heavy => 0,
                 Fit::Urgent => deadline,
-                Fit::Dense => deadline * u128::from(FULL) / u128::from(system.largest_budget(task).0),
+                Fit::Dense => {
+                    deadline * u128::from(FULL) / u128::from(system.own_budget(task, system.top_level()).0)
+                }
             };
             (layout.choices(task).len(), rank, Reverse(loads[task].peak()))
         });
@@ -50,7 +52,7 @@ impl Fit {
         let (mut members, mut held) =
             (vec![Vec::new(); layout.bins.len()], vec![Load::default(); layout.bins.len()]);
         for task in self.order(system, layout, loads) {
-            let bin = layout.emptiest(&held, task, loads[task]);
+            let bin = layout.emptiest(&held, layout.choices(task), loads[task]);
             members[bin].push(task);
             held[bin] = held[bin] + loads[task];
         }
@@ -67,7 +69,7 @@ impl Fit {
     ) -> Packing<'l> {
         let mut packing = Packing::trimmed(layout, vec![Vec::new(); layout.bins.len()], judge);
         for task in self.order(system, layout, &judge.loads) {
-            let with_task = |&bin: &usize| Some((bin, packing.tried(bin, Some(task), &[], judge)?));
+            let with_task = |&bin: &usize| Some((bin, packing.tried(bin, task, &[], judge)?));
             match layout.choices(task).iter().find_map(with_task) {
                 Some((bin, tasks)) => packing.set(bin, tasks, judge),
                 None => packing.left.push(task),

@@ -2,16 +2,14 @@
 
 use std::cell::Cell;
 use std::collections::hash_map::Entry;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use modeshift_trusted::interrupt::is_interrupted;
-use modeshift_trusted::model::System;
+use modeshift_trusted::model::{Spins, System};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::layout::{Layout, Test};
 use super::loads::Load;
-
-/// Whether some tasks, in rising order, pass on so many processors.
-pub(crate) type Test<'a> = Box<dyn Fn(&[usize], usize) -> bool + 'a>;
 
 /// A budget of work. Testing `n` tasks takes about `n * n` units.
 pub(super) struct Effort<'a> {
@@ -53,6 +51,7 @@ pub(super) fn cost(tasks: usize) -> u64 {
 }
 
 pub(super) struct Judge<'a> {
+    pub(super) system: &'a System,
     pub(super) loads: Vec<Load>,
     pub(super) effort: &'a Effort<'a>,
     test: Test<'a>,
@@ -61,8 +60,8 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new(system: &System, test: Test<'a>, effort: &'a Effort<'a>) -> Judge<'a> {
-        Judge { loads: Load::of_tasks(system), effort, test, known: FxHashMap::default() }
+    pub(super) fn new(system: &'a System, test: Test<'a>, effort: &'a Effort<'a>) -> Judge<'a> {
+        Judge { system, loads: Load::of_tasks(system), effort, test, known: FxHashMap::default() }
     }
 
     pub(super) fn load_of(&self, tasks: &[usize]) -> Load {
@@ -74,18 +73,37 @@ impl<'a> Judge<'a> {
         self.known.len()
     }
 
+    /// Whether a whole placement whose bins passed one by one still does. Less spinning has rare ways of failing a bin.
+    pub(super) fn confirms(&self, layout: &Layout, members: &[Vec<usize>]) -> bool {
+        self.system.locks().is_empty() || layout.passes(self.system, members, &self.test)
+    }
+
+    /// The bins bear on each other only through what their tasks spin.
+    fn key(&self, tasks: &[usize], processors: usize, spins: &Spins) -> u64 {
+        let (mut hasher, locks) = (FxBuildHasher.build_hasher(), self.system.locks());
+        (tasks, processors).hash(&mut hasher);
+        for &task in tasks.iter().filter(|_| !locks.is_empty()) {
+            self.system
+                .locks_of(task)
+                .iter()
+                .flatten()
+                .for_each(|&lock| spins.once(locks, task, lock).hash(&mut hasher));
+        }
+        hasher.finish()
+    }
+
     /// Once the effort is spent, nothing new passes.
-    pub(super) fn passes(&mut self, tasks: &[usize], processors: usize) -> bool {
+    pub(super) fn passes(&mut self, tasks: &[usize], processors: usize, spins: &Spins) -> bool {
         self.effort.spend(1 + tasks.len() as u64 / 8);
         if tasks.is_empty() || !self.load_of(tasks).fits(processors) {
             return tasks.is_empty();
         }
-        match self.known.entry(FxBuildHasher.hash_one((tasks, processors))) {
+        match self.known.entry(self.key(tasks, processors, spins)) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(_) if self.effort.is_spent() => false,
             Entry::Vacant(unknown) => {
                 self.effort.spend(cost(tasks.len()));
-                *unknown.insert((self.test)(tasks, processors))
+                *unknown.insert((self.test)(tasks, processors, spins))
             }
         }
     }

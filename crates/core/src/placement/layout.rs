@@ -1,10 +1,12 @@
 //! The clusters that tasks can be put in.
 
 use modeshift_trusted::Result;
-use modeshift_trusted::model::{Affinity, System};
+use modeshift_trusted::model::{Affinity, Spins, System};
 
-use super::judge::Test;
 use super::loads::Load;
+
+/// Whether some tasks, in rising order, pass on so many processors if jobs spin for so long.
+pub(crate) type Test<'a> = Box<dyn Fn(&[usize], usize, &Spins) -> bool + 'a>;
 
 /// The tasks of each bin, rising.
 pub(super) type Members = Vec<Vec<usize>>;
@@ -54,10 +56,9 @@ impl Layout {
         (held + added).peak_for(added) / self.bins[bin].count() as u64
     }
 
-    /// Of the task's choices, the one that would be least full with it.
-    pub(super) fn emptiest(&self, held: &[Load], task: usize, added: Load) -> usize {
-        let choices = self.choices(task).iter().copied();
-        choices.min_by_key(|&bin| self.fullness(bin, held[bin], added)).unwrap_or(0)
+    /// Of `choices`, the one that would be least full with it.
+    pub(super) fn emptiest(&self, held: &[Load], choices: &[usize], added: Load) -> usize {
+        choices.iter().copied().min_by_key(|&bin| self.fullness(bin, held[bin], added)).unwrap_or(0)
     }
 
     /// Whether any task can be put in more than one bin.
@@ -69,8 +70,21 @@ impl Layout {
         self.bins.iter().map(|bin| bin.count()).sum()
     }
 
-    pub(super) fn passes(&self, members: &[Vec<usize>], test: &Test<'_>) -> bool {
-        self.bins.iter().zip(members).all(|(bin, tasks)| tasks.is_empty() || test(tasks, bin.count()))
+    /// How long jobs spin if each bin has these tasks, and the others are left out.
+    pub(super) fn spins<'m>(&self, system: &System, tasks_of: impl Fn(usize) -> &'m [usize]) -> Spins {
+        if system.locks().is_empty() {
+            return Spins::default();
+        }
+        let mut seats = vec![None; system.tasks().len()];
+        for (bin, processors) in self.bins.iter().enumerate() {
+            tasks_of(bin).iter().for_each(|&task| seats[task] = Some((bin, processors.count())));
+        }
+        system.spins_if(|task| seats[task])
+    }
+
+    pub(super) fn passes(&self, system: &System, members: &[Vec<usize>], test: &Test<'_>) -> bool {
+        let spins = self.spins(system, |bin| &members[bin]);
+        self.bins.iter().zip(members).all(|(bin, tasks)| tasks.is_empty() || test(tasks, bin.count(), &spins))
     }
 
     /// `system` with each task on its bin. A task that may still use every processor is left as it is.

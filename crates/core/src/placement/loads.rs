@@ -8,7 +8,7 @@ use modeshift_trusted::model::System;
 /// The load that fills one processor.
 pub(super) const FULL: u64 = 1 << 32;
 
-/// For each mode, rounded down, so that an overload is certain.
+/// For each mode, rounded down and without spinning, so that an overload is certain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Load([u64; MAX_LEVELS]);
 
@@ -17,7 +17,7 @@ impl Load {
         let of_task = |task: usize| {
             let (mut load, period) = (Load::default(), u128::from(system.tasks()[task].period.0));
             for level in system.criticality(task).and_below() {
-                let share = u128::from(system.budget(task, level).0) * u128::from(FULL) / period;
+                let share = u128::from(system.own_budget(task, level).0) * u128::from(FULL) / period;
                 load.0[level.index()] = share.min(FULL.into()) as u64;
             }
             load

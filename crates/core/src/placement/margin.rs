@@ -16,9 +16,9 @@ pub(super) const NONE: Margin = 1000;
 const AMPLE: Margin = 16 * NONE;
 
 pub(super) fn grown(system: &System, margin: Margin) -> Result<System> {
-    system.edited(|spec| {
+    system.edited_unplaced(|spec| {
         for (index, task) in spec.tasks.iter_mut().enumerate() {
-            let limit = task.deadline - system.overhead(index);
+            let limit = task.deadline - task.jitter - system.overhead(index);
             for budget in &mut task.wcet {
                 let scaled = (u128::from(budget.0) * u128::from(margin)).div_ceil(NONE.into());
                 *budget = Ticks(scaled.min(limit.0.into()) as u64).max(*budget);

@@ -27,6 +27,7 @@ mod pack;
 mod packing;
 mod placer;
 mod search;
+mod together;
 
 pub use choice::{Placement, PlacementRule};
 pub(crate) use pack::can_be_partitioned;

@@ -5,16 +5,19 @@ use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::{Affinity, System};
 
 use super::fits::Fit;
-use super::judge::{Effort, Judge, Test, cost};
-use super::layout::{Layout, Members};
+use super::judge::{Effort, Judge, cost};
+use super::layout::{Layout, Members, Test};
 use super::loads::Load;
 use super::packing::Packing;
 use super::search::complete;
+use super::together;
 
 /// Small systems get effort by the square of their tasks, up to a limit, and large ones in proportion to them.
 const EFFORT_PER_PAIR: u64 = 1500;
 const MOST_EFFORT_BY_PAIRS: u64 = 1_000_000;
 const EFFORT_PER_TASK: u64 = 4000;
+/// With locks each step is judged in every bin.
+const FACTOR_FOR_LOCKS: u64 = 8;
 /// Clusters get less by the square of their size, down to this part: they gain less from a search, at a higher cost.
 const LEAST_PART_FOR_CLUSTERS: u64 = 16;
 /// With effort for fewer tests of every bin than this, only the fits are tried.
@@ -38,7 +41,7 @@ pub(super) enum Depth {
 /// Whether the search finds one processor for each task such that `test` passes on all.
 pub(crate) fn can_be_partitioned(system: &System, test: impl Fn(&[usize]) -> bool) -> Result<bool> {
     let layout = Layout::new(system, 1)?;
-    unless_interrupted(pack(system, &layout, Box::new(|tasks, _| test(tasks)), Depth::Full, &|_| {}).1)
+    unless_interrupted(pack(system, &layout, Box::new(|tasks, _, _| test(tasks)), Depth::Full, &|_| {}).1)
 }
 
 /// The tasks of each bin, and whether all bins pass. `report` is told the share of the effort that is spent.
@@ -53,9 +56,9 @@ pub(super) fn pack(
     let is_hopeless = is_hopeless(system, layout, &loads);
     let units = whole_effort(system, layout);
     if is_hopeless || !layout.leaves_a_choice() || units < LEAST_ROUNDS * cost_of_all_bins(system, layout) {
-        let mut fits = Fit::SPREAD.map(|fit| fit.spread(system, layout, &loads)).to_vec();
+        let mut fits = untested_fits(system, layout, &loads);
         fits.dedup();
-        let passing = fits.iter().position(|members| !is_hopeless && layout.passes(members, &test));
+        let passing = fits.iter().position(|members| !is_hopeless && layout.passes(system, members, &test));
         return (fits.swap_remove(passing.unwrap_or(0)), passing.is_some());
     }
     let for_fits = fit_effort(system, layout) * Fit::CROWDED.len() as u64;
@@ -68,7 +71,7 @@ pub(super) fn pack(
         let other = search_crowded(system, layout, units, &mut judge);
         found = std::cmp::min_by_key(found, other, |packing| packing.shortfall(&judge));
     }
-    let passes = found.left.is_empty();
+    let passes = found.left.is_empty() && judge.confirms(layout, &found.members);
     (found.into_whole(&judge), passes)
 }
 
@@ -85,7 +88,8 @@ fn is_hopeless(system: &System, layout: &Layout, loads: &[Load]) -> bool {
     };
     !loads.iter().copied().sum::<Load>().fits(layout.processors())
         || given.iter().any(is_overloaded)
-        || (0..loads.len()).any(|task| system.largest_budget(task) > system.tasks()[task].deadline)
+        || (0..loads.len())
+            .any(|task| system.own_budget(task, system.top_level()) > system.tasks()[task].deadline)
 }
 
 /// Members that pass, if a short search from `known` or from a fit finds any.
@@ -101,8 +105,15 @@ pub(super) fn repack(
         return None;
     }
     let effort = Effort::new(units, report);
-    let found = search(system, layout, known, &mut Judge::new(system, test, &effort));
-    found.left.is_empty().then_some(found.members)
+    let mut judge = Judge::new(system, test, &effort);
+    let found = search(system, layout, known, &mut judge);
+    (found.left.is_empty() && judge.confirms(layout, &found.members)).then_some(found.members)
+}
+
+fn untested_fits(system: &System, layout: &Layout, loads: &[Load]) -> Vec<Members> {
+    let mut fits = together::assignments(system, layout, loads);
+    fits.extend(Fit::SPREAD.map(|fit| fit.spread(system, layout, loads)));
+    fits
 }
 
 /// Starts from `known` or from a spread fit, whichever leaves least over.
@@ -112,7 +123,7 @@ fn search<'l>(
     known: Option<&Members>,
     judge: &mut Judge<'_>,
 ) -> Packing<'l> {
-    let fits = Fit::SPREAD.map(|fit| fit.spread(system, layout, &judge.loads));
+    let fits = untested_fits(system, layout, &judge.loads);
     let mut best = Packing::trimmed(layout, known.unwrap_or(&fits[0]).clone(), judge);
     for members in fits {
         if !best.left.is_empty() {
@@ -139,7 +150,9 @@ fn cost_of_all_bins(system: &System, layout: &Layout) -> u64 {
 
 fn whole_effort(system: &System, layout: &Layout) -> u64 {
     let tasks = system.tasks().len() as u64;
-    (EFFORT_PER_PAIR * tasks * tasks).min(MOST_EFFORT_BY_PAIRS).max(EFFORT_PER_TASK * tasks) / part(layout)
+    let factor = if system.locks().is_empty() { 1 } else { FACTOR_FOR_LOCKS };
+    factor * (EFFORT_PER_PAIR * tasks * tasks).min(MOST_EFFORT_BY_PAIRS).max(EFFORT_PER_TASK * tasks)
+        / part(layout)
 }
 
 /// Enough to try every task in every bin, within the limit.

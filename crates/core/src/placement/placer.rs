@@ -10,8 +10,7 @@ use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::System;
 
 use super::Placement;
-use super::judge::Test;
-use super::layout::{Layout, Members};
+use super::layout::{Layout, Members, Test};
 use super::margin::{self, Margin};
 use super::pack::{Depth, pack, repack};
 
@@ -93,7 +92,7 @@ impl<'a> Placer<'a> {
         };
         match found {
             Some(found) => Ok(found.passes == Some(wanted)),
-            None => Ok(system.refuse_overlap().is_ok() && analyse(system, wanted)?.is_schedulable()),
+            None => Ok(system.refuse_unplaced().is_ok() && analyse(system, wanted)?.is_schedulable()),
         }
     }
 
@@ -107,7 +106,7 @@ impl<'a> Placer<'a> {
     fn first_for_window(self, system: &System, placement: Placement) -> Result<Option<Attempt>> {
         let (found, strict) = (self.first_passing(system, placement, self.options)?, self.for_window());
         let Some(passing) = found.as_ref().filter(|found| found.passes.is_some()) else { return Ok(found) };
-        if passing.layout.passes(&passing.members, &test(system, strict)?) {
+        if passing.layout.passes(system, &passing.members, &test(system, strict)?) {
             return Ok(found.map(|found| Attempt { passes: Some(strict), ..found }));
         }
         Ok(self.first_passing(system, placement, strict)?.filter(|other| other.passes.is_some()).or(found))
@@ -181,14 +180,15 @@ impl<'a> Placer<'a> {
         // The real budgets are tested too, because the analysis is not monotonic in every budget.
         let (with_more, as_it_is) =
             (test(&grown, self.options)?, test(system, start.passes.unwrap_or(self.options))?);
-        let both: Test<'_> =
-            Box::new(|tasks, processors| with_more(tasks, processors) && as_it_is(tasks, processors));
+        let both: Test<'_> = Box::new(|tasks, processors, spins| {
+            with_more(tasks, processors, spins) && as_it_is(tasks, processors, spins)
+        });
         let known = Some(&start.members).filter(|members| !members.is_empty());
         unless_interrupted(repack(&grown, &start.layout, known, both, &report))
     }
 }
 
-fn test(system: &System, options: AnalysisOptions) -> Result<Test<'static>> {
+fn test(system: &System, options: AnalysisOptions) -> Result<Test<'_>> {
     let subsets = Subsets::new(system, options)?;
-    Ok(Box::new(move |tasks, processors| subsets.accepts(tasks, processors)))
+    Ok(Box::new(move |tasks, processors, spins| subsets.accepts(tasks, processors, spins)))
 }

@@ -4,10 +4,12 @@
 //! failed to fit are pushed out first, so the awkward tasks settle and the easy ones move around them. Every bin passes
 //! throughout, so the search needs no more of a test than yes or no.
 
+use std::cmp::Reverse;
+
 use modeshift_trusted::random::Random;
 
 use super::judge::Judge;
-use super::packing::Packing;
+use super::packing::{Packing, Scope};
 
 const SEED: u64 = 2013;
 /// Two tasks at once are pushed out only of a bin with no more than this many, since the pairs are their square.
@@ -58,17 +60,24 @@ impl Search<'_, '_, '_> {
         items.get(self.random.between(0, items.len().saturating_sub(1) as u64) as usize).copied()
     }
 
-    /// Puts the task in the emptiest bin that passes with it.
+    /// Puts the task in a bin that passes with it: that with the most users of its locks, and then the emptiest.
     fn insert(&mut self, task: usize) -> bool {
         let (layout, added) = (self.packing.layout, self.judge.loads[task]);
         let mut bins = layout.choices(task).to_vec();
-        bins.sort_by_cached_key(|&bin| layout.fullness(bin, self.packing.loads[bin], added));
+        let (system, members) = (self.judge.system, &self.packing.members);
+        let partners = |bin: usize| {
+            let users = system.locks_of(task).iter().flatten().flat_map(|&lock| &system.locks()[lock].users);
+            users.filter(|user| members[bin].binary_search(user).is_ok()).count()
+        };
+        bins.sort_by_cached_key(|&bin| {
+            (Reverse(partners(bin)), layout.fullness(bin, self.packing.loads[bin], added))
+        });
         bins.into_iter().any(|bin| self.exchange(bin, task, &[]))
     }
 
     /// Puts `task` in the place of `removed`, if the bin then passes.
     fn exchange(&mut self, bin: usize, task: usize, removed: &[usize]) -> bool {
-        let Some(tasks) = self.packing.tried(bin, Some(task), removed, self.judge) else { return false };
+        let Some(tasks) = self.packing.tried(bin, task, removed, self.judge) else { return false };
         self.packing.set(bin, tasks, self.judge);
         self.packing.left.extend(removed);
         true
@@ -86,6 +95,9 @@ impl Search<'_, '_, '_> {
         let bin = self.pick(self.packing.layout.choices(task)).unwrap_or(0);
         self.packing.set(bin, self.packing.changed(bin, Some(task), &[]), self.judge);
         self.packing.trim(bin, Some(task), self.judge);
+        if !self.judge.system.locks_of(task).is_empty() {
+            self.packing.trim_all(self.judge);
+        }
     }
 
     /// Whom the task could push out of which bin as far as utilisation goes, the cheapest first.
@@ -119,9 +131,9 @@ impl Search<'_, '_, '_> {
         let Some(to) = self.pick(layout.choices(task)).filter(|&to| to != from) else { return };
         let place = self.random.between(0, self.packing.members[to].len() as u64) as usize;
         let other = self.packing.members[to].get(place).copied().filter(|&other| layout.allows(other, from));
-        if let Some(arrived) = self.packing.tried(to, Some(task), other.as_slice(), self.judge)
-            && let Some(stayed) = self.packing.tried(from, other, &[task], self.judge)
-        {
+        let arrived = self.packing.changed(to, Some(task), other.as_slice());
+        let stayed = self.packing.changed(from, other, &[task]);
+        if self.packing.pass(&[(to, &arrived), (from, &stayed)], Scope::All, self.judge) {
             self.packing.set(to, arrived, self.judge);
             self.packing.set(from, stayed, self.judge);
         }

@@ -3,11 +3,11 @@
 use modeshift_kernel::{RaiseCause, Time};
 use modeshift_trusted::Plan;
 use modeshift_trusted::diagnostic::Result;
-use modeshift_trusted::model::System;
+use modeshift_trusted::model::{JobList, System};
 use modeshift_trusted::simulate::{Event, Outcome, simulate};
 use modeshift_trusted::verify::{Counterexample, Violation};
 
-use super::words::{instant, level_name, mode_name, task_name};
+use super::words::{instant, level_name, lock_name, mode_name, task_name};
 
 /// Only the end of a longer story is told.
 const MOST_LINES: usize = 60;
@@ -17,12 +17,12 @@ pub(super) fn story(plan: &Plan, counterexample: &Counterexample) -> Result<Vec<
     let system = plan.system();
     let end = counterexample.violation.time();
     let mut clauses: Vec<(Time, String)> = Vec::new();
-    let mut cluster = 0;
+    let (list, mut cluster) = (counterexample.job_list(system)?, 0);
     let mut note = |time: Time, event: &Event| {
         if let Event::InCluster { cluster: announced } = *event {
             cluster = announced;
         }
-        clauses.extend((time <= end).then(|| Some((time, clause(system, cluster, event)?))).flatten());
+        clauses.extend((time <= end).then(|| Some((time, clause(system, &list, cluster, event)?))).flatten());
     };
     simulate(plan, &counterexample.scenario(plan)?, &mut note)?;
     let line = |group: &[(Time, String)]| {
@@ -44,12 +44,29 @@ pub(super) fn story(plan: &Plan, counterexample: &Counterexample) -> Result<Vec<
     Ok(lines)
 }
 
-fn clause(system: &System, cluster: usize, event: &Event) -> Option<String> {
+fn clause(system: &System, list: &JobList, cluster: usize, event: &Event) -> Option<String> {
     let name = |task: usize| task_name(system, task);
     let mode = || format!("the {}", mode_name(system, cluster));
     Some(match *event {
-        Event::Released { task, execution, .. } => {
-            format!("{} releases a job that needs {}", name(task), system.timebase().show(execution))
+        Event::Released { task, execution, number } => {
+            let position = list.position(task, number)?;
+            let (job, details) = (&list.jobs()[position], list.details(position));
+            let arrival = Some(details.arrival(job)).filter(|&arrival| arrival < job.release);
+            let arrived = arrival
+                .map_or_else(String::new, |arrival| format!("arrived at {} and ", instant(system, arrival)));
+            format!("{} releases a job that {arrived}needs {}", name(task), system.timebase().show(execution))
+        }
+        Event::Spinning { task, lock } => format!("{} spins for {}", name(task), lock_name(system, lock)),
+        Event::Entered { task, lock: Some(lock) } => {
+            format!("{} takes {}", name(task), lock_name(system, lock))
+        }
+        Event::Left { task, lock: Some(lock) } => {
+            format!("{} leaves {}", name(task), lock_name(system, lock))
+        }
+        Event::Entered { task, lock: None } => format!("{} enters a section without a lock", name(task)),
+        Event::Left { task, lock: None } => format!("{} leaves its section", name(task)),
+        Event::Lingering { task } => {
+            format!("{} is suspended, but goes on to the end of its section", name(task))
         }
         Event::Preempted { task, .. } => format!("{} is preempted", name(task)),
         Event::BecameRemJob { task } => format!("the job of {} becomes a rem-job", name(task)),

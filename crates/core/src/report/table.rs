@@ -29,6 +29,16 @@ impl Table {
         self.table.add_row(cells.into_iter().map(|cell| printable(&cell)));
     }
 
+    /// Those of these later columns that there are hold text too.
+    pub(crate) fn set_text_columns(&mut self, columns: impl IntoIterator<Item = usize>) {
+        for index in columns {
+            self.table
+                .column_mut(index)
+                .into_iter()
+                .for_each(|column| column.set_cell_alignment(CellAlignment::Left));
+        }
+    }
+
     fn align(&mut self) {
         for (index, column) in self.table.column_iter_mut().enumerate() {
             column.set_padding((2, 0));

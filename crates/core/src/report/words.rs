@@ -18,14 +18,30 @@ pub fn protocol_name(protocol: Protocol) -> String {
     name
 }
 
-/// What a good verdict assumes: affinities, and a tick that is longer than the default.
+/// What a good verdict assumes: affinities, the rules for locks, and a tick that is longer than the default.
 pub(crate) fn verdict_conditions(system: &System) -> impl Iterator<Item = String> {
     let pinned =
         "The verdict assumes that tasks are pinned as shown, and that each cluster has a mode of its own.";
     let tick = system.timebase().tick().filter(|_| system.timebase().tick_picoseconds() > Some(1000));
     let tick = tick
         .map(|tick| format!("The verdict assumes that releases and completions fall on the {tick} tick."));
-    (!system.is_global()).then(|| pinned.to_owned()).into_iter().chain(tick)
+    let has_lock =
+        |is_shared: bool| (0..system.locks().len()).any(|lock| system.is_shared(lock) == is_shared);
+    let rules = [
+        (has_lock(false), ", that a job in a local lock runs at the lock's ceiling"),
+        (
+            has_lock(true),
+            ", that a job spins for a shared lock in first-come order and is not preempted until it has left",
+        ),
+    ];
+    let rules: String = rules.into_iter().filter_map(|(applies, rule)| applies.then_some(rule)).collect();
+    let rules = rules
+        .rsplit_once(", that")
+        .map_or_else(String::new, |(first, last)| format!("{first}, and that{last}"));
+    let sections = system
+        .has_sections()
+        .then(|| format!("The verdict assumes that section lengths hold at every level{rules}."));
+    (!system.is_global()).then(|| pinned.to_owned()).into_iter().chain(sections).chain(tick)
 }
 
 /// The names of a cluster's tasks, for a cell.
@@ -124,6 +140,11 @@ pub(crate) fn instant(system: &System, time: Time) -> String {
 /// A task's name inside a sentence.
 pub(crate) fn task_name(system: &System, task: usize) -> String {
     printable(&quoted(&system.tasks()[task].name))
+}
+
+/// A lock's name inside a sentence.
+pub(crate) fn lock_name(system: &System, lock: usize) -> String {
+    printable(&quoted(&system.locks()[lock].name))
 }
 
 /// A level's name inside a sentence.

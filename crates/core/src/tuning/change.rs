@@ -16,6 +16,10 @@ pub enum Parameter {
     Deadline,
     /// The period. A deadline that equals it moves with it.
     Period,
+    /// The release jitter.
+    Jitter,
+    /// The length of the section at this position. The budgets stay as they are.
+    Section(usize),
 }
 
 impl Parameter {
@@ -25,6 +29,8 @@ impl Parameter {
             Parameter::Budget(_) => "wcet",
             Parameter::Deadline => "deadline",
             Parameter::Period => "period",
+            Parameter::Jitter => "jitter",
+            Parameter::Section(_) => "length",
         }
     }
 
@@ -33,6 +39,8 @@ impl Parameter {
             Parameter::Budget(level) => task.wcet[level.index()],
             Parameter::Deadline => task.deadline,
             Parameter::Period => task.period,
+            Parameter::Jitter => task.jitter,
+            Parameter::Section(section) => task.sections[section].length,
         }
     }
 
@@ -47,6 +55,8 @@ impl Parameter {
                 (task.period, task.deadline) = (value, value)
             }
             Parameter::Period => task.period = value,
+            Parameter::Jitter => task.jitter = value,
+            Parameter::Section(section) => task.sections[section].length = value,
         }
     }
 }
@@ -92,8 +102,16 @@ pub(super) fn budgets(system: &System) -> Vec<(usize, Level)> {
     (0..system.tasks().len()).flat_map(of_task).collect()
 }
 
+pub(super) fn sections(system: &System) -> Vec<(usize, usize)> {
+    let of_task = |task: usize| (0..system.tasks()[task].sections.len()).map(move |section| (task, section));
+    (0..system.tasks().len()).flat_map(of_task).collect()
+}
+
+/// All but the sections.
 pub(super) fn parameters(system: &System) -> Vec<(usize, Parameter)> {
     let times =
         (0..system.tasks().len()).flat_map(|task| [(task, Parameter::Deadline), (task, Parameter::Period)]);
-    budgets(system).into_iter().map(|(task, level)| (task, Parameter::Budget(level))).chain(times).collect()
+    let jitters = (0..system.tasks().len()).filter(|&task| system.tasks()[task].jitter > Ticks::ZERO);
+    let budgets = budgets(system).into_iter().map(|(task, level)| (task, Parameter::Budget(level)));
+    budgets.chain(times).chain(jitters.map(|task| (task, Parameter::Jitter))).collect()
 }

@@ -23,6 +23,11 @@ pub(super) fn fewest(judge: Judge<'_>, placement: Placement) -> Option<usize> {
     let system = judge.system;
     if placement == Placement::Given {
         let passes = |processors: usize| judge.accepts(|spec| spec.processors = processors);
+        if !system.locks().is_empty() {
+            // More processors make the queues longer, so there is no edge to bisect for.
+            let most = system.tasks().len().min(MAX_PROCESSORS).max(system.processors());
+            return (least(system)..=most).find(|&count| passes(count));
+        }
         // With a processor for each task nobody waits, so more cannot help. Affinities may overlap on all but the fewest.
         let counts = [system.processors(), system.tasks().len().min(MAX_PROCESSORS), pinned(system)];
         return counts
@@ -51,7 +56,7 @@ pub(super) fn fewest_for_best(judge: Judge<'_>, others: impl Iterator<Item = usi
 }
 
 fn can_place(judge: Judge<'_>, placement: Placement, processors: usize) -> bool {
-    let variant = judge.system.edited(|spec| spec.processors = processors);
+    let variant = judge.system.edited_unplaced(|spec| spec.processors = processors);
     variant
         .and_then(|variant| Placer::new(judge.options).can_place(&variant, placement, Trigger::Budget))
         .unwrap_or(false)
@@ -71,6 +76,10 @@ fn pinned(system: &System) -> usize {
 fn least(system: &System) -> usize {
     /// More than the rounding of a sum of utilisations.
     const ROUNDING: f64 = 1e-9;
-    let load = system.top_level().and_below().map(|mode| system.utilisation(mode)).fold(0.0, f64::max);
+    let share =
+        |task: usize, mode| system.own_budget(task, mode).0 as f64 / system.tasks()[task].period.0 as f64;
+    let enabled = |mode| (0..system.tasks().len()).filter(move |&task| system.criticality(task) >= mode);
+    let loads = system.top_level().and_below().map(|mode| enabled(mode).map(|task| share(task, mode)).sum());
+    let load = loads.fold(0.0, f64::max);
     ((load - ROUNDING).ceil() as usize).max(pinned(system)).max(1)
 }

@@ -53,13 +53,15 @@ pub struct Tuning {
     pub fewest_need_new_priorities: bool,
     /// If it passes: each budget at its largest.
     pub budget_growth: Vec<Change>,
+    /// If it passes: each section at its longest, within its task's budget.
+    pub section_growth: Vec<Change>,
     /// If it passes: the largest factor for each level.
     pub level_growth: Vec<LevelGrowth>,
     /// If it passes: the tasks that can stay enabled in higher modes, the most important first.
     pub promotions: Vec<Promotion>,
     /// If it fails: changes of one value that make it pass, the relatively smallest first.
     pub repairs: Vec<Change>,
-    /// If several clusters fail, no one change is enough. Each of these then makes its own cluster pass.
+    /// If several clusters fail, only a shorter section on a shared lock can mend all. Each of these then makes its own cluster pass.
     pub cluster_repairs: Vec<Change>,
 }
 
@@ -97,24 +99,20 @@ pub fn tune_placed(
     let prioritised = analysis.prioritised(placed)?;
     let keeps_priorities = analysis.order_source() == OrderSource::Given
         || placed.clusters().iter().any(|cluster| cluster.tasks.len() > MOST_TASKS_REORDERED);
-    let free = Judge { system: placed, options, prioritised: &prioritised };
+    let free = Judge { system: placed, options, prioritised: &prioritised, judges_all: false };
     let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
-    let (mut budget_growth, mut level_growth, mut promotions, mut repairs) = Default::default();
+    let (mut budget_growth, mut section_growth, mut level_growth, mut promotions) = Default::default();
     if analysis.is_schedulable() {
         budget_growth =
             in_parallel(change::budgets(placed), |(task, level)| Some(judge.largest_budget(task, level)));
+        section_growth = in_parallel(change::sections(placed), |(task, section)| {
+            Some(judge.longest_section(task, section))
+        });
         level_growth =
             in_parallel(placed.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
         promotions = promote::promotions(judge);
-    } else {
-        let mut parameters = change::parameters(placed);
-        parameters.retain(|&(task, _)| !analysis.clusters()[placed.cluster_of(task)].is_schedulable());
-        let mut found = in_parallel(parameters, |(task, parameter)| judge.repair(task, parameter));
-        found.sort_by(Change::compare_size);
-        repairs = found;
     }
-    let several_fail = analysis.clusters().iter().filter(|cluster| !cluster.is_schedulable()).count() > 1;
-    let cluster_repairs = if several_fail { std::mem::take(&mut repairs) } else { Vec::new() };
+    let (repairs, cluster_repairs) = repairs(judge, &analysis);
     let fewest_by_placement = fewest_by_placement(Judge { system: given, ..free }, placement);
     let fewest_processors =
         fewest_by_placement.iter().find(|(kind, _)| *kind == placement).and_then(|found| found.1);
@@ -132,11 +130,33 @@ pub fn tune_placed(
         fewest_by_placement,
         fewest_need_new_priorities,
         budget_growth,
+        section_growth,
         level_growth,
         promotions,
         repairs,
         cluster_repairs,
     })
+}
+
+/// The changes that make the system pass, and if several clusters fail those that make their own pass.
+fn repairs(judge: Judge<'_>, analysis: &Analysis) -> (Vec<Change>, Vec<Change>) {
+    let system = judge.system;
+    let fails = |task: usize| !analysis.clusters()[system.cluster_of(task)].is_schedulable();
+    let failing = analysis.clusters().iter().filter(|cluster| !cluster.is_schedulable()).count();
+    let (mut own, mut shared) = (change::parameters(system), Vec::new());
+    for (task, section) in change::sections(system).into_iter().filter(|_| failing > 0) {
+        let is_shared = search::is_shared(system, task, section);
+        shared.extend(is_shared.then_some((task, Parameter::Section(section))));
+        own.extend((!is_shared || failing > 1).then_some((task, Parameter::Section(section))));
+    }
+    own.retain(|&(task, _)| fails(task));
+    let mut whole = in_parallel(shared, |(task, parameter)| judge.of_all_clusters().repair(task, parameter));
+    let mut partial = in_parallel(own, |(task, parameter)| judge.repair(task, parameter));
+    if failing == 1 {
+        whole.append(&mut partial);
+    }
+    [&mut whole, &mut partial].into_iter().for_each(|changes| changes.sort_by(Change::compare_size));
+    (whole, partial)
 }
 
 fn fewest_by_placement(judge: Judge<'_>, chosen: Placement) -> Vec<(Placement, Option<usize>)> {

@@ -7,7 +7,7 @@ use modeshift_trusted::search::last_where;
 
 use super::{Change, LevelGrowth, Parameter};
 
-/// A period is not lengthened by more than this factor.
+/// A period or a deadline is not lengthened by more than this factor.
 const LONGEST_STRETCH: u64 = 64;
 const THOUSAND: u64 = 1000;
 
@@ -18,6 +18,12 @@ pub(super) struct Judge<'a> {
     pub(super) options: AnalysisOptions,
     /// The system with the priorities that are reported.
     pub(super) prioritised: &'a System,
+    /// Whether every cluster must pass after a change of one value, and not only that of its task.
+    pub(super) judges_all: bool,
+}
+
+pub(super) fn is_shared(system: &System, task: usize, section: usize) -> bool {
+    system.locks_of(task)[section].is_some_and(|lock| system.is_shared(lock))
 }
 
 impl Judge<'_> {
@@ -32,10 +38,12 @@ impl Judge<'_> {
     }
 
     fn pass(&self, variant: &System, clusters: &[Cluster]) -> bool {
-        let passes = |subsets: Subsets| {
-            clusters.iter().all(|cluster| subsets.accepts(&cluster.tasks, cluster.processors.count()))
+        let passes = |subsets: Subsets<'_>| {
+            clusters
+                .iter()
+                .all(|cluster| subsets.accepts(&cluster.tasks, cluster.processors.count(), variant.spins()))
         };
-        variant.refuse_overlap().is_ok() && Subsets::new(variant, self.options).is_ok_and(passes)
+        variant.refuse_unplaced().is_ok() && Subsets::new(variant, self.options).is_ok_and(passes)
     }
 
     /// The judge that searches for no priorities.
@@ -50,7 +58,26 @@ impl Judge<'_> {
     }
 
     fn accepts_value(&self, task: usize, parameter: Parameter, value: u64) -> bool {
-        self.accepts_around(task, |spec| parameter.set(&mut spec.tasks[task], Ticks(value)))
+        let change = |spec: &mut SystemSpec| parameter.set(&mut spec.tasks[task], Ticks(value));
+        if self.judges_all { self.accepts(change) } else { self.accepts_around(task, change) }
+    }
+
+    /// The judge for a change that can make jobs in other clusters spin for longer or shorter.
+    pub(super) fn of_all_clusters(self) -> Self {
+        Judge { judges_all: true, ..self }
+    }
+
+    /// At most until the task's sections fill its largest budget.
+    pub(super) fn longest_section(self, task: usize, section: usize) -> Change {
+        let (spec, parameter) = (&self.system.tasks()[task], Parameter::Section(section));
+        let (from, room) = (parameter.get(spec).0, spec.wcet[spec.wcet.len() - 1] - spec.time_in_sections());
+        let judge = if is_shared(self.system, task, section) { self.of_all_clusters() } else { self };
+        let most = from + room.0 / spec.sections[section].count;
+        judge.change(
+            task,
+            parameter,
+            last_where(from, most, |value| judge.accepts_value(task, parameter, value)),
+        )
     }
 
     pub(super) fn largest_budget(&self, task: usize, level: Level) -> Change {
@@ -86,9 +113,16 @@ impl Judge<'_> {
         let spec = &self.system.tasks()[task];
         let from = parameter.get(spec).0;
         let (most, is_cut) = match parameter {
-            Parameter::Budget(_) => (from - 1, true),
-            Parameter::Deadline => (spec.period.0 - from, false),
-            Parameter::Period => (from.saturating_mul(LONGEST_STRETCH).min(MAX_TICKS) - from, false),
+            Parameter::Budget(level) if level.number() == spec.wcet.len() => {
+                (from - spec.time_in_sections().0.max(1), true)
+            }
+            Parameter::Budget(_) | Parameter::Section(_) => (from - 1, true),
+            Parameter::Jitter => (from, true),
+            // Only a deadline that is above its period already is known to be allowed there.
+            Parameter::Deadline if from <= spec.period.0 => (spec.period.0 - from, false),
+            Parameter::Deadline | Parameter::Period => {
+                (from.saturating_mul(LONGEST_STRETCH).min(MAX_TICKS) - from, false)
+            }
         };
         let value = |amount: u64| if is_cut { from - amount } else { from + amount };
         let passes = |amount: u64| amount > 0 && self.accepts_value(task, parameter, value(amount));

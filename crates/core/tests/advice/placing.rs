@@ -124,7 +124,7 @@ proptest! {
         let mut any_passes = passes(&system, options);
         for placement in [Placement::PARTITIONED, clusters_of(2), clusters_of(4), Placement::Best] {
             let result = placed(&system, options, placement);
-            prop_assert!(result.refuse_overlap().is_ok());
+            prop_assert!(result.refuse_unplaced().is_ok());
             for (task, (before, after)) in system.tasks().iter().zip(result.tasks()).enumerate() {
                 prop_assert!(result.affinity(task).is_within(system.affinity(task)));
                 prop_assert!(placement.cluster_size().is_none_or(|size| result.affinity(task).count() <= size));

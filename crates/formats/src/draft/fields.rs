@@ -53,17 +53,17 @@ pub(crate) struct SystemDraft {
 pub(crate) struct TaskDraft {
     /// Unique within the system. The default is `t` and the task's position.
     pub(crate) name: Option<String>,
-    /// The least time between two releases.
+    /// The least time between two arrivals.
     #[cfg_attr(feature = "full", schemars(with = "TimeSchema"))]
     pub(crate) period: Quantity,
-    /// Relative to the release, and at most the period. The default is the period.
+    /// Relative to the arrival. The default is the period, and only one processor with one level allows more.
     #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
     pub(crate) deadline: Option<Quantity>,
     /// One budget for each level, lowest first, or a single number.
     pub(crate) wcet: Budgets,
     /// A level's name or number. The default is the length of `wcet`.
     pub(crate) criticality: Option<Criticality>,
-    /// 1 is the highest. Give it for every task or for none. Only tasks that share a processor must differ.
+    /// 1 is the highest. Give it for every task or for none. Tasks that share several processors must differ.
     #[cfg_attr(feature = "full", schemars(range(min = 1)))]
     pub(crate) priority: Option<u64>,
     /// The first release in a simulation.
@@ -76,14 +76,42 @@ pub(crate) struct TaskDraft {
     pub(crate) overhead: Option<Quantity>,
     /// The processor or processors that it may use, counted from 0. The default is all.
     pub(crate) affinity: Option<Processors>,
+    /// The longest time from a job's arrival to its release.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) jitter: Option<Quantity>,
+    /// Its critical sections, which are part of `wcet` and do not nest.
+    #[cfg_attr(feature = "full", schemars(default))]
+    pub(crate) sections: Vec<SectionDraft>,
+    /// If false, each job runs to its end once it has started. The default is true.
+    pub(crate) preemptive: Option<bool>,
+}
+
+/// Critical sections of one length.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "full", derive(JsonSchema))]
+#[cfg_attr(feature = "full", schemars(deny_unknown_fields))]
+#[cfg_attr(feature = "full", schemars(rename = "Section"))]
+pub(crate) struct SectionDraft {
+    /// The name of the lock that they hold. Without one they are simply not preempted.
+    pub(crate) lock: Option<String>,
+    /// The longest that one takes, at any level, without waiting for the lock.
+    #[cfg_attr(feature = "full", schemars(with = "TimeSchema"))]
+    pub(crate) length: Quantity,
+    /// How many a job can have. The default is 1.
+    #[cfg_attr(feature = "full", schemars(range(min = 1)))]
+    pub(crate) count: Option<u64>,
 }
 
 impl SystemDraft {
     /// Every time but the tick.
     pub(crate) fn times_mut(&mut self) -> impl Iterator<Item = &mut Quantity> {
         self.overhead.iter_mut().chain(self.tasks.iter_mut().flat_map(|task| {
-            let optional = [&mut task.deadline, &mut task.offset, &mut task.overhead].into_iter().flatten();
-            std::iter::once(&mut task.period).chain(&mut task.wcet.0).chain(optional)
+            let optional = [&mut task.deadline, &mut task.offset, &mut task.overhead, &mut task.jitter];
+            let lengths = task.sections.iter_mut().map(|section| &mut section.length);
+            std::iter::once(&mut task.period)
+                .chain(&mut task.wcet.0)
+                .chain(optional.into_iter().flatten())
+                .chain(lengths)
         }))
     }
 }
@@ -106,6 +134,9 @@ impl TaskDraft {
             importance: None,
             overhead: None,
             affinity: None,
+            jitter: None,
+            sections: Vec::new(),
+            preemptive: None,
         }
     }
 }

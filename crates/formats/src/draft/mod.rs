@@ -7,6 +7,7 @@ pub(crate) mod grades;
 mod resolve;
 #[cfg(feature = "full")]
 pub(crate) mod schema_types;
+mod sections;
 
 pub use finish::Loaded;
 pub(crate) use finish::finish;

@@ -3,11 +3,12 @@
 use modeshift_kernel::{MAX_LEVELS, Ticks};
 use modeshift_trusted::diagnostic::{Diagnostic, Field, Result, quoted, suggestion};
 use modeshift_trusted::model::{
-    Affinity, MAX_TICKS, Quantity, Rounding, System, SystemSpec, TaskSpec, Timebase,
+    Affinity, MAX_TICKS, Quantity, Rounding, Section, System, SystemSpec, TaskSpec, Timebase,
 };
 
 use super::fields::{Criticality, FORMAT_VERSION, Processors, SystemDraft, TaskDraft};
 use super::grades::check_level_order;
+use super::sections;
 use crate::options::{BudgetFactor, LoadOptions};
 use crate::text::names::tasks_named;
 
@@ -77,7 +78,9 @@ pub(super) fn resolve(
     let mut spec = SystemSpec::new(usize::try_from(processors).unwrap_or(usize::MAX), tasks);
     (spec.name, spec.timebase) = (draft.name, timebase);
     (spec.level_names, spec.overhead) = (resolver.level_names, overhead.unwrap_or_default());
-    System::new(spec)
+    let system = if options.will_be_placed { System::unplaced(spec) } else { System::new(spec) }?;
+    warnings.extend(sections::lonely_locks(&system));
+    Ok(system)
 }
 
 fn clamp_deadlines(tasks: &mut [TaskSpec]) -> Option<Diagnostic> {
@@ -143,6 +146,17 @@ impl Resolver<'_> {
         task.overhead = self.optional(draft.overhead, Rounding::Up, field("overhead"))?;
         let affinity = draft.affinity.as_ref().map(affinity).transpose();
         task.affinity = affinity.map_err(|error| error.about(field("affinity")))?;
+        task.jitter = self.optional(draft.jitter, Rounding::Up, field("jitter"))?.unwrap_or_default();
+        task.preemptive = draft.preemptive.unwrap_or(true);
+        for (item, written) in draft.sections.iter_mut().enumerate() {
+            let length =
+                self.time(written.length, Rounding::Up, field("sections").item(item).part("length"))?;
+            let mut section = Section::non_preemptive(length.0).times(written.count.unwrap_or(1));
+            section.lock = written.lock.take();
+            task.sections.push(section);
+        }
+        let raised = sections::make_room(&mut task, draft, self.timebase);
+        self.warnings.extend(raised.map(|warning| warning.about(field("wcet"))));
         Ok(task)
     }
 
@@ -201,7 +215,7 @@ impl Resolver<'_> {
         if self.bare_is_ambiguous && time.unit().is_none() && !time.is_zero() {
             return Err(Diagnostic::new(format!(
                 "the {} {time} has no unit, but other times have one",
-                field.key
+                field.part.unwrap_or(field.key)
             ))
             .with_help("write its unit, as in \"10ms\", or say what bare numbers are with `--unit ms` or `unit = \"ms\"`")
             .about(field));
@@ -221,7 +235,8 @@ impl Resolver<'_> {
         rounding: Rounding,
         field: Field,
     ) -> Result<()> {
-        let stated = format!("the {} {}", field.key, time.or_unit(self.timebase.unit()));
+        let stated =
+            format!("the {} {}", field.part.unwrap_or(field.key), time.or_unit(self.timebase.unit()));
         let help = if self.timebase.tick().is_some() {
             "choose a finer `tick`"
         } else {

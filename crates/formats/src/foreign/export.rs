@@ -2,7 +2,7 @@
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
-use modeshift_trusted::model::{Affinity, System};
+use modeshift_trusted::model::{Affinity, System, TaskSpec};
 use rustc_hash::FxHashSet;
 
 use crate::text::names::tasks_named;
@@ -34,7 +34,7 @@ impl ExportedTask {
 
 impl Export {
     pub(super) fn new(system: &System, tool: &str, warnings: &mut Vec<Diagnostic>) -> Result<Export> {
-        system.refuse_overlap()?;
+        system.refuse_unplaced()?;
         let order = system.given_order().ok_or_else(|| {
             Diagnostic::new(format!("{tool} needs priorities, and the system has none"))
                 .with_help("give it those that the analysis assigns")
@@ -46,13 +46,14 @@ impl Export {
                     .with_help("every task is there, and no job overruns its lowest budget"),
             );
         }
+        warnings.extend(losses(system, tool, &order));
         let tick_picoseconds = system.timebase().tick_picoseconds().map(u128::from).unwrap_or_else(|| {
             let message = "the system's times have no unit, so a tick was written as 1ms";
             warnings.push(Diagnostic::new(message).with_help("to choose, pass `--unit`"));
             MILLISECOND_IN_PICOSECONDS
         });
         let exported = |(index, name): (usize, String)| {
-            let (task, budget) = (&system.tasks()[index], system.budget(index, Level::LOWEST));
+            let (task, budget) = (&system.tasks()[index], system.own_budget(index, Level::LOWEST));
             ExportedTask {
                 name,
                 priority: 0,
@@ -71,6 +72,37 @@ impl Export {
         }
         Ok(Export { tasks, tick_picoseconds })
     }
+}
+
+/// A warning for each thing that the system says and the export does not.
+fn losses(system: &System, tool: &str, order: &[usize]) -> impl Iterator<Item = Diagnostic> {
+    let names = |has: fn(&TaskSpec) -> bool| {
+        system.tasks().iter().filter(|task| has(task)).map(|task| &task.name).collect()
+    };
+    let seat = |task: usize| (system.cluster_of(task), system.tasks()[task].priority);
+    let tied =
+        order.chunk_by(|&one, &other| seat(one) == seat(other)).filter(|group| group.len() > 1).flatten();
+    let lost: [(Vec<&String>, &str, &str); 3] = [
+        (
+            names(TaskSpec::has_sections),
+            "sections were left out",
+            "no job is blocked or spins, and all can be preempted",
+        ),
+        (
+            names(|task| task.jitter > Ticks::ZERO),
+            "the jitter was left out",
+            "every job is released as it arrives",
+        ),
+        (
+            tied.map(|&task| &system.tasks()[task].name).collect(),
+            "ties were broken",
+            "the earlier task is the higher",
+        ),
+    ];
+    lost.into_iter().filter(|(names, ..)| !names.is_empty()).map(move |(names, what, result)| {
+        Diagnostic::new(format!("{}: {what} for {tool}", tasks_named(&names)))
+            .with_help(format!("there {result}, so it can miss fewer deadlines than the system does"))
+    })
 }
 
 /// SimSo accepts no other names, and rt-app makes file names of them.

@@ -24,14 +24,18 @@ impl Caveat {
         what: "processor affinity as this file gives it",
         assumed: "every task may run on every processor; to pin a task, give it an `affinity` in a system file",
     };
-    pub(super) const LOCKS: Caveat =
-        Caveat { what: "a shared lock or resource", assumed: "no task is ever blocked" };
+    pub(super) const LOCKS: Caveat = Caveat {
+        what: "a shared lock or resource as this file gives it",
+        assumed: "no task is ever blocked; to state a lock, give its tasks `sections` in a system file",
+    };
     pub(super) const DEPENDENCY: Caveat = Caveat {
         what: "a dependency between tasks",
         assumed: "each task is released on its own, and never waits for another",
     };
-    pub(super) const NOT_PREEMPTIVE: Caveat =
-        Caveat { what: "limited preemption", assumed: "every task can be preempted at any time" };
+    pub(super) const NOT_PREEMPTIVE: Caveat = Caveat {
+        what: "limited preemption as this file gives it",
+        assumed: "every task can be preempted at any time; a system file has the keys `preemptive` and `sections`",
+    };
 }
 
 #[derive(Default)]
@@ -82,7 +86,8 @@ impl Import {
         }
         let order = options.priority_order.unwrap_or(self.priority_order);
         let is_guess = self.order_is_guessed && options.priority_order.is_none();
-        priorities::rank(&mut self.tasks, order, is_guess, self.system.unit, warnings);
+        let keeps_ties = options.processors.map(|count| count as u64).or(self.system.processors) == Some(1);
+        priorities::rank(&mut self.tasks, order, is_guess, keeps_ties, self.system.unit, warnings);
         let (tasks, grades) = self.tasks.into_iter().map(|task| (task.draft, task.grade)).unzip();
         Ok((SystemDraft { tasks, ..self.system }, Grading { grades, ..self.grading }))
     }

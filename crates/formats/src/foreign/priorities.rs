@@ -8,10 +8,13 @@ use crate::options::PriorityOrder;
 use crate::text::names::tasks_named;
 
 /// Numbers that are already ours are kept. If only some tasks have one, validation will say so.
+///
+/// Ties are kept on one processor, where the analysis knows them.
 pub(super) fn rank(
     tasks: &mut [ImportedTask],
     order: PriorityOrder,
     is_guess: bool,
+    keeps_ties: bool,
     unit: Option<Unit>,
     warnings: &mut Vec<Diagnostic>,
 ) {
@@ -19,7 +22,7 @@ pub(super) fn rank(
     let keyed = |(index, task): (usize, &ImportedTask)| Some((sign * i128::from(task.priority?), index));
     let mut sorted: Vec<(i128, usize)> = tasks.iter().enumerate().filter_map(keyed).collect();
     sorted.sort_unstable();
-    let ties = sorted.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).flatten();
+    let ties = sorted.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1 && !keeps_ties).flatten();
     let tied: Vec<&str> = ties.filter_map(|&(_, index)| tasks[index].draft.name.as_deref()).collect();
     if !tied.is_empty() {
         let message = format!("{}: tied priorities were broken in the order of the file", tasks_named(&tied));
@@ -31,8 +34,10 @@ pub(super) fn rank(
         warnings.extend(doubt(tasks, &sorted, order, unit));
     }
     let is_ours = tied.is_empty() && sign == 1 && sorted.first().is_some_and(|&(key, _)| key > 0);
-    for (rank, (key, index)) in (1..).zip(sorted) {
-        tasks[index].draft.priority = Some(if is_ours { key as u64 } else { rank });
+    for (rank, group) in (1..).zip(sorted.chunk_by(|a, b| a.0 == b.0 && keeps_ties)) {
+        for &(key, index) in group {
+            tasks[index].draft.priority = Some(if is_ours { key as u64 } else { rank });
+        }
     }
 }
 

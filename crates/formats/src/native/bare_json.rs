@@ -77,7 +77,7 @@ mod tests {
     use modeshift_kernel::Ticks;
 
     use crate::{LoadOptions, parse};
-    use modeshift_trusted::model::{Affinity, System, TaskSpec};
+    use modeshift_trusted::model::{Affinity, Section, System, TaskSpec};
 
     /// A comment sends the same text to the reader that keeps every position.
     fn by_the_plain_reader(text: &[u8]) -> Option<System> {
@@ -90,7 +90,8 @@ mod tests {
             {"priority":1,"wcet":4,"name":"b c","period":9223372036854775807}]}"#;
         let mut old = TaskSpec::new("old", 7, &[1, 2, 3]);
         (old.offset, old.importance, old.overhead) = (Ticks(1), Some(1), Some(Ticks(1)));
-        old.affinity = Affinity::new([0]).ok();
+        (old.affinity, old.preemptive) = (Affinity::new([0]).ok(), false);
+        let old = old.with_jitter(1).with_section(Section::non_preemptive(1));
         let read = |text: &[u8]| {
             System::new(super::read(text, None, vec![old.clone().with_priority(9); 1 + text.len() % 3])?).ok()
         };

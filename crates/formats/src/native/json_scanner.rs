@@ -21,7 +21,7 @@ impl<'t> Scanner<'t> {
         Some(Scanner { text: std::str::from_utf8(bytes).ok()?, at: 0 })
     }
 
-    /// Takes a key with its quotes and colon, if exactly that comes next.
+    /// Takes a word, or a key with its quotes and colon, if exactly that comes next.
     #[inline(always)]
     pub(super) fn key<const LENGTH: usize>(&mut self, key: &[u8; LENGTH]) -> bool {
         let is_next = self.rest().first_chunk() == Some(key);

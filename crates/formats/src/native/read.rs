@@ -5,7 +5,7 @@ use std::ops::Range;
 use modeshift_trusted::diagnostic::{Diagnostic, Field, Place, Result, quoted, suggestion};
 use modeshift_trusted::model::Quantity;
 
-use crate::draft::fields::{Criticality, FORMAT_VERSION, Processors, SystemDraft, TaskDraft};
+use crate::draft::fields::{Criticality, FORMAT_VERSION, Processors, SectionDraft, SystemDraft, TaskDraft};
 use crate::draft::{Loaded, finish};
 use crate::format::Format;
 use crate::options::LoadOptions;
@@ -14,7 +14,7 @@ use crate::text::tree::{Node, Value};
 
 const SYSTEM_KEYS: [&str; 9] =
     ["processors", "unit", "tick", "levels", "task", "name", "overhead", "version", "$schema"];
-const TASK_KEYS: [&str; 10] = [
+const TASK_KEYS: [&str; 13] = [
     "name",
     "period",
     "deadline",
@@ -25,7 +25,11 @@ const TASK_KEYS: [&str; 10] = [
     "importance",
     "overhead",
     "affinity",
+    "jitter",
+    "sections",
+    "preemptive",
 ];
+const SECTION_KEYS: [&str; 3] = ["lock", "length", "count"];
 
 pub(crate) fn parse(
     source: &Source<'_>,
@@ -76,7 +80,8 @@ fn span_of(root: &Node<'_>, field: Field) -> Option<Range<usize>> {
         None => root,
     };
     let Some(value) = owner.get(field.key) else { return field.task.map(|_| owner.span.clone()) };
-    Some(field.item.and_then(|item| value.item(item)).unwrap_or(value).span.clone())
+    let item = field.item.and_then(|item| value.item(item)).unwrap_or(value);
+    Some(field.part.and_then(|part| item.get(part)).unwrap_or(item).span.clone())
 }
 
 struct Reader<'s> {
@@ -119,8 +124,33 @@ impl Reader<'_> {
             importance: self.optional(node, "importance", Reader::integer)?,
             overhead: self.optional(node, "overhead", Reader::time)?,
             affinity: self.optional(node, "affinity", Reader::processors)?,
+            jitter: self.optional(node, "jitter", Reader::time)?,
+            sections: self
+                .optional(node, "sections", |reader, node| reader.list(node, Reader::section))?
+                .unwrap_or_default(),
+            preemptive: self.optional(node, "preemptive", Reader::flag)?,
             ..TaskDraft::new(period, wcet)
         })
+    }
+
+    fn section(&self, node: &Node<'_>) -> Result<SectionDraft> {
+        self.check_keys(node, "a section such as `{ lock = \"state\", length = \"20us\" }`", &SECTION_KEYS)?;
+        let length = self.optional(node, "length", Reader::time)?.ok_or_else(|| {
+            Diagnostic::new("`length` is missing")
+                .with_help("every section needs the longest time that it takes")
+                .at(self.source.place(node.span.clone()))
+        })?;
+        let (lock, count) =
+            (self.optional(node, "lock", Reader::text)?, self.optional(node, "count", Reader::integer)?);
+        Ok(SectionDraft { lock, length, count })
+    }
+
+    fn flag(&self, node: &Node<'_>) -> Result<bool> {
+        if let Value::Flag(flag) = node.value {
+            Ok(flag)
+        } else {
+            Err(self.expected("`true` or `false`", node))
+        }
     }
 
     fn check_keys(&self, node: &Node<'_>, what: &str, known: &[&str]) -> Result<()> {
@@ -128,7 +158,12 @@ impl Reader<'_> {
         for (index, entry) in entries.iter().enumerate() {
             let key = quoted(&entry.key);
             let error = if !known.contains(&&*entry.key) {
-                let help = if SYSTEM_KEYS.contains(&&*entry.key) {
+                let help = if known == SECTION_KEYS && TASK_KEYS.contains(&&*entry.key) {
+                    "it belongs to the task: move it above the task's first section".to_owned()
+                } else if known == TASK_KEYS && SECTION_KEYS.contains(&&*entry.key) {
+                    "it belongs to a section, as in `sections = [{ lock = \"state\", length = \"20us\" }]`"
+                        .to_owned()
+                } else if SYSTEM_KEYS.contains(&&*entry.key) {
                     "it belongs to the whole system: move it above the first task".to_owned()
                 } else {
                     suggestion(&entry.key, known.iter().copied())

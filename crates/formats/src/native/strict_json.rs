@@ -6,7 +6,7 @@
 use modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS};
 
 use super::json_scanner::{Scanner, once};
-use crate::draft::fields::{Criticality, Processors, SystemDraft, TaskDraft};
+use crate::draft::fields::{Criticality, Processors, SectionDraft, SystemDraft, TaskDraft};
 
 /// Room for this many spares most systems the copying of their drafts.
 const USUAL_TASKS: usize = 64;
@@ -34,7 +34,8 @@ fn system(scanner: &mut Scanner<'_>) -> Option<SystemDraft> {
 
 #[inline]
 fn task(scanner: &mut Scanner<'_>) -> Option<TaskDraft> {
-    let (mut task, mut period, mut wcet) = (TaskDraft::new(0.into(), Vec::new()), None, None);
+    let (mut task, mut period, mut wcet, mut sections) =
+        (TaskDraft::new(0.into(), Vec::new()), None, None, None);
     scanner.object(|scanner, key| match key {
         b"name" => once(&mut task.name, scanner.string()),
         b"period" => once(&mut period, scanner.time()),
@@ -56,10 +57,27 @@ fn task(scanner: &mut Scanner<'_>) -> Option<TaskDraft> {
             scanner.list(Vec::new(), MAX_PROCESSORS, Scanner::integer).map(Processors),
         ),
         b"affinity" => once(&mut task.affinity, Some(Processors(vec![scanner.integer()?]))),
+        b"jitter" => once(&mut task.jitter, scanner.time()),
+        b"sections" => once(&mut sections, scanner.list(Vec::new(), MAX_TASKS, section)),
+        b"preemptive" if scanner.peek()? == b't' => {
+            once(&mut task.preemptive, scanner.key(b"true").then_some(true))
+        }
+        b"preemptive" => once(&mut task.preemptive, scanner.key(b"false").then_some(false)),
         _ => None,
     })?;
-    (task.period, task.wcet.0) = (period?, wcet?);
+    (task.period, task.wcet.0, task.sections) = (period?, wcet?, sections.unwrap_or_default());
     Some(task)
+}
+
+fn section(scanner: &mut Scanner<'_>) -> Option<SectionDraft> {
+    let (mut lock, mut length, mut count) = (None, None, None);
+    scanner.object(|scanner, key| match key {
+        b"lock" => once(&mut lock, scanner.string()),
+        b"length" => once(&mut length, scanner.time()),
+        b"count" => once(&mut count, scanner.integer()),
+        _ => None,
+    })?;
+    Some(SectionDraft { lock, length: length?, count })
 }
 
 #[cfg(test)]
@@ -69,7 +87,8 @@ mod tests {
     fn takes_what_programs_write() {
         let text = r#" {"version": 1, "name": "caf\u00e9", "processors": 2, "unit": "ms", "tick": "1us", "overhead": 0,
             "levels": ["LO", "HI"], "task": [{"name": "a", "period": 10, "deadline": 2.5, "wcet": [1e-1, "2ms"],
-            "criticality": "HI", "priority": 1, "offset": 0.5, "importance": 3, "overhead": 1, "affinity": [0, 1]}]} "#;
+            "criticality": "HI", "priority": 1, "offset": 0.5, "importance": 3, "overhead": 1, "affinity": [0, 1],
+            "jitter": 1, "preemptive": false, "sections": [{"lock": "a", "length": 0.1, "count": 2}]}]} "#;
         let draft = super::read(text.as_bytes()).unwrap();
         assert_eq!(draft.name.as_deref(), Some("caf\u{e9}"));
         assert_eq!(draft.tasks[0].wcet.0[0].to_string(), "0.1");

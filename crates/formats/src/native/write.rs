@@ -1,13 +1,13 @@
 //! Writes a system file. Reading it back gives the same system.
 
 use modeshift_kernel::Ticks;
-use modeshift_trusted::model::{Affinity, Quantity, System, TaskSpec};
+use modeshift_trusted::model::{Affinity, Quantity, Section, System, TaskSpec};
 
 type Pairs = Vec<(&'static str, String)>;
 
 /// The system as a TOML file.
 pub fn to_toml(system: &System) -> String {
-    let writer = Writer { system, quote: toml_string, separator: ", " };
+    let writer = Writer { system, quote: toml_string, separator: ", ", table: toml_table };
     let section =
         |pairs: Pairs| pairs.iter().map(|(key, value)| format!("{key} = {value}\n")).collect::<String>();
     let tasks = system.tasks().iter().map(|task| format!("\n[[task]]\n{}", section(writer.task(task))));
@@ -16,14 +16,20 @@ pub fn to_toml(system: &System) -> String {
 
 /// The system as JSON on one line, without a line end.
 pub fn to_json(system: &System) -> String {
-    let writer = Writer { system, quote: json_string, separator: "," };
-    let object = |pairs: Pairs| {
-        let members: Vec<String> = pairs.iter().map(|(key, value)| format!("\"{key}\":{value}")).collect();
-        format!("{{{}}}", members.join(","))
-    };
+    let writer = Writer { system, quote: json_string, separator: ",", table: json_object };
     let mut pairs = writer.head();
-    pairs.push(("task", writer.list(system.tasks().iter().map(|task| object(writer.task(task))))));
-    object(pairs)
+    pairs.push(("task", writer.list(system.tasks().iter().map(|task| json_object(writer.task(task))))));
+    json_object(pairs)
+}
+
+fn json_object(pairs: Pairs) -> String {
+    let members: Vec<String> = pairs.iter().map(|(key, value)| format!("\"{key}\":{value}")).collect();
+    format!("{{{}}}", members.join(","))
+}
+
+fn toml_table(pairs: Pairs) -> String {
+    let members: Vec<String> = pairs.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+    format!("{{ {} }}", members.join(", "))
 }
 
 fn json_string(text: &str) -> String {
@@ -39,6 +45,8 @@ struct Writer<'s> {
     system: &'s System,
     quote: fn(&str) -> String,
     separator: &'static str,
+    /// Writes one inside a line.
+    table: fn(Pairs) -> String,
 }
 
 impl Writer<'_> {
@@ -84,7 +92,22 @@ impl Writer<'_> {
             ("importance", task.importance.map(|importance| self.quantity(importance.into()))),
             ("overhead", task.overhead.map(|overhead| self.time(overhead))),
             ("affinity", task.affinity.map(|affinity| self.processors(affinity))),
+            ("jitter", (task.jitter != Ticks::ZERO).then(|| self.time(task.jitter))),
+            (
+                "sections",
+                (!task.sections.is_empty())
+                    .then(|| self.list(task.sections.iter().map(|it| self.section(it)))),
+            ),
+            ("preemptive", (!task.preemptive).then(|| "false".to_owned())),
         ])
+    }
+
+    fn section(&self, section: &Section) -> String {
+        (self.table)(present([
+            ("lock", section.lock.as_deref().map(self.quote)),
+            ("length", Some(self.time(section.length))),
+            ("count", (section.count != 1).then(|| self.quantity(section.count.into()))),
+        ]))
     }
 
     fn processors(&self, affinity: Affinity) -> String {

@@ -24,6 +24,7 @@ pub enum Value<'a> {
     List(Vec<Node<'a>>),
     /// In the order of the file, with repeated keys kept.
     Table(Vec<Entry<'a>>),
+    Flag(bool),
     /// Something that no key takes, by its description.
     Other(&'static str),
 }
@@ -79,6 +80,7 @@ impl<'a> Node<'a> {
             Value::Text(_) => "text",
             Value::List(_) => "a list",
             Value::Table(_) => "a table",
+            Value::Flag(_) => "true or false",
             Value::Other(kind) => kind,
         }
     }
@@ -118,7 +120,7 @@ fn toml_node(spanned: toml::Spanned<DeValue<'_>>) -> Node<'_> {
             Value::Number(decimal.unwrap_or_else(|_| integer.to_string()).into())
         }
         DeValue::Float(float) => Value::Number(float.as_str().to_owned().into()),
-        DeValue::Boolean(_) => Value::Other("true or false"),
+        DeValue::Boolean(flag) => Value::Flag(flag),
         DeValue::Datetime(_) => Value::Other("a date"),
         DeValue::Array(items) => Value::List(items.into_iter().map(toml_node).collect()),
         DeValue::Table(table) => toml_table(table),
@@ -131,7 +133,7 @@ fn json_node(json: ast::Value<'_>) -> Node<'_> {
     let value = match json {
         ast::Value::StringLit(text) => Value::Text(text.value),
         ast::Value::NumberLit(number) => Value::Number(number.value.into()),
-        ast::Value::BooleanLit(_) => Value::Other("true or false"),
+        ast::Value::BooleanLit(flag) => Value::Flag(flag.value),
         ast::Value::NullKeyword(_) => Value::Null,
         ast::Value::Array(array) => Value::List(array.elements.into_iter().map(json_node).collect()),
         ast::Value::Object(object) => Value::Table(object.properties.into_iter().map(json_entry).collect()),

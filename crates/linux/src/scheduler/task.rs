@@ -21,6 +21,8 @@ pub(super) struct Arrival {
     pub(super) order: Order,
     /// In ticks, as the scenario has it. A real body's is not known.
     pub(super) execution: Option<Ticks>,
+    /// How long before its release its deadline began to count.
+    pub(super) jitter: Ticks,
 }
 
 pub(super) struct Task<'a> {
@@ -80,16 +82,27 @@ impl<'a> Task<'a> {
         if self.kind == Kind::Periodic {
             let release = self.next_periodic;
             self.next_periodic = release.saturating_add(self.period);
-            return Some(self.expect(release, 0, None));
+            return Some(self.expect(release, 0, None, Ticks::ZERO));
         }
-        let job = self.stream.as_mut()?.next()?;
+        let (job, arrival) = self.stream.as_mut()?.next_with_arrival()?;
         let demand = scale.nanoseconds(job.execution - self.overhead).max(1);
-        Some(self.expect(scale.nanoseconds(Ticks(job.release.0)), demand, Some(job.execution)))
+        Some(self.expect(
+            scale.nanoseconds(Ticks(job.release.0)),
+            demand,
+            Some(job.execution),
+            job.release.since(arrival),
+        ))
     }
 
-    pub(super) fn expect(&mut self, release: u64, demand: u64, execution: Option<Ticks>) -> u64 {
+    pub(super) fn expect(
+        &mut self,
+        release: u64,
+        demand: u64,
+        execution: Option<Ticks>,
+        jitter: Ticks,
+    ) -> u64 {
         self.arriving =
-            Some(Arrival { order: Order { number: self.next_number, release, demand }, execution });
+            Some(Arrival { order: Order { number: self.next_number, release, demand }, execution, jitter });
         self.next_number += 1;
         release
     }

@@ -44,7 +44,8 @@ impl World<'_> {
             && let Some(due) = self.setup.shared.requests[row].accept()
         {
             let release = self.scale.next_tick(due.saturating_sub(self.epoch).max(self.not_before));
-            self.agenda.add(task.expect(release, 0, None), Item::Release, row);
+            let jitter = self.setup.settings.plan.system().tasks()[task.position].jitter;
+            self.agenda.add(task.expect(release, 0, None, jitter), Item::Release, row);
         }
     }
 

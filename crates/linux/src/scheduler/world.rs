@@ -137,11 +137,12 @@ impl<'a> World<'a> {
         outcome: Outcome,
     ) {
         let release = self.scale.time(job.order.release);
+        let task = self.tasks[row].position;
         self.emit(Event::Ended(JobRecord {
-            task: self.tasks[row].position,
+            task,
             number: job.order.number,
             release,
-            deadline: release + self.setup.settings.plan.table()[row].deadline(),
+            deadline: release + (self.setup.settings.plan.system().tasks()[task].deadline - job.jitter),
             execution: job.execution.unwrap_or(self.scale.ticks(charged)),
             suspended: suspended.map(|time| self.scale.time(time)),
             end: self.scale.time(self.now),

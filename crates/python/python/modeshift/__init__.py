@@ -7,13 +7,14 @@ from ._commands import check, compare, generate, place, simulate, sweep, tune, v
 from ._native import VERSION as __version__
 from ._native import ModeshiftError
 from ._pictures import Gantt, Page
-from ._system import System, Task, example, load, load_all, loads
+from ._system import Section, System, Task, example, load, load_all, loads
 
 __all__ = [
     "Gantt",
     "ModeshiftError",
     "ModeshiftWarning",
     "Page",
+    "Section",
     "System",
     "Task",
     "__version__",

@@ -26,6 +26,8 @@ class ModeshiftWarning(UserWarning):
 def _plain(value: object) -> object:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return dataclasses.asdict(value)
     if isinstance(value, range):
         return list(value)
     if isinstance(value, Decimal):

@@ -27,9 +27,13 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Scenario = Path | Iterable[tuple[str, Time, Time] | Mapping[str, object]]
-"""A scenario file, or its rows, as tuples, mappings or a DataFrame: task, release and execution."""
+"""A scenario file, or its rows, as tuples, mappings or a DataFrame: task, release and execution.
+
+A mapping may also have `arrival`, and `sections` as in the file: `"state 0..2; bus 5..7"`.
+"""
 
 _JOB_KEYS = ("task", "release", "execution")
+_DETAIL_KEYS = ("arrival", "sections")
 
 
 def _request(
@@ -43,15 +47,24 @@ def _request(
     if scenario is None or isinstance(scenario, str | os.PathLike):
         return {**request, "scenario": scenario}
     text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([_JOB_KEYS, *_job_rows(scenario)])
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(_job_rows(scenario))
     return {**request, "scenario_csv": text.getvalue()}
 
 
 def _job_rows(jobs: Iterable[Any]) -> list[Any]:
+    """The header, and a row a job."""
     # Iterating over a DataFrame or a mapping gives its keys.
     if callable(to_dict := getattr(jobs, "to_dict", None)):
         jobs = to_dict("records")
-    return [[job[key] for key in _JOB_KEYS] if isinstance(job, Mapping) else job for job in jobs]
+    jobs = list(jobs)
+    details = [key for key in _DETAIL_KEYS if any(isinstance(job, Mapping) and key in job for job in jobs)]
+
+    def row(job: Mapping[str, object]) -> list[object]:
+        # A DataFrame has NaN in an empty cell, and only that differs from itself.
+        cells = (job.get(key) for key in details)
+        return [*(job[key] for key in _JOB_KEYS), *(cell if cell == cell else None for cell in cells)]
+
+    return [[*_JOB_KEYS, *details], *(row(job) if isinstance(job, Mapping) else job for job in jobs)]
 
 
 def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:

@@ -99,6 +99,11 @@ class GenerateOptions(PlacementOptions, total=False):
     level_shares: Sequence[float]
     budget_factor: float | str
     deadline_ratio: float | str
+    jitter: float | str
+    locks: int
+    sections: int | str
+    section_length: float | str
+    non_preemptive: float
     tight_deadlines: bool
     needs_modes: bool
     suits_window: bool

@@ -16,6 +16,15 @@ if TYPE_CHECKING:
 
 
 @dataclasses.dataclass(frozen=True)
+class Section:
+    """Critical sections of one length. Without a lock they are simply not preempted."""
+
+    length: Time
+    lock: str | None = None
+    count: int = 1
+
+
+@dataclasses.dataclass(frozen=True)
 class Task:
     """A task, with the keys of a system file. A float means the decimal that Python prints for it."""
 
@@ -29,10 +38,14 @@ class Task:
     importance: int | None = None
     overhead: Time | None = None
     affinity: int | Sequence[int] | None = None
+    jitter: Time | None = None
+    sections: Sequence[Section | Mapping[str, object]] = ()
+    preemptive: bool = True
 
 
-def _with_tuples(task: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in task.items()}
+def _task_of(row: Mapping[str, Any]) -> Task:
+    values: dict[str, Any] = {**row, "sections": [Section(**section) for section in row.get("sections", ())]}
+    return Task(**{key: tuple(value) if isinstance(value, list) else value for key, value in values.items()})
 
 
 class System:
@@ -68,7 +81,7 @@ class System:
     @property
     def tasks(self) -> tuple[Task, ...]:
         """The tasks as a system file would hold them: their bare numbers are in `unit`."""
-        return tuple(Task(**_with_tuples(task)) for task in self._file()["task"])
+        return tuple(_task_of(task) for task in self._file()["task"])
 
     @property
     def processors(self) -> int:

@@ -44,6 +44,15 @@ class Protocol:
 
 
 @dataclass(frozen=True)
+class Cause:
+    """A section, by its position among its task's. There is none for a whole job that is not preemptive."""
+
+    task: str
+    section: int | None
+    lock: str | None
+
+
+@dataclass(frozen=True)
 class TaskBounds:
     name: str
     priority: int
@@ -53,6 +62,11 @@ class TaskBounds:
     window_limits: tuple[int | None, ...] | None
     slack_budgets: tuple[int, ...] | None
     affinity: tuple[int, ...] = field(kw_only=True, default=())
+    spin: int = field(kw_only=True, default=0)
+    blocking: int = field(kw_only=True, default=0)
+    blocked_by: Cause | None = field(kw_only=True, default=None)
+    spins_behind: Cause | None = field(kw_only=True, default=None)
+    response_past_deadline: int | None = field(kw_only=True, default=None)
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,7 @@ class Failure:
     task: str
     level: int
     interferers: tuple[Interferer, ...]
+    misses: bool = field(kw_only=True, default=False)
 
 
 @dataclass(frozen=True)
@@ -138,6 +153,8 @@ class TaskStatistics(JobCounts):
     worst_response: tuple[int | None, ...]
     bound: tuple[int | None, ...]
     cluster: int = field(kw_only=True, default=0)
+    worst_spin: int = field(kw_only=True, default=0)
+    spin_bound: int = field(kw_only=True, default=0)
 
 
 @dataclass(frozen=True)
@@ -157,6 +174,7 @@ class Job:
     deadline: int
     suspended: int | None
     missed: bool
+    arrival: int | None = field(kw_only=True, default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -230,10 +248,20 @@ class ExactWorst:
 
 
 @dataclass(frozen=True)
+class JobSection:
+    lock: str | None
+    start: int
+    length: int
+    spin: int | None
+
+
+@dataclass(frozen=True)
 class Release:
     task: str
     release: int
     execution: int
+    arrival: int | None = field(kw_only=True, default=None, compare=False)
+    sections: tuple[JobSection, ...] = field(kw_only=True, default=())
 
 
 @dataclass(frozen=True)
@@ -242,6 +270,7 @@ class Counterexample:
     time: int
     story: tuple[str, ...]
     jobs: tuple[Release, ...]
+    assumes_spinning: bool = field(kw_only=True, default=False)
 
 
 @dataclass(frozen=True)
@@ -278,7 +307,7 @@ class Verification(_Judged, Report):
 @dataclass(frozen=True)
 class Change:
     task: str
-    key: Literal["wcet", "deadline", "period"]
+    key: Literal["wcet", "deadline", "period", "jitter", "length"]
     level: int | None
     old: int
     new: int
@@ -286,6 +315,8 @@ class Change:
     deadline: int
     wcet: tuple[int, ...]
     needs_new_priorities: bool
+    section: int | None = field(kw_only=True, default=None)
+    lock: str | None = field(kw_only=True, default=None)
 
 
 @dataclass(frozen=True)
@@ -321,6 +352,7 @@ class Tuning(_Judged, Report):
     promotions: tuple[Promotion, ...]
     repairs: tuple[Change, ...]
     prioritised: System
+    section_growth: tuple[Change, ...] = field(kw_only=True, default=())
     cluster_repairs: tuple[Change, ...] = field(kw_only=True, default=())
     affinities: tuple[tuple[int, ...], ...] = field(kw_only=True, default=())
     fewest_by_placement: tuple[Fewest, ...] = field(kw_only=True, default=())

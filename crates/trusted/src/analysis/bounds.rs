@@ -1,35 +1,46 @@
 //! The response bounds of one task, level by level, below a given set of higher-priority tasks.
 
+use std::ops::ControlFlow;
+
 use modeshift_kernel::{Level, MAX_LEVELS, Ticks};
 
-use super::solver::{Offsets, PerLevel, Query, Solver, Term, solver_for};
+use super::busy_period::{self, Worst};
+use super::interferers::{Carried, Interferers};
+use super::solver::{Offsets, PerLevel, Query};
 use super::task_set::{TaskSet, Timing};
 use super::{CarryIn, Method, switch};
 use crate::interrupt::is_interrupted;
 
-/// A task's response bounds from level 1 up, as far as they were found.
+/// A task's bounds from level 1 up, as far as they were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Bounds {
-    pub(super) values: PerLevel,
+    /// From the release.
+    pub(super) windows: PerLevel,
+    jitter: u64,
     found: usize,
 }
 
 impl Bounds {
-    pub(crate) const NONE: Bounds = Bounds { values: [0; MAX_LEVELS], found: 0 };
+    pub(crate) const NONE: Bounds = Bounds { windows: [0; MAX_LEVELS], jitter: 0, found: 0 };
 
-    pub(crate) fn get(&self, level: Level) -> Option<Ticks> {
-        (level.index() < self.found).then(|| Ticks(self.values[level.index()]))
+    pub(super) fn none_of(task: &Timing) -> Bounds {
+        Bounds { jitter: task.jitter, ..Bounds::NONE }
     }
 
-    /// The bound of the highest level that has one, or 0.
+    /// From the arrival.
+    pub(crate) fn response(&self, level: Level) -> Option<Ticks> {
+        (level.index() < self.found).then(|| Ticks(self.windows[level.index()] + self.jitter))
+    }
+
+    /// The window of the highest level that has one, or 0.
     pub(super) fn last(&self) -> u64 {
-        self.values[MAX_LEVELS - 1]
+        self.windows[MAX_LEVELS - 1]
     }
 
-    /// A bound is never below that of the level before.
-    pub(super) fn push(&mut self, bound: u64) {
-        let bound = bound.max(self.last());
-        self.values[self.found..].fill(bound);
+    /// A window is never below that of the level before.
+    pub(super) fn push(&mut self, window: u64) {
+        let window = window.max(self.last());
+        self.windows[self.found..].fill(window);
         self.found += 1;
     }
 
@@ -39,61 +50,22 @@ impl Bounds {
     }
 }
 
-/// Analyses tasks against a set of higher-priority tasks that can be changed one task at a time.
-pub(crate) struct Interferers {
-    pub(super) solver: Box<dyn Solver>,
-    /// During a walk, the level-1 budget and wait of tasks passed, both rising. A task that comes later and has no
-    /// smaller budget meets more work in a longer window, so it waits no less, and its search can start there.
-    waits: Vec<(u64, u64)>,
-}
-
 impl Interferers {
-    pub(crate) fn new(set: &TaskSet) -> Interferers {
-        Interferers { solver: solver_for(set.platform()), waits: Vec::new() }
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.solver.clear();
-        self.waits.clear();
-    }
-
-    pub(crate) fn was_cut_short(&self) -> bool {
-        self.solver.was_cut_short()
-    }
-
-    /// Adds or replaces a task. Its carry-in is bounded by `responses`, or else by its deadline.
-    pub(crate) fn put(&mut self, position: usize, task: &Timing, responses: Option<&Bounds>) {
-        self.solver.put(position, task.criticality, &|level| {
-            let response = match responses {
-                Some(bounds) => bounds.values[level.index()],
-                None => task.deadline.saturating_sub(task.largest_budget() - task.budget(level)),
-            };
-            // These two limits bite only for a task that fails itself.
-            let budget = task.budget(level).min(task.period);
-            Term { period: task.period, budget, response: response.max(budget), carried: budget - 1 }
-        });
-    }
-
-    /// Makes the task at `position` interfere with nobody.
-    pub(crate) fn silence(&mut self, position: usize) {
-        self.solver.put(position, Level::LOWEST, &|_| Term::SILENT);
-    }
-
     /// Focuses on `level`, and returns the query of `rtb`.
     pub(super) fn rtb_query(&mut self, task: &Timing, level: Level, limits: &PerLevel) -> Query {
         self.solver.focus(level, limits);
-        let budget = task.budget(level);
+        let budget = task.budget(level).saturating_add(self.blocking);
         let known = self.waits.iter().rfind(|&&(other, _)| level == Level::LOWEST && other <= budget);
         let from = budget.saturating_add(known.map_or(0, |&(_, wait)| wait));
-        Query { budget, from, until: task.deadline, offsets: Offsets::ANY }
+        Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY }
     }
 
     fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
-        let budget = task.budget(Level::LOWEST);
-        // A bound that was cut short may be above the least window.
-        if let Some(bound) = bounds.get(Level::LOWEST).filter(|_| !self.was_cut_short()) {
+        let (budget, window) = (task.budget(Level::LOWEST).saturating_add(self.blocking), bounds.windows[0]);
+        // A bound that was cut short may be above the least window, and a longer one may be a later job's.
+        if self.may_note_wait && (budget..=task.longest_window()).contains(&window) && !self.was_cut_short() {
             while self.waits.pop_if(|(other, _)| *other >= budget).is_some() {}
-            self.waits.push((budget, bound.0 - budget));
+            self.waits.push((budget, window - budget));
         }
     }
 
@@ -103,34 +75,54 @@ impl Interferers {
 
     /// Whether the task has a bound at each of its levels. Faster than finding them.
     pub(crate) fn accepts(&mut self, task: &Timing, method: Method) -> bool {
-        let quick = self.bounds_up_to(task, Method::Rtb, task.deadline);
+        let quick = self.bounds_up_to(task, Method::Rtb, task.longest_window());
         match quick.failed_level(task) {
             None => true,
             // The two methods differ only above level 1.
             Some(level) if level == Level::LOWEST || method == Method::Rtb => false,
-            Some(_) => self.bounds_up_to(task, method, task.deadline).failed_level(task).is_none(),
+            Some(_) => self.bounds_up_to(task, method, task.longest_window()).failed_level(task).is_none(),
         }
     }
 
-    /// At the task's own level, any bound up to `good_enough` will do.
+    /// At the task's own level, any window up to `good_enough` will do.
     fn bounds_up_to(&mut self, task: &Timing, method: Method, good_enough: u64) -> Bounds {
-        let mut bounds = Bounds::NONE;
+        let mut bounds = Bounds::none_of(task);
         for level in task.criticality.and_below().take_while(|_| !is_interrupted()) {
-            let query = self.rtb_query(task, level, &bounds.values);
+            let query = self.rtb_query(task, level, &bounds.windows);
             let good_enough = if level == task.criticality { good_enough } else { 0 };
-            let bound = if self.solver.passes(Query { until: good_enough, ..query }) {
+            let window = if self.solver.passes(Query { until: good_enough, ..query }) {
                 Some(good_enough)
             } else if method == Method::Switch && level > Level::LOWEST {
                 switch::worst_window(&mut *self.solver, query, bounds.last(), good_enough)
             } else {
                 self.solver.least_window(query)
             };
-            match bound {
-                Some(bound) => bounds.push(bound),
+            match window.or_else(|| self.window_past_period(task)) {
+                Some(window) => bounds.push(window),
                 None => break,
             }
         }
         bounds
+    }
+
+    /// The bound less the jitter, for a task whose deadline lets its jobs queue.
+    fn window_past_period(&mut self, task: &Timing) -> Option<u64> {
+        match (self.has_busy_periods && task.deadline > task.period)
+            .then(|| self.busy_period(task, task.deadline))?
+        {
+            Worst::Exactly(response) => Some(response - task.jitter),
+            Worst::AtLeast(_) | Worst::Endless => None,
+        }
+    }
+
+    /// Follows the task's busy period until a response is above `longest`.
+    #[inline(never)]
+    pub(super) fn busy_period(&mut self, task: &Timing, longest: u64) -> Worst {
+        /// So many steps cost about what the solver takes for one window.
+        const STEPS: u64 = 4;
+        busy_period::worst_response(task, self.blocking, &self.solver.rates(), |steps, worst| {
+            worst > longest || self.solver.runs_out_of_patience(steps / STEPS)
+        })
     }
 
     /// Analyses the tasks of `order` from the top, until `go_on` says to stop. Returns whether all passed.
@@ -142,19 +134,28 @@ impl Interferers {
         carry_in: CarryIn,
         mut go_on: impl FnMut(usize, Bounds) -> bool,
     ) -> bool {
-        self.clear();
         let mut all_passed = true;
-        for (position, &index) in order.iter().enumerate() {
+        let _ = self.descend(set, order, |above, index| {
             let task = &set.tasks[index];
-            let bounds = self.bounds(task, method);
+            let bounds = above.bounds(task, method);
             all_passed &= bounds.failed_level(task).is_none();
-            if !go_on(index, bounds) || (!all_passed && carry_in == CarryIn::Response) {
-                break;
+            if !go_on(index, bounds) {
+                return ControlFlow::Break(());
             }
-            self.note_wait(task, &bounds);
-            self.put(position, task, (carry_in == CarryIn::Response).then_some(&bounds));
-        }
+            above.note_wait(task, &bounds);
+            above.carried(task, bounds, carry_in)
+        });
         all_passed
+    }
+
+    #[inline]
+    pub(super) fn carried(&self, task: &Timing, bounds: Bounds, carry_in: CarryIn) -> Carried {
+        match carry_in {
+            CarryIn::Response if self.has_busy_periods => ControlFlow::Continue(None),
+            CarryIn::Response if bounds.failed_level(task).is_some() => ControlFlow::Break(()),
+            CarryIn::Response => ControlFlow::Continue(Some(bounds)),
+            CarryIn::Deadline => ControlFlow::Continue(None),
+        }
     }
 
     /// Whether every task passes in this order. Stops at the first that fails.

@@ -1,8 +1,10 @@
 //! The analysis of one cluster, which knows nothing of the others.
 
-use super::bounds::{Bounds, Interferers};
+use super::bounds::Bounds;
+use super::interferers::Interferers;
 use super::task_set::TaskSet;
 use super::{CarryIn, Method, OrderSource};
+use crate::model::{Cluster, System};
 
 /// What an [`Analysis`](super::Analysis) found for one cluster.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +19,9 @@ pub struct ClusterAnalysis {
     pub(super) bounds: Vec<Bounds>,
     pub(super) schedulable: bool,
     pub(super) cut_short: bool,
+    pub(super) has_busy_periods: bool,
+    /// A task that fails can queue jobs, and then has more sections than any other's bound has counted.
+    pub(super) is_void: bool,
 }
 
 impl ClusterAnalysis {
@@ -43,7 +48,14 @@ impl ClusterAnalysis {
             bounds,
             schedulable,
             cut_short,
+            has_busy_periods: set.has_busy_periods(),
+            is_void: !schedulable && set.counts_section_work(),
         }
+    }
+
+    /// The numbers that it rests on, if it is of this cluster.
+    pub(super) fn set(&self, system: &System, cluster: &Cluster) -> TaskSet {
+        TaskSet::of(system, cluster, self.source == OrderSource::Given)
     }
 
     pub(super) fn repeated_with(&self, set: &TaskSet, method: Method, carry_in: CarryIn) -> ClusterAnalysis {

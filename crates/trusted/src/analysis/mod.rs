@@ -1,11 +1,14 @@
 //! Response-time analysis: a sufficient test that every guaranteed deadline is met.
 //!
 //! `docs/analysis.md` gives the equations. A system that fails is *not shown* schedulable, and may still be.
-//! Each cluster is analysed by itself.
+//! Each cluster is analysed by itself, with the time for which its jobs can spin as part of their budgets.
 
+mod blocking;
 mod bounds;
+mod busy_period;
 mod cluster;
 mod failure;
+mod interferers;
 mod priorities;
 mod rem_jobs;
 mod slack;
@@ -17,6 +20,7 @@ mod window;
 
 use modeshift_kernel::{Level, Ticks, Trigger, named_enum};
 
+pub use blocking::Blocking;
 pub use cluster::ClusterAnalysis;
 pub use failure::Failure;
 pub use priorities::{OrderSource, Priorities};
@@ -122,10 +126,11 @@ pub fn analyse(system: &System, options: AnalysisOptions) -> Result<Analysis> {
 
 /// Analyses with `options`, choosing automatic priorities so that `trigger` can use them if any order allows.
 pub fn analyse_for(system: &System, options: AnalysisOptions, trigger: Trigger) -> Result<Analysis> {
-    system.refuse_overlap()?;
+    system.refuse_unplaced()?;
     let priorities = options.checked_priorities(system)?;
     let assign = if trigger == Trigger::Window { priorities::assign_for_window } else { priorities::assign };
-    let sets = system.clusters().iter().map(|cluster| TaskSet::of(system, cluster));
+    let sets =
+        system.clusters().iter().map(|cluster| TaskSet::of(system, cluster, priorities == Priorities::Given));
     let clusters = sets.map(|set| assign(&set, options.method, options.carry_in, priorities)).collect();
     unless_interrupted(Analysis::of_clusters(system, clusters))
 }
@@ -143,7 +148,11 @@ impl Analysis {
 
     /// Each cluster's numbers and results. `system` is the one that was analysed.
     fn parts(&self, system: &System) -> impl Iterator<Item = (TaskSet, &ClusterAnalysis)> {
-        system.clusters().iter().map(|cluster| TaskSet::of(system, cluster)).zip(&self.clusters)
+        system
+            .clusters()
+            .iter()
+            .zip(&self.clusters)
+            .map(|(cluster, analysis)| (analysis.set(system, cluster), analysis))
     }
 
     /// Values by cluster and member, in the system's order.
@@ -158,7 +167,7 @@ impl Analysis {
         let sizes = system.clusters().iter().map(|cluster| cluster.processors.count());
         homes.eq((0..system.tasks().len()).map(|task| system.cluster_of(task)))
             && sizes.eq(self.clusters.iter().map(|cluster| cluster.processors))
-            && system.refuse_overlap().is_ok()
+            && system.refuse_unplaced().is_ok()
     }
 
     /// The same priorities under another method and carry-in. `system` is the one that was analysed.
@@ -206,13 +215,16 @@ impl Analysis {
         })
     }
 
-    /// The task's response bound at `level`. There is none above its criticality, where it fails, or, under
-    /// `response` carry-in, below a task that fails. Under `deadline` carry-in, a bound below a task that fails
-    /// holds only once that task passes.
+    /// The task's response bound at `level`, from the arrival. There is none above its criticality, or where it fails.
+    ///
+    /// Below a task that fails there is none under `response` carry-in, and under `deadline` carry-in it holds only once
+    /// that task passes; on one processor with one level it holds anyway. On several processors with sections, one
+    /// failure voids every bound of the cluster.
     #[inline]
     pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
         let (home, member) = self.seats[task];
-        self.clusters[usize::from(home)].bounds[usize::from(member)].get(level)
+        let cluster = &self.clusters[usize::from(home)];
+        cluster.bounds[usize::from(member)].response(level).filter(|_| !cluster.is_void)
     }
 
     /// The method that gave the bounds.
@@ -236,7 +248,8 @@ impl Analysis {
     #[doc(hidden)]
     pub fn below_failures(&self, system: &System) -> impl Iterator<Item = usize> {
         let passes = |task: &usize| self.response(*task, system.criticality(*task)).is_some();
-        self.orders().flat_map(move |order| order.iter().copied().skip_while(passes).skip(1))
+        let dependent = self.orders().zip(&self.clusters).filter(|(_, cluster)| !cluster.has_busy_periods);
+        dependent.flat_map(move |(order, _)| order.iter().copied().skip_while(passes).skip(1))
     }
 
     /// Whether a search for priorities found no order that passes.

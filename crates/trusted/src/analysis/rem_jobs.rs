@@ -1,6 +1,7 @@
 //! How long a rem-job can take, from the suspension of its task to its completion.
 //!
 //! A rem-job waits only while all `m` processors run other jobs or rem-jobs, since a stand-in never idles one.
+//! A job that lingers in a section counts as one from the suspension on.
 //! The mode cannot fall while it exists, so a suspended task has one job left at most. An enabled task may
 //! carry a job in, which ends within its response bound or else is the task's last. The usual window argument
 //! then applies, with every other task interfering. Under `background` no task ever stops releasing, and one
@@ -17,7 +18,7 @@ use crate::model::{MAX_TICKS, System};
 /// longest period, a linear bound stands in for it.
 const PERIODS_SEARCHED: u64 = 16;
 
-/// The longest time from when a job becomes a rem-job to its completion.
+/// The longest time from the suspension of a job's task to the job's completion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RemJobBound {
     /// It completes within this time.
@@ -64,8 +65,13 @@ fn bounds_in(set: &TaskSet, analysis: &ClusterAnalysis, protocol: Protocol) -> V
     }
     // `slack` and `window` spend the room between bounds and deadlines.
     let keeps_bounds = protocol.trigger == Trigger::Budget && protocol.rem_jobs != RemJobPolicy::Slack;
-    let response =
-        |task: usize| if keeps_bounds { analysis.bounds[task].last() } else { set.tasks[task].deadline };
+    let response = |task: usize| {
+        if keeps_bounds {
+            analysis.bounds[task].last() + set.tasks[task].jitter
+        } else {
+            set.tasks[task].deadline
+        }
+    };
     let responses: Vec<u64> = (0..set.tasks.len()).map(response).collect();
     if protocol.rem_jobs.is_asynchronous() {
         return background_bounds(set, responses);
@@ -94,18 +100,24 @@ fn bounds_in(set: &TaskSet, analysis: &ClusterAnalysis, protocol: Protocol) -> V
 fn background_bounds(set: &TaskSet, mut responses: Vec<u64>) -> Vec<Option<RemJobBound>> {
     let mut lower: Vec<usize> =
         (0..set.tasks.len()).filter(|&task| set.tasks[task].criticality < set.top).collect();
-    lower.iter().for_each(|&task| responses[task] = set.tasks[task].period);
+    // Such a task's releases are at least its period less its jitter apart.
+    let mut crowded = set.clone();
+    for &task in &lower {
+        crowded.tasks[task].period -= set.tasks[task].jitter;
+        responses[task] = crowded.tasks[task].period;
+    }
     let mut bounds = vec![None; set.tasks.len()];
     lower.iter().for_each(|&task| bounds[task] = Some(linear_bound(set, task)));
     lower.retain(|&task| bounds[task] != Some(RemJobBound::Unbounded));
     let longest_period = set.tasks.iter().map(|task| task.period).max().unwrap_or(0);
     let reach = longest_period.saturating_mul(PERIODS_SEARCHED);
-    let found = windows(set, &responses, (Level::LOWEST, set.top), &lower, reach);
+    let found = windows(&crowded, &responses, (Level::LOWEST, set.top), &lower, reach);
     lower.iter().zip(found).for_each(|(&task, bound)| bounds[task] = bounds[task].min(Some(bound)));
     bounds
 }
 
-/// The bound that follows if every other task executes two budgets more than its share of the window.
+/// The bound that follows if every other task executes two budgets more than its share of the window, which for one
+/// that can be suspended is longer by its jitter.
 fn linear_bound(set: &TaskSet, own: usize) -> RemJobBound {
     const FRACTION_BITS: u32 = 40;
     let processors = set.platform().processors as u128;
@@ -115,7 +127,8 @@ fn linear_bound(set: &TaskSet, own: usize) -> RemJobBound {
         if index == own {
             work += processors * (budget - 1);
         } else {
-            work += 2 * budget;
+            let jitter = if task.criticality < set.top { task.jitter } else { 0 };
+            work += 2 * budget + (budget * u128::from(jitter)).div_ceil(task.period.into());
             room = room.saturating_sub((budget << FRACTION_BITS).div_ceil(task.period.into()));
         }
     }
@@ -132,7 +145,8 @@ fn windows(
     reach: u64,
 ) -> Vec<RemJobBound> {
     let mut found = vec![RemJobBound::Unbounded; tasks.len()];
-    let platform = Platform { carry_ins: set.tasks.len(), top: Level::LOWEST, ..set.platform() };
+    let platform =
+        Platform { carry_ins: set.tasks.len(), top: Level::LOWEST, has_extras: false, ..set.platform() };
     // The narrow solver is the faster, and nearly every bound is within its reach.
     for longest_time in [NARROW_LIMIT - 1, MAX_TICKS] {
         if longest_time < platform.longest_time || !found.contains(&RemJobBound::Unbounded) {

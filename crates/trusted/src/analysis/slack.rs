@@ -5,7 +5,8 @@
 
 use modeshift_kernel::{Level, Ticks};
 
-use super::bounds::{Bounds, Interferers};
+use super::bounds::Bounds;
+use super::interferers::Interferers;
 use super::task_set::{TaskSet, Timing};
 use super::{Analysis, ClusterAnalysis};
 use crate::model::System;
@@ -26,10 +27,11 @@ pub struct EnlargedBudgets {
 }
 
 impl EnlargedBudgets {
-    /// The enlarged budgets, if `analysis` accepts `system`.
+    /// The enlarged budgets, if `analysis` accepts `system` and no task has a section.
     pub fn new(system: &System, analysis: &Analysis) -> Option<EnlargedBudgets> {
         let by_cluster = analysis.parts(system).map(|(set, cluster)| enlarged(&set, cluster));
-        let by_cluster = analysis.is_schedulable().then(|| by_cluster.collect::<Option<Vec<_>>>())??;
+        let by_cluster = (analysis.is_schedulable() && !system.has_sections())
+            .then(|| by_cluster.collect::<Option<Vec<_>>>())??;
         Some(EnlargedBudgets { tasks: analysis.gathered(&by_cluster) })
     }
 
@@ -40,7 +42,7 @@ impl EnlargedBudgets {
 
     /// The task's response bound at `level` under `slack`.
     pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
-        self.tasks[task].1.get(level)
+        self.tasks[task].1.response(level)
     }
 }
 
@@ -66,7 +68,7 @@ fn grow_together(real: &TaskSet, passes: &mut impl FnMut(&TaskSet) -> bool) -> T
         for (task, before) in set.tasks.iter_mut().zip(&real.tasks) {
             for level in task.criticality.and_below().skip(1) {
                 let grown = u128::from(before.budget(level)) * u128::from(steps) / u128::from(FACTOR_STEPS);
-                task.raise_budget(level, grown.min(task.deadline.into()) as u64);
+                task.raise_budget(level, grown.min(task.longest_window().into()) as u64);
             }
         }
         set
@@ -84,7 +86,7 @@ fn grow_alone(
     level: Level,
     passes: &mut impl FnMut(&TaskSet) -> bool,
 ) -> TaskSet {
-    let (budget, deadline) = (set.tasks[task].budget(level), set.tasks[task].deadline);
+    let (budget, deadline) = (set.tasks[task].budget(level), set.tasks[task].longest_window());
     let step = deadline.div_ceil(DEADLINE_STEPS);
     let grown = |steps: u64| {
         let mut set = set.clone();

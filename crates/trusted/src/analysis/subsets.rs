@@ -1,32 +1,38 @@
 //! A quick yes or no for any group of a system's tasks, for searches that ask very often.
 
-use modeshift_kernel::Level;
-
-use super::task_set::{TaskSet, Timing};
+use super::task_set::TaskSet;
 use super::{AnalysisOptions, Priorities, priorities};
 use crate::diagnostic::Result;
-use crate::model::System;
+use crate::model::{Spins, System};
 
 /// The tasks of a system, whatever their affinities.
-#[derive(Clone, Debug)]
-pub struct Subsets {
-    tasks: Vec<Timing>,
+#[derive(Clone, Copy, Debug)]
+pub struct Subsets<'s> {
+    system: &'s System,
     options: AnalysisOptions,
     priorities: Priorities,
 }
 
-impl Subsets {
+impl<'s> Subsets<'s> {
     /// It is an error to ask for given priorities if the system has none.
-    pub fn new(system: &System, options: AnalysisOptions) -> Result<Subsets> {
-        let tasks = (0..system.tasks().len()).map(|task| Timing::of(system, task)).collect();
-        Ok(Subsets { tasks, options, priorities: options.checked_priorities(system)? })
+    pub fn new(system: &'s System, options: AnalysisOptions) -> Result<Subsets<'s>> {
+        Ok(Subsets { system, options, priorities: options.checked_priorities(system)? })
     }
 
     /// Whether [`analyse`](super::analyse) would accept a cluster of `tasks`, which are rising, on so many processors.
-    pub fn accepts(&self, tasks: &[usize], processors: usize) -> bool {
-        let tasks: Vec<Timing> = tasks.iter().map(|&task| self.tasks[task]).collect();
-        let top = tasks.iter().map(|task| task.criticality).max().unwrap_or(Level::LOWEST);
-        let set = TaskSet { processors, top, tasks };
-        priorities::any_passes(&set, self.options.method, self.options.carry_in, self.priorities)
+    /// `spins` are those of a placement that has this cluster.
+    pub fn accepts(&self, tasks: &[usize], processors: usize, spins: &Spins) -> bool {
+        let set = TaskSet::new(self.system, tasks, processors, spins, self.priorities == Priorities::Given);
+        let needs_busy_period = |&task: &usize| self.system.tasks()[task].needs_busy_period();
+        (set.has_busy_periods() || !tasks.iter().any(needs_busy_period))
+            && (processors == 1 || !self.has_ties(tasks))
+            && priorities::any_passes(&set, self.options.method, self.options.carry_in, self.priorities)
+    }
+
+    fn has_ties(&self, tasks: &[usize]) -> bool {
+        let mut given: Vec<u64> =
+            tasks.iter().filter_map(|&task| self.system.tasks()[task].priority).collect();
+        given.sort_unstable();
+        given.windows(2).any(|pair| pair[0] == pair[1])
     }
 }

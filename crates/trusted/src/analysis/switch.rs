@@ -124,6 +124,7 @@ impl Search<'_> {
 /// Where the bound grows with the offset just short of counting one more large job, no range wider than a tick
 /// has a tight bound. Along the diagonal that count is fixed, and each workload grows by 0 or 1 a tick. So it is
 /// a line, or lies below its last value. The total of such lines is convex, and passes if it does at both ends.
+/// Work in sections could make a workload grow by 2, so it is held at its last value, which is its largest.
 fn diagonal_passes(solver: &mut dyn Solver, query: Query) -> bool {
     let Offsets { earliest, latest } = query.offsets;
     let width = latest - earliest;
@@ -132,8 +133,8 @@ fn diagonal_passes(solver: &mut dyn Solver, query: Query) -> bool {
         return false;
     }
     let start = Query { until: query.until - width, offsets: Offsets::only(earliest), ..query };
-    let first = solver.workloads(start);
-    let last = solver.workloads(Query { offsets: Offsets::only(latest), ..query });
+    let first = solver.workloads(start, query.until);
+    let last = solver.workloads(Query { offsets: Offsets::only(latest), ..query }, query.until);
     let line_start = |first: u64, last: u64| if last - first == width { first } else { last };
     let lines =
         first.iter().zip(&last).map(|(first, last)| [0, 1].map(|kind| line_start(first[kind], last[kind])));

@@ -1,11 +1,14 @@
 //! Window limits: how long lower tasks may go on interfering with each task before the mode must rise.
 
+use std::ops::ControlFlow;
+
 use modeshift_kernel::{Level, MAX_LEVELS, Ticks};
 
-use super::Analysis;
-use super::bounds::{Bounds, Interferers};
+use super::bounds::Bounds;
+use super::interferers::Interferers;
 use super::solver::PerLevel;
 use super::task_set::{TaskSet, Timing};
+use super::{Analysis, Method};
 use crate::model::System;
 use crate::search::last_where;
 
@@ -28,30 +31,34 @@ impl WindowLimits {
         Some(WindowLimits { tasks: analysis.gathered(&by_cluster.collect::<Option<Vec<_>>>()?) })
     }
 
-    /// The task's limit for each level below its own; `None` where there is no limit.
+    /// The task's limit for each level below its own, as a window from the release; `None` where there is no limit.
     pub fn limits(&self, task: usize) -> &[Option<Ticks>] {
         &self.tasks[task].limits
     }
 
     /// The task's response bound while no job exceeds its budget of `level`, recomputed with the limits.
     pub fn response(&self, task: usize, level: Level) -> Option<Ticks> {
-        self.tasks[task].bounds.get(level)
+        self.tasks[task].bounds.response(level)
     }
 }
 
 fn limits_in(set: &TaskSet, order: &[usize]) -> Option<Vec<TaskLimits>> {
-    let mut above = Interferers::new(set);
     let mut tasks = vec![TaskLimits { limits: Vec::new(), bounds: Bounds::NONE }; set.tasks.len()];
-    for (position, &task) in order.iter().enumerate() {
-        tasks[task] = largest_limits(&mut above, &set.tasks[task])?;
-        above.put(position, &set.tasks[task], None);
-    }
-    Some(tasks)
+    let found = Interferers::new(set).descend(set, order, |above, task| {
+        let Some(limits) = largest_limits(above, &set.tasks[task]) else { return ControlFlow::Break(()) };
+        tasks[task] = limits;
+        ControlFlow::Continue(None)
+    });
+    found.is_continue().then_some(tasks)
 }
 
 /// Maximises the limit of level 1 first, then that of level 2, and so on.
 fn largest_limits(above: &mut Interferers, task: &Timing) -> Option<TaskLimits> {
-    let mut wanted = [0; MAX_LEVELS];
+    if task.criticality == Level::LOWEST {
+        let bounds = above.bounds(task, Method::Rtb);
+        return bounds.failed_level(task).is_none().then_some(TaskLimits { limits: Vec::new(), bounds });
+    }
+    let (mut wanted, longest) = ([0; MAX_LEVELS], task.longest_window());
     let (mut bounds, mut limits) = with_limits(above, task, &wanted)?;
     let lower_levels = 0..task.criticality.index();
     for level in lower_levels.clone() {
@@ -59,21 +66,17 @@ fn largest_limits(above: &mut Interferers, task: &Timing) -> Option<TaskLimits> 
             wanted[level] = limit;
             with_limits(above, task, &wanted).is_some()
         };
-        wanted[level] = if passes(task.deadline) {
-            task.deadline
-        } else {
-            last_where(limits[level], task.deadline, passes)
-        };
+        wanted[level] = if passes(longest) { longest } else { last_where(limits[level], longest, passes) };
         (bounds, limits) = with_limits(above, task, &wanted)?;
     }
     let limits =
-        limits[lower_levels].iter().map(|&limit| (limit < task.deadline).then_some(Ticks(limit))).collect();
+        limits[lower_levels].iter().map(|&limit| (limit < longest).then_some(Ticks(limit))).collect();
     Some(TaskLimits { limits, bounds })
 }
 
 /// The bounds and limits if each limit is the largest of the one wanted, the level's bound and the limit before.
 fn with_limits(above: &mut Interferers, task: &Timing, wanted: &PerLevel) -> Option<(Bounds, PerLevel)> {
-    let (mut bounds, mut limits, mut limit) = (Bounds::NONE, [0; MAX_LEVELS], 0);
+    let (mut bounds, mut limits, mut limit) = (Bounds::none_of(task), [0; MAX_LEVELS], 0);
     for level in task.criticality.and_below() {
         let query = above.rtb_query(task, level, &limits);
         bounds.push(above.solver.least_window(query)?);

@@ -5,8 +5,12 @@
 
 mod affinity;
 mod cluster;
+mod cluster_rules;
+mod job_details;
 mod jobs;
 mod quantity;
+mod sections;
+mod sharing;
 mod spec;
 mod system;
 mod timebase;
@@ -14,9 +18,14 @@ mod validate;
 
 pub use affinity::Affinity;
 pub use cluster::Cluster;
+pub use job_details::{JobDetails, JobSection};
 pub use jobs::{Job, JobList};
 pub use quantity::{Quantity, Unit};
-pub use spec::{SystemSpec, TaskSpec};
+pub(crate) use sections::Stretch;
+pub use sharing::Lock;
+#[doc(hidden)]
+pub use sharing::{Seat, Spins};
+pub use spec::{Section, SystemSpec, TaskSpec};
 pub use system::{Mode, ModeTask, System};
 #[doc(hidden)]
 pub use timebase::Rounding;

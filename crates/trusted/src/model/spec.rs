@@ -4,19 +4,49 @@ use modeshift_kernel::Ticks;
 
 use super::{Affinity, Timebase};
 
-/// A sporadic task with a constrained deadline.
+/// Critical sections of one length, which lie anywhere in a job and do not nest. A job may have fewer or shorter ones.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Section {
+    /// The lock that they hold. Without one they are simply not preempted.
+    pub lock: Option<String>,
+    /// The longest that one takes, at any level, without waiting for the lock. It is part of the task's `wcet`.
+    pub length: Ticks,
+    /// How many a job can have.
+    pub count: u64,
+}
+
+impl Section {
+    /// One section on `lock`.
+    pub fn locking(lock: impl Into<String>, length: u64) -> Section {
+        Section { lock: Some(lock.into()), ..Section::non_preemptive(length) }
+    }
+
+    /// One section without a lock.
+    pub fn non_preemptive(length: u64) -> Section {
+        Section { lock: None, length: Ticks(length), count: 1 }
+    }
+
+    /// Sets the count.
+    pub fn times(self, count: u64) -> Section {
+        Section { count, ..self }
+    }
+}
+
+/// A sporadic task.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TaskSpec {
     /// Unique within the system.
     pub name: String,
-    /// The least time between two releases.
+    /// The least time between two arrivals.
     pub period: Ticks,
-    /// Relative to the release; at most the period.
+    /// Relative to the arrival. It can be above the period only on one processor with one level.
     pub deadline: Ticks,
     /// One execution time for each level, lowest first. Their number is the task's criticality.
     pub wcet: Vec<Ticks>,
-    /// 1 is the highest. Either every task has one or none has. They are compared within a cluster only.
+    /// 1 is the highest. Either every task has one or none has. They are compared within a cluster only, and
+    /// can be equal on one processor.
     pub priority: Option<u64>,
     /// The first release in a generated scenario. The analysis never relies on it.
     pub offset: Ticks,
@@ -26,6 +56,12 @@ pub struct TaskSpec {
     pub overhead: Option<Ticks>,
     /// The processors that it may use, unless that is all.
     pub affinity: Option<Affinity>,
+    /// The longest time from a job's arrival to its release.
+    pub jitter: Ticks,
+    /// Its critical sections.
+    pub sections: Vec<Section>,
+    /// If not, each job is one section without a lock, and takes the locks of `sections` inside that.
+    pub preemptive: bool,
 }
 
 impl TaskSpec {
@@ -42,6 +78,9 @@ impl TaskSpec {
             importance: None,
             overhead: None,
             affinity: None,
+            jitter: Ticks::ZERO,
+            sections: Vec::new(),
+            preemptive: true,
         }
     }
 
@@ -58,6 +97,29 @@ impl TaskSpec {
     /// Sets the affinity.
     pub fn with_affinity(self, affinity: Affinity) -> TaskSpec {
         TaskSpec { affinity: Some(affinity), ..self }
+    }
+
+    /// Sets the release jitter.
+    pub fn with_jitter(self, jitter: u64) -> TaskSpec {
+        TaskSpec { jitter: Ticks(jitter), ..self }
+    }
+
+    /// Adds a critical section.
+    pub fn with_section(mut self, section: Section) -> TaskSpec {
+        self.sections.push(section);
+        self
+    }
+
+    /// Whether it has a section, or is not preemptive.
+    #[inline]
+    pub fn has_sections(&self) -> bool {
+        !self.sections.is_empty() || !self.preemptive
+    }
+
+    /// The sum of count times length over its sections.
+    pub fn time_in_sections(&self) -> Ticks {
+        let each = self.sections.iter().map(|section| Ticks(section.length.0.saturating_mul(section.count)));
+        each.fold(Ticks::ZERO, |sum, time| sum + time)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use modeshift_kernel::{Level, Ticks};
 
-use super::{Affinity, Cluster, SystemSpec, TaskSpec, Timebase, cluster, validate};
-use crate::diagnostic::Result;
+use super::sharing::{Locks, Spins};
+use super::{Affinity, Cluster, SystemSpec, TaskSpec, Timebase, cluster, cluster_rules, validate};
+use crate::diagnostic::{Diagnostic, Result};
 
 /// A system that obeys every rule of the model. Tasks are named by their position in it.
 ///
@@ -15,6 +16,10 @@ pub struct System {
     clusters: Vec<Cluster>,
     /// Each task's cluster.
     homes: Vec<u16>,
+    pub(super) locks: Locks,
+    pub(super) spins: Spins,
+    /// What only a placement can mend, in a system that was made to be placed.
+    misfit: Option<Diagnostic>,
 }
 
 /// One operating mode: the tasks that are enabled in it, with their budgets (the paper's section II-B).
@@ -52,10 +57,21 @@ impl System {
     /// # Ok::<(), modeshift_trusted::Diagnostic>(())
     /// ```
     pub fn new(spec: SystemSpec) -> Result<System> {
+        let system = System::unplaced(spec)?;
+        system.misfit.clone().map_or(Ok(system), Err)
+    }
+
+    /// The same, but ties and long deadlines need not yet be on one processor. The analysis refuses it until they are.
+    #[doc(hidden)]
+    pub fn unplaced(spec: SystemSpec) -> Result<System> {
         validate::validate(&spec)?;
         let (clusters, homes) = cluster::clusters_of(&spec);
         let top = clusters.iter().map(|cluster| cluster.top).max().unwrap_or(Level::LOWEST);
-        Ok(System { spec, top, clusters, homes })
+        let locks = Locks::of(&spec.tasks);
+        let mut system = System { spec, top, clusters, homes, locks, spins: Spins::default(), misfit: None };
+        system.spins = system.spins_if(|task| Some((system.cluster_of(task), system.affinity(task).count())));
+        system.misfit = cluster_rules::check(&system).err();
+        Ok(system)
     }
 
     /// A copy with `change` applied, checked again.
@@ -63,6 +79,14 @@ impl System {
         let mut spec = self.spec.clone();
         change(&mut spec);
         System::new(spec)
+    }
+
+    /// The same for a system that is [yet to be placed](Self::unplaced).
+    #[doc(hidden)]
+    pub fn edited_unplaced(&self, change: impl FnOnce(&mut SystemSpec)) -> Result<System> {
+        let mut spec = self.spec.clone();
+        change(&mut spec);
+        System::unplaced(spec)
     }
 
     /// The data that it was made from.
@@ -114,9 +138,10 @@ impl System {
         matches!(&self.clusters[..], [only] if only.processors.count() == self.processors())
     }
 
-    /// An error that names two tasks, if their affinities overlap without being equal.
-    pub fn refuse_overlap(&self) -> Result<()> {
-        cluster::refuse_overlap(&self.spec, &self.clusters)
+    /// An error if the system needs a placement, as when two affinities overlap without being equal.
+    pub fn refuse_unplaced(&self) -> Result<()> {
+        cluster::refuse_overlap(&self.spec, &self.clusters)?;
+        self.misfit.clone().map_or(Ok(()), Err)
     }
 
     /// What a tick is.
@@ -146,9 +171,16 @@ impl System {
         self.spec.tasks[task].overhead.unwrap_or(self.spec.overhead)
     }
 
-    /// The task's execution time at `level` plus its overhead. Above its criticality it stays the same.
+    /// The task's execution time at `level` plus its overhead and its [spinning](Self::spin). Above its criticality it
+    /// stays the same.
     #[inline]
     pub fn budget(&self, task: usize, level: Level) -> Ticks {
+        self.own_budget(task, level) + self.spin(task)
+    }
+
+    /// The same without the spinning, which depends on where the tasks run.
+    #[inline]
+    pub fn own_budget(&self, task: usize, level: Level) -> Ticks {
         let wcet = &self.spec.tasks[task].wcet;
         wcet[level.index().min(wcet.len() - 1)] + self.overhead(task)
     }
@@ -158,11 +190,12 @@ impl System {
         self.budget(task, self.top)
     }
 
-    /// The tasks from the highest given priority down, cluster by cluster, if priorities are given.
+    /// The tasks from the highest given priority down, cluster by cluster, if priorities are given. Ties keep the
+    /// system's order.
     pub fn given_order(&self) -> Option<Vec<usize>> {
         self.spec.tasks[0].priority?;
         let mut order: Vec<usize> = (0..self.spec.tasks.len()).collect();
-        order.sort_unstable_by_key(|&task| (self.homes[task], self.spec.tasks[task].priority));
+        order.sort_by_key(|&task| (self.homes[task], self.spec.tasks[task].priority));
         Some(order)
     }
 

@@ -13,8 +13,9 @@ fn refuse(field: Field, message: impl Into<String>, help: impl Into<String>) -> 
 pub(super) fn validate(spec: &SystemSpec) -> Result<()> {
     validate_sizes(spec)?;
     for (index, task) in spec.tasks.iter().enumerate() {
-        validate_times(spec, index, task)
+        validate_times(index, task)
             .and_then(|()| validate_budgets(spec, index, task))
+            .and_then(|()| validate_sections(spec, index, task))
             .and_then(|()| validate_affinity(spec, index, task))
             .map_err(|error| error.within(format_args!("task {}", quoted(&task.name))))?;
     }
@@ -47,14 +48,19 @@ fn validate_sizes(spec: &SystemSpec) -> Result<()> {
     Ok(())
 }
 
-fn validate_times(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<()> {
+fn validate_times(index: usize, task: &TaskSpec) -> Result<()> {
     let field = |key: &'static str| Field::of_task(index, key);
     for (key, time) in [("period", task.period), ("deadline", task.deadline)] {
         if time == Ticks::ZERO {
             return refuse(field(key), format!("the {key} is zero"), "use a time of at least one tick");
         }
     }
-    for (key, time) in [("period", task.period), ("offset", task.offset)] {
+    for (key, time) in [
+        ("period", task.period),
+        ("deadline", task.deadline),
+        ("offset", task.offset),
+        ("jitter", task.jitter),
+    ] {
         if time.0 > MAX_TICKS {
             return refuse(
                 field(key),
@@ -62,15 +68,6 @@ fn validate_times(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<()
                 "use a coarser `tick`",
             );
         }
-    }
-    if task.deadline > task.period {
-        let [deadline, period] = [task.deadline, task.period].map(|time| spec.timebase.show(time));
-        let message = format!("the deadline {deadline} is above the period {period}");
-        return refuse(
-            field("deadline"),
-            message,
-            format!("lower the deadline to {period} or less; `--clamp-deadlines` does that, and is safe"),
-        );
     }
     Ok(())
 }
@@ -108,6 +105,38 @@ fn validate_budgets(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<
             "a budget with its overhead is more than 2^63 - 1 ticks",
             "use a coarser `tick`",
         );
+    }
+    Ok(())
+}
+
+fn validate_sections(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<()> {
+    let (budget, mut total) = (task.wcet[task.wcet.len() - 1], Ticks::ZERO);
+    for (item, section) in task.sections.iter().enumerate() {
+        let field = Field::of_task(index, "sections").item(item);
+        if section.length == Ticks::ZERO {
+            return refuse(
+                field.part("length"),
+                "a section's length is zero",
+                "use a time of at least one tick",
+            );
+        }
+        if section.count == 0 {
+            return refuse(
+                field.part("count"),
+                "a section's count is zero",
+                "use 1 or more, or remove the section",
+            );
+        }
+        if section.lock.as_ref().is_some_and(|lock| lock.trim().is_empty()) {
+            let help = "name the lock, or leave the key out for a section that is only not preempted";
+            return refuse(field.part("lock"), "a lock has an empty name", help);
+        }
+        total += Ticks(section.length.0.saturating_mul(section.count));
+        if total > budget {
+            let [all, budget] = [task.time_in_sections(), budget].map(|time| spec.timebase.show(time));
+            let message = format!("its sections take {all} together, and its largest budget is {budget}");
+            return refuse(field, message, "sections are part of `wcet`: shorten them, or raise that");
+        }
     }
     Ok(())
 }
@@ -156,7 +185,6 @@ fn validate_names(spec: &SystemSpec) -> Result<()> {
 
 fn validate_priorities(tasks: &[TaskSpec]) -> Result<()> {
     let Some(with) = tasks.iter().find(|task| task.priority.is_some()) else { return Ok(()) };
-    let mut seen = FxHashSet::with_capacity_and_hasher(tasks.len(), FxBuildHasher);
     for (index, task) in tasks.iter().enumerate() {
         let (field, name) = (Field::of_task(index, "priority"), || quoted(&task.name));
         match task.priority {
@@ -173,19 +201,6 @@ fn validate_priorities(tasks: &[TaskSpec]) -> Result<()> {
                     field,
                     format!("task {} has priority 0", name()),
                     "priorities start at 1, the highest",
-                );
-            }
-            Some(priority) if !seen.insert(priority) => {
-                let can_meet =
-                    |other: &TaskSpec| other.affinity.zip(task.affinity).is_none_or(|(a, b)| a.meets(b));
-                let is_tied = |other: &&TaskSpec| other.priority == task.priority && can_meet(other);
-                let Some(first) = tasks[..index].iter().find(is_tied) else { continue };
-                let message =
-                    format!("tasks {} and {} both have priority {priority}", quoted(&first.name), name());
-                return refuse(
-                    field,
-                    message,
-                    "give tasks that share a processor different priorities, or give none and have them assigned",
                 );
             }
             Some(_) => {}

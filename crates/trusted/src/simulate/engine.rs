@@ -1,6 +1,6 @@
 //! The event-driven driver of the kernels: it jumps to whichever cluster has the next completion, release or alarm.
 //!
-//! At one instant, the clusters take their turns in order.
+//! At one instant, the clusters take their turns in order, and so join the queue of a shared lock in that order.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -34,6 +34,7 @@ pub(super) fn run<const WORDS: usize, const EVERY_EVENT: bool>(
     }
     let mut listeners =
         Listeners::<EVERY_EVENT> { recorder: Recorder::new(plan.system()), observer, announced: 0 };
+    let mut free_from = vec![Time::ZERO; plan.system().locks().len()];
     let (mut end, mut instants) = (Time::ZERO, 0_u64);
     'run: while let Some(Reverse((mut now, index))) = agenda.pop().filter(|next| next.0.0 < Time::NEVER) {
         let (kernel, world) = &mut clusters[index];
@@ -43,7 +44,7 @@ pub(super) fn run<const WORDS: usize, const EVERY_EVENT: bool>(
             if instants.is_multiple_of(INSTANTS_BETWEEN_POLLS) && is_interrupted() {
                 break 'run;
             }
-            world.play(kernel, now, now == until, &mut listeners)?;
+            world.play(kernel, now, now == until, &mut free_from, &mut listeners)?;
             (end, instants) = (now, instants + 1);
             if now == until {
                 continue 'run;

@@ -2,12 +2,14 @@
 
 use modeshift_kernel::{Decision, Level, RaiseCause, TaskId, Ticks, Time};
 
+use crate::model::System;
+
 /// Something that happened at an instant. Events come in order of time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Event {
-    /// A job arrived and was not skipped. `number` counts the task's releases from 0, skipped ones too.
+    /// A job was released and was not skipped. `number` counts the task's releases from 0, skipped ones too.
     Released { task: usize, number: u64, execution: Ticks },
     /// The task's oldest unfinished job got a processor.
     Started { task: usize, processor: usize },
@@ -29,6 +31,14 @@ pub enum Event {
     Cursor { at: Option<usize> },
     /// The mode changes and moves of the cursor that follow are those of this cluster. Until the first, it is 0.
     InCluster { cluster: usize },
+    /// The task's running job began to spin for a shared [lock](crate::model::System::locks), until it has entered.
+    Spinning { task: usize, lock: usize },
+    /// It entered a section. Those of a task that is not preemptive lie inside one without a lock.
+    Entered { task: usize, lock: Option<usize> },
+    /// It left that section.
+    Left { task: usize, lock: Option<usize> },
+    /// The task was suspended while its job is inside a section. The job goes on until it leaves that.
+    Lingering { task: usize },
 }
 
 impl Event {
@@ -50,6 +60,7 @@ impl Event {
             Decision::Lend { task: row } => Event::Lending { task: task(row) },
             Decision::StopLending { task: row } => Event::StoppedLending { task: task(row) },
             Decision::Cursor { at } => Event::Cursor { at: at.map(task) },
+            Decision::Linger { task: row } => Event::Lingering { task: task(row) },
             _ => return None,
         })
     }
@@ -92,13 +103,14 @@ pub struct JobRecord {
     pub task: usize,
     /// Counts the task's releases from 0, skipped ones too.
     pub number: u64,
-    /// When it arrived.
+    /// When it was released.
     pub release: Time,
-    /// Its absolute deadline.
+    /// Its absolute deadline, which counts from its [arrival](Self::arrival).
     pub deadline: Time,
     /// How long it needed to run.
     pub execution: Ticks,
-    /// When it became a rem-job or was dropped. Under `background` that can be at its release.
+    /// When its task was suspended, or under `background` its release as a rem-job. It became a rem-job or was dropped
+    /// then, or on leaving the section that it was inside.
     pub suspended: Option<Time>,
     /// When the outcome was decided.
     pub end: Time,
@@ -107,6 +119,11 @@ pub struct JobRecord {
 }
 
 impl JobRecord {
+    /// When it arrived, which with jitter is before its release.
+    pub fn arrival(&self, system: &System) -> Time {
+        Time(self.deadline.0.saturating_sub(system.tasks()[self.task].deadline.0))
+    }
+
     /// When it completed, if it did.
     pub fn finish(&self) -> Option<Time> {
         (self.outcome == Outcome::Completed).then_some(self.end)

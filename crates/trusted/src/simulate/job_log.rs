@@ -26,20 +26,20 @@ impl JobLog {
     /// A listed job that the run ended before is there too, as pending.
     pub fn into_records(mut self, system: &System, scenario: &Scenario) -> Vec<JobRecord> {
         let Some(list) = scenario.job_list() else {
-            self.records.sort_unstable_by_key(|record| (record.release, record.task));
+            self.records.sort_unstable_by_key(|record| (record.release, record.task, record.number));
             return self.records;
         };
-        let unreleased = |&Job { task, release, execution }: &Job| JobRecord {
+        let unreleased = |(position, &Job { task, release, execution }): (usize, &Job)| JobRecord {
             task,
             number: 0,
             release,
-            deadline: release + system.tasks()[task].deadline,
+            deadline: list.details(position).arrival(&list.jobs()[position]) + system.tasks()[task].deadline,
             execution,
             suspended: None,
             end: scenario.until().unwrap_or(release),
             outcome: Outcome::Pending,
         };
-        let mut records: Vec<JobRecord> = list.jobs().iter().map(unreleased).collect();
+        let mut records: Vec<JobRecord> = list.jobs().iter().enumerate().map(unreleased).collect();
         for task in 0..system.tasks().len() {
             (0..)
                 .map_while(|number| Some((number, list.position(task, number)?)))

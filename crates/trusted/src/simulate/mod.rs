@@ -2,21 +2,26 @@
 
 mod audience;
 mod calendar;
+mod course;
 mod delays;
 mod engine;
 mod event;
 mod job_log;
+mod queue;
 mod recorder;
 mod scenario;
+mod section_draws;
 mod statistics;
+mod stream;
 mod world;
 
 pub use delays::Delays;
 pub use event::{Event, JobRecord, Observer, Outcome};
 pub use job_log::JobLog;
 pub use recorder::Recorder;
-pub use scenario::{Arrivals, Execution, JobStream, Scenario, Seeded};
+pub use scenario::{Arrivals, Execution, Scenario, Seeded};
 pub use statistics::{ClusterStatistics, JobCounts, LevelStatistics, Statistics, TaskStatistics};
+pub use stream::JobStream;
 
 use crate::diagnostic::Result;
 use crate::interrupt::unless_interrupted;

@@ -36,6 +36,10 @@ impl Recorder {
             cluster: system.cluster_of(task),
             last_processor: None,
             worst_responses: [Ticks::ZERO; MAX_LEVELS],
+            deadline: system.tasks()[task].deadline,
+            spinning_since: None,
+            spun: Ticks::ZERO,
+            worst_spin: Ticks::ZERO,
         };
         let (levels, mut in_use) = (system.top_level().number(), [false; MAX_LEVELS]);
         (0..system.tasks().len()).for_each(|task| in_use[system.criticality(task).index()] = true);
@@ -100,10 +104,10 @@ impl Recorder {
             Outcome::Pending => task.jobs.pending += 1,
             Outcome::Completed => task.jobs.on_time += 1,
         }
-        task.last_processor = None;
+        (task.last_processor, task.spun) = (None, Ticks::ZERO);
         if job.outcome == Outcome::Completed && job.suspended.is_none() {
             let worst = &mut task.worst_responses[self.modes[task.cluster].mode.index()];
-            *worst = job.end.since(job.release).max(*worst);
+            *worst = job.end.since(Time(job.deadline.0.saturating_sub(task.deadline.0))).max(*worst);
         }
         if job.suspended.is_some() || job.is_late() {
             self.end_troubled_job(*job);
@@ -141,6 +145,12 @@ impl Observer for Recorder {
                 self.change_mode(self.cluster, time, level)
             }
             Event::InCluster { cluster } => self.cluster = cluster,
+            Event::Spinning { task, .. } => self.statistics.tasks[task].spinning_since = Some(time),
+            Event::Entered { task, .. } => {
+                let task = &mut self.statistics.tasks[task];
+                task.spun += task.spinning_since.take().map_or(Ticks::ZERO, |since| time.since(since));
+                task.worst_spin = task.worst_spin.max(task.spun);
+            }
             _ => {}
         }
     }

@@ -1,16 +1,18 @@
 //! Where jobs come from: a list, or a seed.
 
-use modeshift_kernel::{Level, Ticks, Time, named_enum};
+use modeshift_kernel::{Level, Time, named_enum};
 
+use super::stream::{JobStream, SectionStream};
 use crate::diagnostic::{Diagnostic, Result, quoted};
-use crate::model::{Job, JobList, MAX_TICKS, System};
-use crate::random::{Chance, Random};
+use crate::model::{Job, JobDetails, JobList, MAX_TICKS, System, TaskSpec};
 
 /// About this many jobs make a run that is long enough to tell protocols apart and ends at once.
 const DEFAULT_JOBS: u128 = 100_000;
+/// A job with many sections counts as one for each so many.
+const SECTIONS_IN_A_JOB: u128 = 8;
 
 named_enum! {
-    /// How a task's releases are spaced.
+    /// How a task's arrivals are spaced.
     pub enum Arrivals {
         /// Exactly a period apart, from the task's offset.
         Periodic = "periodic",
@@ -25,9 +27,10 @@ named_enum! {
 pub struct Seeded {
     /// The seed.
     pub seed: u64,
-    /// How releases are spaced.
+    /// How arrivals are spaced.
     pub arrivals: Arrivals,
-    /// A job that does not overrun executes between these two shares of its level-1 budget, uniformly.
+    /// A job that does not overrun executes between these two shares of its level-1 budget, uniformly. Its sections
+    /// take such shares of their lengths.
     pub execution: (f64, f64),
     /// The chance that a job starts a burst of overruns, if its task has a budget above that of level 1.
     /// An overrun is uniform between the two.
@@ -118,9 +121,11 @@ impl Scenario {
     pub fn listed(jobs: JobList, until: Option<Time>) -> Result<Scenario> {
         // Some processor works while any job is unfinished, so this is the latest that a job can complete.
         let last_release = jobs.jobs().iter().map(|job| job.release).max().unwrap_or_default();
-        if until.is_none()
-            && jobs.jobs().iter().fold(last_release, |end, job| end + job.execution) == Time::NEVER
-        {
+        let spins = (0..jobs.jobs().len())
+            .flat_map(|job| &jobs.details(job).sections)
+            .filter_map(|section| section.spin);
+        let work = jobs.jobs().iter().map(|job| job.execution).chain(spins);
+        if until.is_none() && work.fold(last_release, |end, work| end + work) == Time::NEVER {
             return Err(
                 Diagnostic::new("the scenario could run past 2^64 ticks").with_help("end it with `--until`")
             );
@@ -174,11 +179,31 @@ impl Scenario {
 
     /// The jobs of one task in order of release. A seeded stream goes on past the scenario's end.
     pub fn jobs_of(&self, system: &System, task: usize) -> JobStream<'_> {
-        let kind = match &self.source {
-            Source::Listed(jobs) => StreamKind::Listed { jobs, number: 0 },
-            Source::Seeded(seeded) => StreamKind::Seeded(Draws::new(seeded, system, task)),
-        };
-        JobStream { task, kind }
+        match &self.source {
+            Source::Listed(jobs) => JobStream::listed(jobs, task),
+            Source::Seeded(seeded) => JobStream::seeded(seeded, system, task),
+        }
+    }
+
+    /// The same, each with its arrival and its sections.
+    pub fn detailed_jobs_of(
+        &self,
+        system: &System,
+        task: usize,
+    ) -> impl Iterator<Item = (Job, JobDetails)> + use<'_> {
+        let (mut jobs, mut sections) = (self.jobs_of(system, task), self.sections_of(system, task));
+        std::iter::from_fn(move || {
+            let drawn = jobs.draw()?;
+            sections.begin_job(drawn);
+            Some((drawn.job, JobDetails { jitter: drawn.jitter, sections: sections.by_ref().collect() }))
+        })
+    }
+
+    pub(super) fn sections_of(&self, system: &System, task: usize) -> SectionStream<'_> {
+        match &self.source {
+            Source::Listed(jobs) => SectionStream::listed(jobs),
+            Source::Seeded(seeded) => SectionStream::seeded(seeded, system, task),
+        }
     }
 }
 
@@ -192,11 +217,12 @@ fn checked_end(until: Time) -> Result<Time> {
 /// The longest of 1, 2, 5, 10, 20... ticks with no more than the default number of jobs.
 fn default_horizon(system: &System) -> Time {
     let jobs_before = |end: u64| -> u128 {
-        system
-            .tasks()
-            .iter()
-            .map(|task| u128::from(end.saturating_sub(task.offset.0).div_ceil(task.period.0)))
-            .sum()
+        let jobs = |task: &TaskSpec| u128::from(end.saturating_sub(task.offset.0).div_ceil(task.period.0));
+        let weight = |task: &TaskSpec| {
+            (task.sections.iter().map(|section| u128::from(section.count)).sum::<u128>() / SECTIONS_IN_A_JOB)
+                .max(1)
+        };
+        system.tasks().iter().map(|task| jobs(task) * weight(task)).fold(0, u128::saturating_add)
     };
     let round_times = (0..=18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
     let longest = round_times
@@ -209,87 +235,4 @@ fn default_horizon(system: &System) -> Time {
         return Time(longest);
     }
     Time(crate::search::last_where(longest, MAX_TICKS, |end| jobs_before(end) <= DEFAULT_JOBS))
-}
-
-/// One task's jobs. A clone gives the same jobs again, so a backlog needs no memory.
-#[derive(Clone, Debug)]
-pub struct JobStream<'s> {
-    task: usize,
-    kind: StreamKind<'s>,
-}
-
-#[derive(Clone, Debug)]
-enum StreamKind<'s> {
-    Listed { jobs: &'s JobList, number: u64 },
-    Seeded(Draws),
-}
-
-impl Iterator for JobStream<'_> {
-    type Item = Job;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Job> {
-        match &mut self.kind {
-            StreamKind::Listed { jobs, number } => {
-                let position = jobs.position(self.task, *number)?;
-                *number += 1;
-                Some(jobs.jobs()[position])
-            }
-            StreamKind::Seeded(draws) => {
-                let execution = draws.execution();
-                Some(Job { task: self.task, release: draws.release()?, execution })
-            }
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-struct Draws {
-    random: Random,
-    release: Time,
-    period: Ticks,
-    is_sporadic: bool,
-    normal: (u64, u64),
-    overrun: (u64, u64),
-    overrun_chance: Chance,
-    burst: u64,
-    burst_left: u64,
-}
-
-impl Draws {
-    fn new(seeded: &Seeded, system: &System, task: usize) -> Draws {
-        let (budget, largest) = (system.budget(task, Level::LOWEST).0, system.largest_budget(task).0);
-        let share = |share: f64| Chance::new(share).of(budget).max(1);
-        Draws {
-            random: Random::new(seeded.seed, task as u64),
-            release: Time::ZERO + system.tasks()[task].offset,
-            period: system.tasks()[task].period,
-            is_sporadic: seeded.arrivals == Arrivals::Sporadic,
-            normal: (share(seeded.execution.0), share(seeded.execution.1)),
-            overrun: (budget + 1, largest),
-            overrun_chance: Chance::new(if largest > budget { seeded.overrun_probability } else { 0.0 }),
-            burst: seeded.burst,
-            burst_left: 0,
-        }
-    }
-
-    #[inline]
-    fn execution(&mut self) -> Ticks {
-        if self.burst_left == 0 && self.random.happens(self.overrun_chance) {
-            self.burst_left = self.burst;
-        }
-        let (low, high) = if self.burst_left > 0 { self.overrun } else { self.normal };
-        self.burst_left = self.burst_left.saturating_sub(1);
-        Ticks(self.random.between(low, high))
-    }
-
-    #[inline]
-    fn release(&mut self) -> Option<Time> {
-        let release = self.release;
-        self.release = release + self.period;
-        if self.is_sporadic && self.random.happens(Chance::HALF) {
-            self.release = self.release + Ticks(self.random.between(1, self.period.0.div_ceil(2)));
-        }
-        (release.0 <= MAX_TICKS).then_some(release)
-    }
 }

@@ -69,6 +69,11 @@ pub struct TaskStatistics {
     pub(super) last_processor: Option<u8>,
     /// By mode; zero if no job completed in it.
     pub(super) worst_responses: [Ticks; MAX_LEVELS],
+    pub(super) deadline: Ticks,
+    /// Since when its job spins, and how long that has spun before.
+    pub(super) spinning_since: Option<Time>,
+    pub(super) spun: Ticks,
+    pub(super) worst_spin: Ticks,
 }
 
 impl TaskStatistics {
@@ -77,9 +82,14 @@ impl TaskStatistics {
         self.jobs
     }
 
-    /// The longest response of a job that completed in `mode`. Rem-jobs do not count.
+    /// The longest response of a job that completed in `mode`, from its arrival. Rem-jobs do not count.
     pub fn worst_response(&self, mode: Level) -> Option<Ticks> {
         Some(self.worst_responses[mode.index()]).filter(|&response| response > Ticks::ZERO)
+    }
+
+    /// The longest that one job or rem-job has spun in all.
+    pub fn worst_spin(&self) -> Ticks {
+        self.worst_spin
     }
 }
 

@@ -1,33 +1,15 @@
 //! The jobs and processors of one cluster, which obey its kernel.
 
-use modeshift_kernel::{Admission, Decision, Kernel, KernelError, Level, Releases, TaskId, Ticks, Time};
+use modeshift_kernel::{
+    Admission, Completions, Decision, Kernel, KernelError, Level, Releases, TaskId, Ticks, Time,
+};
 
 use super::audience::Audience;
 use super::calendar::Calendar;
-use super::scenario::{JobStream, Scenario};
-use super::{Event, JobRecord, Outcome};
-use crate::model::Job;
+use super::course::Step;
+use super::queue::Queue;
+use super::{Event, Outcome, Scenario};
 use crate::plan::Plan;
-
-/// A task's jobs, from the oldest unfinished one to the next that will arrive.
-struct Queue<'s> {
-    stream: JobStream<'s>,
-    /// The next to arrive, and its number.
-    arriving: Job,
-    arriving_number: u64,
-    /// The oldest unfinished one, and its number.
-    current: Job,
-    current_number: u64,
-    unfinished: u64,
-    /// What `current` still needs, as of when it last started or stopped.
-    left: Ticks,
-    /// When `current` will complete, and where, while it runs.
-    running: Option<(Time, usize)>,
-    deadline: Ticks,
-    suspended: Option<Time>,
-    /// The job queued behind `current`, and the stream that gives those after it again.
-    backlog: Option<Box<(Job, JobStream<'s>)>>,
-}
 
 /// All of a cluster but its kernel, so that it can obey while the kernel is borrowed.
 pub(super) struct World<'s> {
@@ -36,9 +18,11 @@ pub(super) struct World<'s> {
     /// By the kernel's row: the task's position in the system.
     order: &'s [usize],
     queues: Vec<Queue<'s>>,
+    has_sections: bool,
     arrivals: Calendar,
     /// By the kernel's processor: its number in the system.
     processors: Vec<usize>,
+    /// When the job on each processor ends, or takes the next step of its course.
     completions: Calendar,
     occupants: Vec<TaskId>,
     /// The requests for a decrease that are still to come.
@@ -48,32 +32,16 @@ pub(super) struct World<'s> {
 
 impl<'s> World<'s> {
     pub(super) fn new(plan: &'s Plan, cluster: usize, scenario: &'s Scenario) -> World<'s> {
-        let (system, order) = (plan.system(), &plan.clusters()[cluster].tasks);
+        let order = &plan.clusters()[cluster].tasks;
         let processors: Vec<usize> = plan.clusters()[cluster].processors.iter().collect();
         let mut arrivals = Calendar::new(order.len());
-        let queue = |(row, &task): (usize, &usize)| {
-            let mut stream = scenario.jobs_of(system, task);
-            let first = stream.next().unwrap_or(Job { task, release: Time::NEVER, execution: Ticks::ZERO });
-            arrivals.set(row, first.release);
-            Queue {
-                stream,
-                arriving: first,
-                arriving_number: 0,
-                current: first,
-                current_number: 0,
-                unfinished: 0,
-                left: Ticks::ZERO,
-                running: None,
-                deadline: system.tasks()[task].deadline,
-                suspended: None,
-                backlog: None,
-            }
-        };
-        let queues = order.iter().enumerate().map(queue).collect();
+        let queues: Vec<Queue<'s>> = order.iter().map(|&task| Queue::new(plan, scenario, task)).collect();
+        queues.iter().enumerate().for_each(|(row, queue)| arrivals.set(row, queue.coming.job.release));
         World {
             cluster,
             now: Time::ZERO,
             order,
+            has_sections: queues.iter().any(|queue| queue.course.is_some()),
             queues,
             arrivals,
             completions: Calendar::new(processors.len()),
@@ -91,13 +59,14 @@ impl<'s> World<'s> {
         self.arrivals.next().0.min(self.completions.next().0).min(self.alarm).min(request)
     }
 
-    /// Plays one instant. In the run's last, nothing is released.
+    /// Plays one instant. In the run's last, nothing is released. `free_from` has when each shared lock is free.
     #[inline(always)]
     pub(super) fn play<const WORDS: usize>(
         &mut self,
         kernel: &mut Kernel<'_, WORDS>,
         now: Time,
         is_last: bool,
+        free_from: &mut [Time],
         audience: &mut impl Audience,
     ) -> Result<(), KernelError> {
         self.now = now;
@@ -106,7 +75,10 @@ impl<'s> World<'s> {
             && time == now
         {
             let row = self.occupants[processor];
-            completions.complete(row, self.complete(row, audience))?;
+            if !self.has_sections || self.step(row, &mut completions, audience)? {
+                self.stop(row.index());
+                completions.complete(row, self.end_current(row.index(), Outcome::Completed, audience))?;
+            }
         }
         while let [(time, level), later @ ..] = self.requests
             && *time == now
@@ -127,41 +99,64 @@ impl<'s> World<'s> {
         }
         let alarm = releases.dispatch(&mut self.obeying(audience));
         self.alarm = alarm.unwrap_or(Time::NEVER);
+        if self.has_sections { self.enter_sections(kernel, free_from, audience) } else { Ok(()) }
+    }
+
+    /// The running job has reached a step of its course. Returns whether that is its end.
+    #[inline(never)]
+    fn step<const WORDS: usize>(
+        &mut self,
+        row: TaskId,
+        completions: &mut Completions<'_, '_, WORDS>,
+        audience: &mut impl Audience,
+    ) -> Result<bool, KernelError> {
+        let Some(course) = &mut self.queues[row.index()].course else { return Ok(true) };
+        match course.step(&mut |event| audience.tell(self.cluster, self.now, event)) {
+            Step::Completes => return Ok(true),
+            Step::Runs(stretch) => self.run_on(row.index(), stretch),
+            Step::Leaves(stretch) => {
+                completions.leave_section(row)?;
+                self.run_on(row.index(), stretch);
+            }
+        }
+        Ok(false)
+    }
+
+    /// After a dispatch. Of those that ask for one lock at one instant, the higher priority goes first.
+    #[inline(never)]
+    fn enter_sections<const WORDS: usize>(
+        &mut self,
+        kernel: &mut Kernel<'_, WORDS>,
+        free_from: &mut [Time],
+        audience: &mut impl Audience,
+    ) -> Result<(), KernelError> {
+        let enters = |queue: &Queue<'_>| {
+            queue.running.is_some() && queue.course.as_ref().is_some_and(|course| course.waits_to_enter())
+        };
+        while let Some(row) =
+            self.occupants.iter().map(|row| row.index()).filter(|&row| enters(&self.queues[row])).min()
+            && let Some(course) = &mut self.queues[row].course
+        {
+            let (ceiling, stretch) =
+                course.enter(self.now, free_from, &mut |event| audience.tell(self.cluster, self.now, event));
+            ceiling.map_or(Ok(()), |ceiling| kernel.enter_section(TaskId::new(row), ceiling))?;
+            stretch.into_iter().for_each(|stretch| self.run_on(row, stretch));
+        }
         Ok(())
+    }
+
+    /// Gives a running job its next stretch. With none it stands at an entry, which needs no appointment.
+    fn run_on(&mut self, row: usize, stretch: Ticks) {
+        if let Some((end, processor)) = &mut self.queues[row].running {
+            *end = self.now + stretch;
+            self.completions.set(*processor, if stretch == Ticks::ZERO { Time::NEVER } else { *end });
+        }
     }
 
     /// Ends the jobs that are unfinished when the run ends.
     pub(super) fn finish(&mut self, end: Time, audience: &mut impl Audience) {
         self.now = end;
         (0..self.queues.len()).for_each(|row| self.end_all(row, Outcome::Pending, audience));
-    }
-
-    #[inline(always)]
-    fn emit_end(
-        &mut self,
-        row: usize,
-        job: Job,
-        number: u64,
-        suspended: Option<Time>,
-        outcome: Outcome,
-        audience: &mut impl Audience,
-    ) {
-        let Job { task, release, execution } = job;
-        let deadline = release + self.queues[row].deadline;
-        audience.tell(
-            self.cluster,
-            self.now,
-            Event::Ended(JobRecord {
-                task,
-                number,
-                release,
-                deadline,
-                execution,
-                suspended,
-                end: self.now,
-                outcome,
-            }),
-        );
     }
 
     #[inline(always)]
@@ -174,24 +169,11 @@ impl<'s> World<'s> {
         let admission = releases.release(id, &mut |decision| self.obey_rarely(decision, audience))?;
         let row = id.index();
         let queue = &mut self.queues[row];
-        let (job, number) = (queue.arriving, queue.arriving_number);
-        match admission {
-            Admission::Admitted => {
-                (queue.current, queue.current_number, queue.left, queue.suspended) =
-                    (job, number, job.execution, None);
-            }
-            Admission::Queued if queue.unfinished == 1 => {
-                queue.backlog = Some(Box::new((job, queue.stream.clone())))
-            }
-            Admission::Queued | Admission::Skipped => {}
-        }
-        queue.arriving = queue.stream.next().unwrap_or(Job { release: Time::NEVER, ..job });
-        queue.arriving_number += 1;
-        self.arrivals.set(row, queue.arriving.release);
         if admission == Admission::Skipped {
-            self.emit_end(row, job, number, None, Outcome::Skipped, audience);
+            audience.tell(self.cluster, self.now, Event::Ended(queue.skipped()));
         } else {
-            queue.unfinished += 1;
+            let (job, number) = (queue.coming.job, queue.coming_number);
+            queue.admit();
             audience.tell(
                 self.cluster,
                 self.now,
@@ -201,29 +183,15 @@ impl<'s> World<'s> {
                 self.obey_rarely(Decision::BecameRemJob { task: id }, audience);
             }
         }
+        self.arrivals.set(row, self.queues[row].advance());
         Ok(())
     }
 
-    /// Completes the task's running job, and returns the release of the one queued behind it.
-    #[inline(always)]
-    fn complete(&mut self, id: TaskId, audience: &mut impl Audience) -> Option<Time> {
-        self.stop(id.index());
-        self.end_current(id.index(), Outcome::Completed, audience)
-    }
-
+    /// Returns the release of the job that is queued behind it.
     #[inline(always)]
     fn end_current(&mut self, row: usize, outcome: Outcome, audience: &mut impl Audience) -> Option<Time> {
-        let Queue { current, current_number, suspended, .. } = self.queues[row];
-        self.emit_end(row, current, current_number, suspended, outcome, audience);
-        let queue = &mut self.queues[row];
-        queue.unfinished -= 1;
-        if queue.unfinished == 0 {
-            return None;
-        }
-        let (next, later) = queue.backlog.as_deref_mut()?;
-        (queue.current, queue.current_number, queue.left) = (*next, current_number + 1, next.execution);
-        *next = later.next().unwrap_or(*next);
-        Some(queue.current.release)
+        audience.tell(self.cluster, self.now, Event::Ended(self.queues[row].record(self.now, outcome)));
+        self.queues[row].end_current()
     }
 
     fn end_all(&mut self, row: usize, outcome: Outcome, audience: &mut impl Audience) {
@@ -266,9 +234,11 @@ impl<'s> World<'s> {
                 self.completions.set(processor.index(), completion);
             }
             Decision::Preempt { task, .. } => self.stop(task.index()),
-            Decision::BecameRemJob { task } => self.queues[task.index()].suspended = Some(self.now),
+            Decision::BecameRemJob { task } | Decision::Linger { task } => {
+                self.queues[task.index()].suspended.get_or_insert(self.now);
+            }
             Decision::Drop { task } => {
-                self.queues[task.index()].suspended = Some(self.now);
+                self.queues[task.index()].suspended.get_or_insert(self.now);
                 self.end_all(task.index(), Outcome::Dropped, audience);
             }
             _ => {}

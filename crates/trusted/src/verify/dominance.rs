@@ -8,9 +8,11 @@
 
 use modeshift_kernel::{Level, ModeState, RemJobPolicy, RemOrder, ResumePolicy, TaskId, Ticks, Trigger};
 
-use super::machine::Subject;
+use super::one_level::Lowest;
 use super::packing::{Field, Layout};
-use super::state::{State, TaskPart};
+use super::sections::Sections;
+use super::state::{Inside, State, TaskPart};
+use super::subject::Subject;
 
 /// A state as it is stored.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,11 +22,12 @@ pub(super) struct Packed {
 }
 
 struct TaskFields {
-    period: u64,
+    longest_wait: u64,
     criticality: Level,
     /// In which modes the age of its job, and of its rem-job, is part of the exact state.
     age_matters_below: [usize; 2],
-    /// A rem-job that is past its deadline is ahead of every later one, however old it is.
+    /// A rem-job that is past its deadline is ahead of every later one, however old it is. With jitter or sections,
+    /// overdue jobs keep their order in the ages above the deadline.
     oldest: u64,
     /// What a job has executed counts up to here in the exact part, and in full in the ordered one.
     exact_execution: u64,
@@ -43,8 +46,51 @@ struct TaskFields {
     delay_left: Field,
 }
 
+/// Rule 6: a job that has entered fewer sections, or has spent less in its present one, dominates, since it may leave
+/// them out or leave early. The kernel knows only which section it is inside.
+struct SectionFields {
+    /// By row: the kind, from 1, and what was spent in it.
+    inside: Vec<(Field, Field)>,
+    /// By kind.
+    used: Vec<Field>,
+}
+
+impl SectionFields {
+    fn new(subject: &Subject, exact: &mut Layout, ordered: &mut Layout) -> SectionFields {
+        let Sections { kinds, of_rows } = &subject.sections;
+        let used = kinds.iter().map(|kind| ordered.field(kind.count)).collect();
+        let inside = of_rows.iter().filter(|_| !kinds.is_empty()).map(|own| {
+            let longest = kinds[own.clone()].iter().map(|kind| kind.length - 1).max();
+            (
+                exact.field(if own.is_empty() { 0 } else { own.end as u64 }),
+                ordered.field(longest.unwrap_or(0)),
+            )
+        });
+        SectionFields { inside: inside.collect(), used }
+    }
+
+    #[inline]
+    fn pack(&self, state: &State, exact: &mut [u64], ordered: &mut [u64]) {
+        for ((kind, spent), inside) in self.inside.iter().zip(&state.inside) {
+            kind.put(exact, inside.map_or(0, |inside| inside.kind as u64 + 1));
+            spent.put(ordered, inside.map_or(0, |inside| inside.spent));
+        }
+        self.used.iter().zip(&state.used).for_each(|(field, &used)| field.put(ordered, used));
+    }
+
+    fn unpack(&self, exact: &[u64], ordered: &[u64], state: &mut State) {
+        for ((kind, spent), inside) in self.inside.iter().zip(&mut state.inside) {
+            *inside = (kind.get(exact) as usize)
+                .checked_sub(1)
+                .map(|kind| Inside { kind, spent: spent.get(ordered) });
+        }
+        self.used.iter().zip(&mut state.used).for_each(|(field, used)| *used = field.get(ordered));
+    }
+}
+
 pub(super) struct Packer {
     tasks: Vec<TaskFields>,
+    sections: SectionFields,
     mode: Field,
     allowed: Field,
     cursor: Field,
@@ -68,8 +114,10 @@ fn first_modes_blind_to_age(subject: &Subject, row: usize) -> [usize; 2] {
     let response_counts = own > Level::LOWEST
         && (protocol.resume == ResumePolicy::Chain || protocol.rem_jobs == RemJobPolicy::Wcrt);
     if ranks_rem_jobs {
-        // Their order is stored, so ages matter only while one can be added. In the top mode only a release does that.
-        [subject.top.number() + usize::from(protocol.rem_jobs.is_asynchronous()); 2]
+        // Their order is stored, so ages matter only while one can be added. In the top mode only a release does that,
+        // or the end of a section.
+        [subject.top.number()
+            + usize::from(protocol.rem_jobs.is_asynchronous() || !subject.sections.is_empty()); 2]
     } else if raises_at_deadline || response_counts {
         [own.number() + 1, 1]
     } else {
@@ -103,7 +151,7 @@ impl Packer {
         let (mut exact, mut ordered) = (Layout::new(), Layout::new());
         let (rows, higher_modes) = (subject.table.len() as u64, subject.top.index() as u64);
         let mut task_fields = |row: usize| {
-            let (entry, period) = (&subject.table[row], subject.periods[row]);
+            let (entry, longest_wait) = (&subject.table[row], subject.longest_wait(row));
             let (own, budget) = (entry.criticality(), entry.largest_budget().0);
             let age_matters_below = first_modes_blind_to_age(subject, row);
             let exact_execution = first_execution_that_decides_nothing(subject, row).min(budget - 1);
@@ -111,22 +159,23 @@ impl Packer {
             let longest_window = limits.filter(|&limit| limit < Ticks::FOREVER).max().map(|limit| limit.0);
             let leaves_stand_in = own > Level::LOWEST && subject.protocol.rem_jobs.leaves_stand_ins();
             let longest_stand_in = entry.stand_in_budget(own).max(entry.response_bound(own)).0;
-            let oldest = entry.deadline().0 + u64::from(own < subject.top);
+            let oldest =
+                entry.deadline().0 + if subject.is_plain { u64::from(own < subject.top) } else { rows };
             TaskFields {
-                period,
+                longest_wait,
                 criticality: own,
                 age_matters_below,
                 oldest,
                 exact_execution,
                 longest_window: longest_window.unwrap_or(0),
                 longest_delay: longest_delays[row],
-                is_lowest_of_one_level: higher_modes == 0 && row as u64 == rows - 1,
+                is_lowest_of_one_level: Lowest::of(subject).is_some_and(|lowest| lowest.row == row),
                 job: exact.field(exact_execution + 1),
                 age: exact.field(if age_matters_below[0] > 1 { oldest.min(i64::MAX as u64) } else { 0 }),
                 stand_in: exact.field(if leaves_stand_in { longest_stand_in } else { 0 }),
                 window: exact.field(longest_window.map_or(0, |longest| longest + 1)),
                 rem_job: exact.field(if own < subject.top { rows } else { 0 }),
-                wait: ordered.field(period),
+                wait: ordered.field(longest_wait),
                 executed: ordered.field(budget - 1 - exact_execution),
                 delay_left: ordered.field(longest_delays[row]),
             }
@@ -134,6 +183,7 @@ impl Packer {
         let tasks = (0..subject.table.len()).map(&mut task_fields).collect();
         Packer {
             tasks,
+            sections: SectionFields::new(subject, &mut exact, &mut ordered),
             mode: exact.field(higher_modes),
             allowed: exact.field(higher_modes),
             cursor: exact.field(rows * higher_modes.min(1)),
@@ -164,15 +214,20 @@ impl Packer {
                 let counted = executed.min(fields.exact_execution);
                 fields.job.put(exact, counted + 1);
                 fields.executed.put(ordered, executed - counted);
-                if mode.number() < fields.age_matters_below[(rem_jobs >> row & 1) as usize] {
-                    fields.age.put(exact, part.since.min(fields.oldest));
+                let is_rem_job = rem_jobs >> row & 1 == 1;
+                if mode.number() < fields.age_matters_below[usize::from(is_rem_job)] {
+                    fields.age.put(exact, part.age.min(fields.oldest));
+                }
+                // Rule 5: no decision depends on the delay of a rem-job or a lingering job, so the longer dominates.
+                if is_rem_job || fields.criticality < mode {
+                    fields.delay_left.put(ordered, fields.longest_delay.saturating_sub(part.delay));
                 }
                 // Rule 4: this job is judged by its waiting alone; see `Lowest::least_response`.
                 since -= if fields.is_lowest_of_one_level { executed } else { 0 };
             }
             // A task that is suspended for good never releases again.
             if !self.suspends_for_good || fields.criticality >= mode {
-                fields.wait.put(ordered, fields.period.saturating_sub(since));
+                fields.wait.put(ordered, fields.longest_wait.saturating_sub(since));
             }
             if part.stand_in > 0 {
                 fields.stand_in.put(exact, part.stand_in);
@@ -182,13 +237,9 @@ impl Packer {
             }
         }
         for (rank, task) in (1..).zip(&state.rem_jobs) {
-            let fields = &self.tasks[task.index()];
-            fields.rem_job.put(exact, rank);
-            // Rule 5: no decision depends on a rem-job's delay, so the longer dominates.
-            fields
-                .delay_left
-                .put(ordered, fields.longest_delay.saturating_sub(state.tasks[task.index()].delay));
+            self.tasks[task.index()].rem_job.put(exact, rank);
         }
+        self.sections.pack(state, exact, ordered);
         self.mode.put(exact, mode.index() as u64);
         self.allowed.put(exact, state.allowed.index() as u64);
         self.cursor.put(exact, state.mode.cursor.map_or(0, |task| task.index() as u64 + 1));
@@ -201,20 +252,20 @@ impl Packer {
         state.mode.cursor = (self.cursor.get(exact) as usize).checked_sub(1).map(TaskId::new);
         state.allowed = level(self.allowed);
         state.rem_jobs.clear();
+        self.sections.unpack(exact, ordered, state);
         for (row, (fields, part)) in self.tasks.iter().zip(&mut state.tasks).enumerate() {
             let executed =
                 fields.job.get(exact).checked_sub(1).map(|counted| counted + fields.executed.get(ordered));
             let own_execution = if fields.is_lowest_of_one_level { executed.unwrap_or(0) } else { 0 };
             let is_rem_job = fields.rem_job.get(exact) > 0;
-            let waited = fields.period - fields.wait.get(ordered) + own_execution;
-            let age = fields.age.get(exact);
+            let is_delayed = is_rem_job || (executed.is_some() && fields.criticality < state.mode.mode);
             *part = TaskPart {
-                // An age that was cut off at `oldest` still leaves the wait to be kept.
-                since: if age > 0 && (age < fields.oldest || waited < age) { age } else { waited },
+                since: fields.longest_wait - fields.wait.get(ordered) + own_execution,
+                age: fields.age.get(exact),
                 executed,
                 stand_in: fields.stand_in.get(exact),
                 window: fields.window.get(exact).checked_sub(1),
-                delay: if is_rem_job { fields.longest_delay - fields.delay_left.get(ordered) } else { 0 },
+                delay: if is_delayed { fields.longest_delay - fields.delay_left.get(ordered) } else { 0 },
             };
             if is_rem_job {
                 state.rem_jobs.push(TaskId::new(row));

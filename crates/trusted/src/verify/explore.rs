@@ -1,4 +1,4 @@
-//! Breadth-first search of every release pattern and every execution time.
+//! Breadth-first search of every release pattern, every execution time, and every place and length of a section.
 
 use std::collections::VecDeque;
 
@@ -6,10 +6,11 @@ use modeshift_kernel::{KernelError, MAX_LEVELS};
 
 use super::dominance::{Packed, Packer};
 use super::limits::{Limit, Progress, Watch};
-use super::machine::{Breach, Machine, Subject, Tick};
+use super::machine::{Breach, Machine, Tick};
 use super::one_level::Lowest;
 use super::state::{Move, Rows, State, members, subsets};
 use super::store::{StateId, Store};
+use super::subject::Subject;
 
 /// How a search ended, unless it ran out of states.
 #[derive(Debug)]
@@ -76,7 +77,7 @@ pub(super) fn explore(
         lowest: Lowest::of(subject),
         store: Store::new(&packer.blank(), packer.guards()),
         queues: Default::default(),
-        next: State::initial(&subject.periods),
+        next: subject.initial_state(),
         packed: packer.blank(),
         packer,
         worst: vec![Worst::default(); subject.table.len()],
@@ -116,11 +117,15 @@ impl Explorer<'_, '_> {
             {
                 continue;
             }
-            let tick = self.play(id, state, Move { releases, early_completions: 0 })?;
+            let first = Move { releases, ..Move::default() };
+            let tick = self.play(id, state, first)?;
             self.note_completions(state, releases, tick);
-            let may_complete = if self.lowest.is_some() { 0 } else { tick.ran & !tick.had_to_complete };
-            for early_completions in subsets(may_complete).filter(|&rows| rows != 0) {
-                self.play(id, state, Move { releases, early_completions })?;
+            let may_complete = if self.lowest.is_some() { 0 } else { tick.unfinished(0) };
+            for early_completions in subsets(may_complete) {
+                let choices = self.subject.sections.choices(state, tick.unfinished(early_completions));
+                for sections in u32::from(early_completions == 0)..choices {
+                    self.play(id, state, Move { releases, early_completions, sections })?;
+                }
             }
         }
         Ok(())
@@ -183,7 +188,8 @@ impl Explorer<'_, '_> {
             if tick.rem_jobs >> row & 1 == 1 {
                 worst.rem_job_delay = worst.rem_job_delay.max(task.delay + 1);
             } else {
-                let age = if releases >> row & 1 == 1 { 0 } else { task.since };
+                let is_released = releases >> row & 1 == 1;
+                let age = if is_released { self.subject.jitter_at_release(state, row) } else { task.since };
                 worst.responses[mode.index()] = worst.responses[mode.index()].max(age + 1);
             }
         }

@@ -5,8 +5,9 @@ use serde_json::Value;
 
 use super::explore::{Stop, Wanted, explore};
 use super::limits::Watch;
-use super::machine::{Breach, Subject};
+use super::machine::Breach;
 use super::state::State;
+use super::subject::Subject;
 use crate::model::{System, SystemSpec, TaskSpec};
 use crate::plan::Plan;
 

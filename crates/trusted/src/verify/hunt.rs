@@ -7,11 +7,13 @@
 use modeshift_kernel::{Level, Ticks, Time};
 
 use super::counterexample::Counterexample;
+use super::draft::Draft;
 use super::limits::{Limit, Progress, Watch};
+use super::shrink::Listed;
 use super::{Verdict, Verification, VerifyOptions};
 use crate::diagnostic::Result;
 use crate::interrupt::is_interrupted;
-use crate::model::{Job, JobList, MAX_TICKS};
+use crate::model::{JobList, MAX_TICKS};
 use crate::plan::Plan;
 use crate::random::Random;
 use crate::simulate::{Event, Outcome, Scenario, simulate};
@@ -21,8 +23,8 @@ const PATIENCE: u64 = 300;
 /// A scenario is cut off at this many jobs.
 const MOST_JOBS: u64 = 20_000;
 
-/// The jobs of one task in the victim's cluster: the idle time before each beyond the period, and its execution.
-type Pattern = Vec<(u64, u64)>;
+/// The jobs of one task in the victim's cluster.
+type Pattern = Vec<Draft>;
 
 /// What a run showed.
 struct Trial {
@@ -126,7 +128,11 @@ impl<'p> Hunter<'p> {
             let count = self.horizon.div_ceil(period);
             let job = |number: u64| {
                 let execution = if varies { self.execution(task) } else { system.budget(task, level).0 };
-                (if number == 0 { offset } else { 0 }, execution)
+                let mut draft = Draft::new(if number == 0 { offset } else { 0 }, execution);
+                // A late first job and punctual later ones put the most work into a window.
+                draft.jitter = if number == 0 { system.tasks()[task].jitter.0 } else { 0 };
+                draft.move_sections(&system.tasks()[task], &mut self.random);
+                draft
             };
             (0..count).map(job).collect()
         };
@@ -141,50 +147,60 @@ impl<'p> Hunter<'p> {
             let (pattern, period) = (&mut patterns[member], self.plan.system().tasks()[task].period.0);
             let number = self.pick(pattern.len());
             let earliest =
-                pattern[..number].iter().fold(Time::ZERO, |time, job| time + Ticks(job.0) + Ticks(period));
+                pattern[..number].iter().fold(Time::ZERO, |time, job| time + Ticks(job.idle) + Ticks(period));
             let later = &instants[instants.partition_point(|&instant| instant < earliest)..];
-            match self.pick(6) {
-                0 | 1 => pattern[number].1 = self.execution(task),
-                2 => pattern[number].0 = 0,
-                3 => pattern[number].0 = self.random.between(0, period.min(self.horizon)),
+            let spec = &self.plan.system().tasks()[task];
+            let has_details = spec.jitter > Ticks::ZERO || !spec.sections.is_empty();
+            match self.pick(if has_details { 8 } else { 6 }) {
+                6 => pattern[number].change_jitter(spec, &mut self.random),
+                7 => pattern[number].move_sections(spec, &mut self.random),
+                0 | 1 => pattern[number].execution = self.execution(task),
+                2 => pattern[number].idle = 0,
+                3 => pattern[number].idle = self.random.between(0, period.min(self.horizon)),
                 _ if later.is_empty() => {}
                 _ => {
                     let within = self.pick(later.len()) + 1;
-                    pattern[number].0 = later[self.pick(within)].since(earliest).0;
+                    pattern[number].idle =
+                        later[self.pick(within)].since(earliest).0.saturating_sub(pattern[number].jitter);
                 }
             }
         }
         patterns
     }
 
-    fn jobs(&self, patterns: &[Pattern]) -> Vec<Job> {
-        let mut jobs = Vec::new();
+    fn jobs(&self, patterns: &[Pattern]) -> Vec<Listed> {
+        let (system, mut jobs) = (self.plan.system(), Vec::new());
         for (&task, pattern) in self.neighbours().iter().zip(patterns) {
-            let mut release = Time::ZERO;
-            for &(idle, execution) in pattern {
-                release = release + Ticks(idle);
-                if release.0 < self.horizon {
-                    jobs.push(Job { task, release, execution: Ticks(execution) });
+            let (mut arrival, mut release) = (Time::ZERO, Time::ZERO);
+            for draft in pattern {
+                arrival = arrival + Ticks(draft.idle);
+                release = release.max(arrival + Ticks(draft.jitter));
+                if arrival.0 < self.horizon && release.0 <= MAX_TICKS {
+                    jobs.push(draft.sketch(system, task, arrival, release).listed(system));
                 }
-                release = release + self.plan.system().tasks()[task].period;
+                arrival = arrival + system.tasks()[task].period;
             }
         }
         jobs
     }
 
     /// `None` if a deadline is missed.
-    fn try_out(&self, jobs: &[Job]) -> Result<Option<Trial>> {
-        let list = JobList::new(self.plan.system(), jobs.to_vec())?;
+    fn try_out(&self, jobs: &[Listed]) -> Result<Option<Trial>> {
+        let (jobs, details) = jobs.iter().cloned().unzip();
+        let list = JobList::with_details(self.plan.system(), jobs, details)?;
         let mut trial = Trial { victim_response: 0, instants: Vec::new() };
         let mut note = |time: Time, event: &Event| {
-            if trial.instants.last() != Some(&time) {
-                trial.instants.push(time);
+            // A section blocks for longest those that come just after it is entered.
+            let instant =
+                time + Ticks(u64::from(matches!(event, Event::Entered { .. } | Event::Spinning { .. })));
+            if trial.instants.last() < Some(&instant) {
+                trial.instants.push(instant);
             }
             if let Event::Ended(job) = event
                 && job.task == self.victim
                 && job.outcome != Outcome::Skipped
             {
-                let response = job.suspended.unwrap_or(job.end).since(job.release);
+                let response = job.suspended.unwrap_or(job.end).since(job.arrival(self.plan.system()));
                 trial.victim_response = trial.victim_response.max(response.0);
             }
         };

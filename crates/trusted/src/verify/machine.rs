@@ -1,51 +1,23 @@
 //! The verifier's driver of the kernel: one tick from any state, watched for a breach of the guarantee.
 
+use std::cmp::Reverse;
+
 use modeshift_kernel::{
-    Decision, JobState, Kernel, KernelError, Level, Protocol, Slot, TaskEntry, TaskId, TaskState, Ticks, Time,
+    Decision, JobState, Kernel, KernelError, Level, Slot, TaskEntry, TaskId, TaskState, Ticks, Time,
 };
 
-use super::state::{Move, Rows, State, TaskPart, members};
+use super::sections::Step;
+use super::state::{Inside, Move, Rows, State, TaskPart, members};
+use super::subject::Subject;
 use crate::model::MAX_TICKS;
-use crate::plan::{ClusterPlan, Plan};
 
 /// States hold only lengths of time, so every tick can start at one instant that is later than any of them.
 const NOW: Time = Time(MAX_TICKS);
 
-/// All that decides what a cluster can do, by row.
-#[derive(Clone, Debug)]
-pub(super) struct Subject {
-    pub(super) table: Vec<TaskEntry>,
-    /// Positions in the system.
-    pub(super) tasks: Vec<usize>,
-    pub(super) periods: Vec<u64>,
-    pub(super) processors: usize,
-    pub(super) protocol: Protocol,
-    pub(super) top: Level,
-    /// Lets a test play a faulty scheduler, by changing the state that a tick led to.
-    #[cfg(test)]
-    pub(super) fault: Option<fn(&Subject, &State, &mut State)>,
-}
-
-impl Subject {
-    pub(super) fn of(plan: &Plan, cluster: usize) -> Subject {
-        let (system, ClusterPlan { table, tasks, processors }) = (plan.system(), &plan.clusters()[cluster]);
-        Subject {
-            table: table.clone(),
-            tasks: tasks.clone(),
-            periods: tasks.iter().map(|&task| system.tasks()[task].period.0).collect(),
-            processors: processors.count(),
-            protocol: plan.protocol(),
-            top: system.clusters()[cluster].top,
-            #[cfg(test)]
-            fault: None,
-        }
-    }
-}
-
 /// A breach of the guarantee.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Breach {
-    /// The job of this task, which is no rem-job, is unfinished at its deadline.
+    /// The job of this task, which is no rem-job and does not linger, is unfinished at its deadline.
     Miss { row: usize },
     /// The mode rose above this level, whose budgets every job had kept.
     Raise { above: Level },
@@ -57,9 +29,17 @@ pub(super) struct Tick {
     pub(super) ran: Rows,
     /// Those of `ran` that have used their highest budget.
     pub(super) had_to_complete: Rows,
-    /// The tasks that had a rem-job in it.
+    /// The tasks that had a rem-job or a lingering job in it.
     pub(super) rem_jobs: Rows,
     pub(super) breach: Option<Breach>,
+}
+
+impl Tick {
+    /// The jobs that ran and are unfinished, if these complete early.
+    #[inline]
+    pub(super) fn unfinished(self, early_completions: Rows) -> Rows {
+        self.ran & !self.had_to_complete & !early_completions
+    }
 }
 
 pub(super) struct Machine<'a> {
@@ -92,17 +72,16 @@ impl<'a> Machine<'a> {
     /// Plays one tick from `from`, and leaves the state after it in `to`.
     #[inline]
     pub(super) fn tick(&mut self, from: &State, play: Move, to: &mut State) -> Result<Tick, KernelError> {
-        let table = &self.subject.table[..];
-        let mut releases = self.kernel.restore(
-            NOW,
-            from.mode,
-            from.tasks.iter().map(saved),
-            from.rem_jobs.iter().copied(),
-        )?;
-        let mut rem_jobs = from.rem_job_rows();
+        let (subject, table) = (self.subject, &self.subject.table[..]);
+        let tasks = (0..).zip(&from.tasks).map(|(row, part)| saved(subject, part, from.inside.get(row)));
+        let mut releases = self.kernel.restore(NOW, from.mode, tasks, from.rem_jobs.iter().copied())?;
+        let (mut rem_jobs, mut breach) = (unguaranteed(subject, from), None);
         for row in members(play.releases) {
             let _ = releases.release(TaskId::new(row), &mut |_| {})?;
             rem_jobs |= Rows::from(releases.has_rem_job(TaskId::new(row))) << row;
+            if subject.jitter_at_release(from, row) >= subject.deadlines[row] {
+                breach = Some(Breach::Miss { row });
+            }
         }
         let mut ran: Rows = 0;
         let _ = releases.dispatch(&mut |decision| {
@@ -110,19 +89,23 @@ impl<'a> Machine<'a> {
                 ran |= 1 << task.index();
             }
         });
+        let executed = |row: usize| Ticks(from.tasks[row].executed.unwrap_or(0) + 1);
+        let had_to_complete =
+            members(ran).map(|row| Rows::from(executed(row) >= table[row].largest_budget()) << row).sum();
+        let tick = Tick { ran, had_to_complete, rem_jobs, breach };
+        let unfinished = tick.unfinished(play.early_completions);
+        let leaving =
+            if from.inside.is_empty() { 0 } else { self.step_sections(from, unfinished, play.sections, to)? };
 
-        let mut completions = self.kernel.begin(NOW + Ticks(1))?;
-        let (mut had_to_complete, mut allowed) = (0, from.allowed);
+        let (mut completions, mut allowed) = (self.kernel.begin(NOW + Ticks(1))?, from.allowed);
+        members(leaving).try_for_each(|row| completions.leave_section(TaskId::new(row)))?;
         for row in members(ran) {
-            let executed = Ticks(from.tasks[row].executed.unwrap_or(0) + 1);
-            had_to_complete |= Rows::from(executed >= table[row].largest_budget()) << row;
-            if (had_to_complete | play.early_completions) >> row & 1 == 1 {
+            if unfinished >> row & 1 == 0 {
                 completions.complete(TaskId::new(row), None)?;
             } else if rem_jobs >> row & 1 == 0 {
-                allowed = level_that_covers(&table[row], executed, allowed);
+                allowed = level_that_covers(&table[row], executed(row), allowed);
             }
         }
-        let mut breach = None;
         let settled = completions.settle(&mut |decision| match decision {
             Decision::Raise { level, .. } if level > allowed => {
                 breach = Some(Breach::Raise { above: allowed })
@@ -138,30 +121,91 @@ impl<'a> Machine<'a> {
         for (row, ((after, before), task)) in
             to.tasks.iter_mut().zip(&from.tasks).zip(settled.task_states()).enumerate()
         {
-            let (is_rem_job, was_rem_job) = (rem_jobs_left >> row & 1 == 1, rem_jobs >> row & 1 == 1);
+            let is_released = play.releases >> row & 1 == 1;
             *after = TaskPart {
-                since: if play.releases >> row & 1 == 1 { 1 } else { before.since + 1 },
+                since: 1 + if is_released { subject.jitter_at_release(from, row) } else { before.since },
+                age: task.job.map_or(0, |job| job.age.0),
                 executed: task.job.map(|job| job.executed.0),
                 stand_in: task.stand_in.unwrap_or_default().0,
                 window: task.window.map(|window| window.0),
-                delay: if was_rem_job && task.job.is_some() { before.delay + 1 } else { 0 },
+                delay: if rem_jobs >> row & 1 == 1 && task.job.is_some() { before.delay + 1 } else { 0 },
             };
-            if task.job.is_some() && !is_rem_job && after.since >= table[row].deadline().0 {
+            let is_guaranteed = || rem_jobs_left >> row & 1 == 0 && table[row].criticality() >= to.mode.mode;
+            if task.job.is_some() && after.since >= subject.deadlines[row] && is_guaranteed() {
                 breach = breach.or(Some(Breach::Miss { row }));
             }
         }
+        if !subject.is_plain {
+            forget_what_is_over(subject, to);
+        }
         #[cfg(test)]
         self.subject.fault.inspect(|fault| fault(self.subject, from, to));
-        Ok(Tick { ran, had_to_complete, rem_jobs, breach })
+        Ok(Tick { breach, ..tick })
+    }
+
+    /// Lets the jobs of `rows` enter sections or go on in them, and returns those that leave at the end of the tick.
+    #[inline(never)]
+    fn step_sections(
+        &mut self,
+        from: &State,
+        rows: Rows,
+        choice: u32,
+        to: &mut State,
+    ) -> Result<Rows, KernelError> {
+        let (sections, mut leaving) = (&self.subject.sections, 0);
+        to.inside.copy_from_slice(&from.inside);
+        to.used.copy_from_slice(&from.used);
+        for (row, step) in sections.steps(from, rows, choice) {
+            match step {
+                Step::Enters(kind) => {
+                    self.kernel.enter_section(TaskId::new(row), sections.kinds[kind].ceiling)?;
+                    (to.inside[row], to.used[kind]) = (Some(Inside { kind, spent: 0 }), from.used[kind] + 1);
+                }
+                Step::Leaves => (to.inside[row], leaving) = (None, leaving | 1 << row),
+                Step::StaysOutside | Step::StaysInside => {}
+            }
+            if let Some(inside) = &mut to.inside[row] {
+                inside.spent += u64::from(sections.kinds[inside.kind].section.is_some());
+            }
+        }
+        Ok(leaving)
+    }
+}
+
+/// The tasks that have a rem-job or a lingering job.
+#[inline]
+fn unguaranteed(subject: &Subject, state: &State) -> Rows {
+    let lingers =
+        |row: &usize| state.inside[*row].is_some() && subject.table[*row].criticality() < state.mode.mode;
+    (0..state.inside.len()).filter(lingers).fold(state.rem_job_rows(), |rows, row| rows | 1 << row)
+}
+
+/// Forgets the sections of jobs that have ended, and how far each overdue job is past the kernel's deadline.
+///
+/// Jitter and sections let an overdue job join the rem-jobs late, so the order of those deadlines is kept.
+#[inline(never)]
+fn forget_what_is_over(subject: &Subject, state: &mut State) {
+    for row in 0..state.inside.len() {
+        if state.tasks[row].executed.is_none() {
+            subject.sections.reset(state, row);
+        }
+    }
+    let lateness = |row: usize| state.tasks[row].age.saturating_sub(subject.table[row].deadline().0);
+    let is_overdue = |&row: &usize| subject.table[row].criticality() < subject.top && lateness(row) > 0;
+    let mut overdue: Vec<usize> = (0..state.tasks.len()).filter(is_overdue).collect();
+    overdue.sort_by_key(|&row| (lateness(row), Reverse(row)));
+    for (lateness, row) in (1..).zip(overdue) {
+        state.tasks[row].age = subject.table[row].deadline().0 + lateness;
     }
 }
 
 #[inline]
-fn saved(part: &TaskPart) -> TaskState {
+fn saved(subject: &Subject, part: &TaskPart, inside: Option<&Option<Inside>>) -> TaskState {
     let mut task = TaskState::default();
-    task.job = part.executed.map(|executed| JobState { age: Ticks(part.since), executed: Ticks(executed) });
+    task.job = part.executed.map(|executed| JobState { age: Ticks(part.age), executed: Ticks(executed) });
     task.stand_in = (part.stand_in > 0).then_some(Ticks(part.stand_in));
     task.window = part.window.map(Ticks);
+    task.section = inside.copied().flatten().map(|inside| subject.sections.kinds[inside.kind].ceiling);
     task
 }
 

@@ -5,6 +5,7 @@
 
 mod counterexample;
 mod dominance;
+mod draft;
 mod explore;
 #[cfg(test)]
 mod faults;
@@ -13,8 +14,12 @@ mod limits;
 mod machine;
 mod one_level;
 mod packing;
+mod sections;
+mod shrink;
+mod sketch;
 mod state;
 mod store;
+mod subject;
 
 use std::time::Duration;
 
@@ -24,10 +29,11 @@ pub use counterexample::{Counterexample, Violation};
 use explore::{Exploration, Stop, Wanted, Worst, explore};
 use limits::Watch;
 pub use limits::{Limit, Progress};
-use machine::Subject;
+use subject::Subject;
 
 use crate::analysis::RemJobBound;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Field, Result, quoted};
+use crate::model::{MAX_TICKS, System};
 use crate::plan::Plan;
 
 /// What to look for, and when to give up.
@@ -122,7 +128,8 @@ pub struct ClusterVerdict {
     pub states: u64,
 }
 
-/// Explores every sporadic release pattern and every execution time, and tells `report` how far it is.
+/// Explores every sporadic release pattern, jitter and execution time and every place and length of a section, and
+/// tells `report` how far it is. A job may spin for as long as the analysis allows.
 ///
 /// Clusters are taken one at a time. One that is too large does not keep the others from being decided.
 ///
@@ -149,6 +156,7 @@ pub fn verify(
     if options.search {
         return hunt::hunt(plan, options, &mut watch);
     }
+    refuse_long_deadlines(plan.system())?;
     let clusters = plan.system().clusters();
     let delay_bounds =
         options.responses.then(|| plan.analysis().rem_job_bounds(plan.system(), plan.protocol()));
@@ -197,6 +205,18 @@ pub fn verify(
     Ok(found)
 }
 
+fn refuse_long_deadlines(system: &System) -> Result<()> {
+    let Some(task) = system.tasks().iter().position(|task| task.deadline > task.period) else {
+        return Ok(());
+    };
+    let name = quoted(&system.tasks()[task].name);
+    Err(Diagnostic::new(format!(
+        "task {name} has a deadline above its period, and the exploration follows only one job of a task at a time"
+    ))
+    .with_help("`modeshift check` is exact here without sections and ties; or use `--search`, or `--clamp-deadlines`")
+    .about(Field::of_task(task, "deadline")))
+}
+
 fn decide(
     plan: &Plan,
     subject: &Subject,
@@ -225,13 +245,15 @@ fn decide(
 fn is_too_large(subject: &Subject, max_states: u64) -> bool {
     let product: f64 = subject.table.iter().map(|entry| entry.largest_budget().0 as f64 + 1.0).product();
     subject.table.len() > state::MOST_TASKS
+        || subject.sections.most_choices() > u32::MAX.into()
+        || (0..subject.table.len()).any(|row| subject.longest_wait(row) > MAX_TICKS)
         || product > 1000.0 * max_states.max(VerifyOptions::default().max_states) as f64
 }
 
 /// `delay_bounds` are in the system's order, and are there if responses are wanted.
 fn wanted(subject: &Subject, delay_bounds: Option<&[Option<RemJobBound>]>) -> Wanted {
     let longest_delay = |&task: &usize| match delay_bounds.and_then(|bounds| bounds[task]) {
-        Some(RemJobBound::Within(bound)) => bound.0.min(crate::model::MAX_TICKS),
+        Some(RemJobBound::Within(bound)) => bound.0.min(MAX_TICKS),
         _ => 0,
     };
     Wanted {

@@ -1,11 +1,11 @@
-//! Further pruning for a system of one level, which is plain global fixed-priority scheduling.
+//! Further pruning for a system of one level without jitter or sections, which is plain global fixed-priority scheduling.
 //!
 //! That is predictable (Ha and Liu, 1994): shortening a job never delays another. So every job takes its whole
 //! budget. And the lowest task delays nobody, so a single job of it is enough, and only its own response matters.
 //! None of these rules uses the analysis, which the verifier is there to check.
 
-use super::machine::Subject;
 use super::state::{Rows, State};
+use super::subject::Subject;
 
 pub(super) struct Lowest<'a> {
     subject: &'a Subject,
@@ -14,7 +14,8 @@ pub(super) struct Lowest<'a> {
 
 impl<'a> Lowest<'a> {
     pub(super) fn of(subject: &'a Subject) -> Option<Lowest<'a>> {
-        (subject.top.number() == 1).then(|| Lowest { subject, row: subject.table.len() - 1 })
+        (subject.top.number() == 1 && subject.is_plain)
+            .then(|| Lowest { subject, row: subject.table.len() - 1 })
     }
 
     /// A job that runs in its first tick would wait at least as long if it came a tick later. So the lowest task

@@ -23,15 +23,25 @@ pub(super) fn subsets(rows: Rows) -> impl Iterator<Item = Rows> {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct TaskPart {
-    /// The time since the task's last release, which is the age of its job if it has one.
+    /// The time since the task's last arrival.
     pub(super) since: u64,
+    /// The time since its job's release, as far as any decision depends on that.
+    pub(super) age: u64,
     /// What its job or rem-job has executed.
     pub(super) executed: Option<u64>,
     /// What its stand-in has left; zero without one.
     pub(super) stand_in: u64,
     pub(super) window: Option<u64>,
-    /// How long its rem-job has been one.
+    /// How long its job has been a rem-job, or has lingered.
     pub(super) delay: u64,
+}
+
+/// An open section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Inside {
+    pub(super) kind: usize,
+    /// What the job has executed in it; zero if it is the whole job.
+    pub(super) spent: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,19 +52,13 @@ pub(super) struct State {
     /// By row.
     pub(super) tasks: Vec<TaskPart>,
     pub(super) rem_jobs: Vec<TaskId>,
+    /// By row. Empty without sections.
+    pub(super) inside: Vec<Option<Inside>>,
+    /// By kind of section, how many the present job has entered.
+    pub(super) used: Vec<u64>,
 }
 
 impl State {
-    /// Nothing has happened, and every task may release a job.
-    pub(super) fn initial(periods: &[u64]) -> State {
-        State {
-            mode: ModeState::default(),
-            allowed: Level::LOWEST,
-            tasks: periods.iter().map(|&since| TaskPart { since, ..TaskPart::default() }).collect(),
-            rem_jobs: Vec::new(),
-        }
-    }
-
     #[inline]
     pub(super) fn rem_job_rows(&self) -> Rows {
         self.rem_jobs.iter().map(|task| 1 << task.index()).sum()
@@ -68,4 +72,6 @@ pub(super) struct Move {
     pub(super) releases: Rows,
     /// At its end, beside the jobs that have used their highest budget.
     pub(super) early_completions: Rows,
+    /// Which of the [ways through their sections](super::sections::Sections::steps) the other running jobs take.
+    pub(super) sections: u32,
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::dominance::Packed;
 use super::packing::is_nowhere_larger;
-use super::state::Move;
+use super::state::{Move, Rows};
 
 /// A state's number, in the order in which they were found.
 pub(super) type StateId = u32;
@@ -15,7 +15,8 @@ pub(super) type StateId = u32;
 #[derive(Clone, Copy)]
 struct Node {
     parent: StateId,
-    play: Move,
+    releases: Rows,
+    early_completions: Rows,
     /// `DOMINATED` once a later state has made this one needless.
     group: u32,
 }
@@ -39,6 +40,8 @@ pub(super) struct Store {
     nodes: Vec<Node>,
     /// By state.
     ordered: Vec<u64>,
+    /// By state, up to the last for which it is not zero. So a cluster without sections pays nothing.
+    section_moves: Vec<u32>,
     group_bytes: usize,
 }
 
@@ -70,6 +73,7 @@ impl Store {
             groups: Vec::new(),
             nodes: Vec::new(),
             ordered: Vec::new(),
+            section_moves: Vec::new(),
             group_bytes: 0,
         }
     }
@@ -80,7 +84,7 @@ impl Store {
 
     pub(super) fn bytes(&self) -> usize {
         let lists = bytes(&self.exact) + bytes(&self.groups) + bytes(&self.nodes) + bytes(&self.ordered);
-        self.index.allocation_size() + lists + self.group_bytes
+        self.index.allocation_size() + lists + bytes(&self.section_moves) + self.group_bytes
     }
 
     #[inline]
@@ -129,7 +133,12 @@ impl Store {
         group.ids.push(id);
         self.group_bytes += group.bytes();
         self.ordered.extend(new);
-        self.nodes.push(Node { parent, play, group: number as u32 });
+        let Move { releases, early_completions, sections } = play;
+        self.nodes.push(Node { parent, releases, early_completions, group: number as u32 });
+        if sections > 0 {
+            self.section_moves.resize(id as usize, 0);
+            self.section_moves.push(sections);
+        }
         Some(id)
     }
 
@@ -147,8 +156,10 @@ impl Store {
     pub(super) fn path_to(&self, mut id: StateId) -> Vec<Move> {
         let mut path = Vec::new();
         while id > 0 {
-            path.push(self.nodes[id as usize].play);
-            id = self.nodes[id as usize].parent;
+            let Node { parent, releases, early_completions, .. } = self.nodes[id as usize];
+            let sections = self.section_moves.get(id as usize).copied().unwrap_or(0);
+            path.push(Move { releases, early_completions, sections });
+            id = parent;
         }
         path.reverse();
         path

@@ -7,6 +7,7 @@ use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
 use modeshift_trusted::{Interrupt, Level, Plan, Protocol, RemJobPolicy, ResumePolicy, Trigger};
 use proptest::prelude::*;
 
+use crate::support::plain_analysis::ranks;
 use crate::support::strategies::{choice, config, systems};
 use crate::support::{bounds, plain_analysis, scaled};
 
@@ -16,10 +17,10 @@ fn accepted_bounds(system: &System, options: AnalysisOptions) -> Option<Vec<Vec<
 }
 
 fn plain_bounds(system: &System, method: Method, carry_in: CarryIn) -> Option<Vec<Vec<u64>>> {
-    plain_analysis::bounds(system, &system.given_order().unwrap(), method, carry_in)
+    plain_analysis::bounds(system, &ranks(&system.given_order().unwrap()), method, carry_in)
 }
 
-fn orders(tasks: usize) -> Vec<Vec<usize>> {
+pub fn orders(tasks: usize) -> Vec<Vec<usize>> {
     let insert_everywhere =
         |order: Vec<usize>| (0..tasks).map(move |at| [&order[..at], &[tasks - 1], &order[at..]].concat());
     if tasks == 0 {
@@ -58,7 +59,7 @@ proptest! {
 
     #[test]
     fn audsley_finds_an_order_whenever_trying_all_does(system in systems(5, 3, 30), method in choice()) {
-        let passes = |order: &Vec<usize>| plain_analysis::bounds(&system, order, method, CarryIn::Deadline).is_some();
+        let passes = |order: &Vec<usize>| plain_analysis::bounds(&system, &ranks(order), method, CarryIn::Deadline).is_some();
         let options = AnalysisOptions::new(method, CarryIn::Deadline).with_priorities(Priorities::Audsley);
         let found = analyse(&system, options).unwrap();
         prop_assert_eq!(found.is_schedulable(), orders(system.tasks().len()).iter().any(passes));
@@ -71,7 +72,7 @@ proptest! {
         let best = with(Priorities::Best);
         let mut by_deadline: Vec<usize> = (0..system.tasks().len()).collect();
         by_deadline.sort_by_key(|&task| system.tasks()[task].deadline);
-        let passes = |order: &[usize], carry_in| plain_analysis::bounds(&system, order, Method::Switch, carry_in).is_some();
+        let passes = |order: &[usize], carry_in| plain_analysis::bounds(&system, &ranks(order), Method::Switch, carry_in).is_some();
         prop_assert!(best.is_schedulable() >= with(Priorities::Audsley).is_schedulable());
         prop_assert!(best.is_schedulable() >= passes(&by_deadline, CarryIn::Response));
         prop_assert_eq!(best.is_schedulable(), passes(best.order(), best.carry_in()));
@@ -84,7 +85,7 @@ proptest! {
             let of_task = |task| limits.limits(task).iter().map(|limit| limit.map(|ticks| ticks.0)).collect::<Vec<_>>();
             (0..system.tasks().len()).map(of_task).collect::<Vec<_>>()
         });
-        prop_assert_eq!(searched, plain_analysis::window_limits(&system, analysis.order()));
+        prop_assert_eq!(searched, plain_analysis::window_limits(&system, &ranks(analysis.order())));
     }
 
     #[test]

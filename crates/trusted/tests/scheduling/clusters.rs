@@ -98,7 +98,7 @@ proptest! {
         system in systems(9, 3, 60), method in choice(), carry_in in choice(), priorities in choice::<Priorities>(),
     ) {
         let options = AnalysisOptions::new(method, carry_in).with_priorities(priorities);
-        let quick = Subsets::new(&system, options).unwrap().accepts(&system.clusters()[0].tasks, system.processors());
+        let quick = Subsets::new(&system, options).unwrap().accepts(&system.clusters()[0].tasks, system.processors(), system.spins());
         prop_assert_eq!(quick, analyse(&system, options).unwrap().is_schedulable());
     }
 }

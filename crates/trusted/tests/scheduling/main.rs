@@ -3,6 +3,8 @@
 mod analysis_properties;
 mod clusters;
 mod references;
+mod sharing_properties;
+mod sharing_references;
 mod simulation_examples;
 mod simulation_properties;
 #[path = "../support/mod.rs"]

@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 
 use crate::support::{bounds, jobs_of, listed, protocol_of, reference, run, trap};
 
-fn bounds_or_null(system: &System, method: Method, carry_in: CarryIn) -> Value {
+pub fn bounds_or_null(system: &System, method: Method, carry_in: CarryIn) -> Value {
     let analysis = analyse(system, AnalysisOptions::new(method, carry_in)).unwrap();
     json!(analysis.is_schedulable().then(|| bounds(system, &analysis)))
 }
 
-fn window_limits(system: &System) -> Value {
+pub fn window_limits(system: &System) -> Value {
     let limits = WindowLimits::new(system, &analyse(system, AnalysisOptions::default()).unwrap());
     let of_task = |limits: &WindowLimits, task| {
         json!(limits.limits(task).iter().map(|limit| limit.map(|ticks| ticks.0)).collect::<Vec<_>>())

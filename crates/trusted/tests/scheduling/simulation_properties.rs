@@ -1,30 +1,34 @@
 //! What holds of any run.
 
 use modeshift_trusted::analysis::{AnalysisOptions, RemJobBound};
-use modeshift_trusted::model::{Job, System, TaskSpec};
+use modeshift_trusted::model::{Job, JobList, System, TaskSpec};
 use modeshift_trusted::simulate::{Event, JobLog, JobRecord, Scenario, simulate};
 use modeshift_trusted::{Plan, Protocol, RemJobPolicy, ResumePolicy, Ticks, Time, Trigger};
 use proptest::prelude::*;
 
 use crate::support::plain_scheduler::{self, Schedule};
-use crate::support::strategies::{choice, config, jobs_before, protocols, seedings, systems};
-use crate::support::{listed, run, scaled};
+use crate::support::strategies::{choice, config, jobs_before, list_before, protocols, seedings, systems};
+use crate::support::{run, scaled};
 
-fn plan(system: &System, protocol: Protocol) -> Result<Plan, TestCaseError> {
+pub fn plan(system: &System, protocol: Protocol) -> Result<Plan, TestCaseError> {
     Plan::new(system, AnalysisOptions::default(), protocol).map_err(|_| TestCaseError::reject("needs bounds"))
 }
 
-fn schedule(plan: &Plan, jobs: &[Job]) -> Schedule {
-    let (scenario, mut mode_changes) = (listed(plan.system(), jobs), Vec::new());
-    let note =
-        |time: Time, event: &Event| mode_changes.extend(event.new_mode().map(|mode| (time.0, mode.number())));
+pub fn schedule(plan: &Plan, jobs: &JobList) -> Schedule {
+    let (scenario, mut mode_changes, mut cluster) =
+        (Scenario::listed(jobs.clone(), None).unwrap(), Vec::new(), 0);
+    let note = |time: Time, event: &Event| match *event {
+        Event::InCluster { cluster: announced } => cluster = announced,
+        _ => mode_changes.extend(event.new_mode().map(|mode| (time.0, mode.number(), cluster))),
+    };
     let mut observers = (note, JobLog::default());
-    let misses = simulate(plan, &scenario, &mut observers).unwrap().jobs().misses;
+    let statistics = simulate(plan, &scenario, &mut observers).unwrap();
     let records = observers.1.into_records(plan.system(), &scenario);
     Schedule {
         jobs: records.iter().map(|job| (job.outcome, job.finish().map(|time| time.0))).collect(),
         mode_changes,
-        misses,
+        misses: statistics.jobs().misses,
+        worst_spins: statistics.tasks.iter().map(|task| task.worst_spin().0).collect(),
     }
 }
 
@@ -33,7 +37,7 @@ proptest! {
 
     #[test]
     fn the_kernel_equals_the_tick_by_tick_scheduler(system in systems(8, 4, 30), protocol in protocols(), seeded in seedings()) {
-        let (plan, jobs) = (plan(&system, protocol)?, jobs_before(&system, seeded, 150));
+        let (plan, jobs) = (plan(&system, protocol)?, list_before(&system, seeded, 150));
         prop_assert_eq!(schedule(&plan, &jobs), plain_scheduler::schedule(&plan, &jobs));
     }
 
@@ -74,12 +78,12 @@ proptest! {
         let uses_no_bound = protocol.trigger == Trigger::Budget && protocol.resume != ResumePolicy::Chain
             && !matches!(protocol.rem_jobs, RemJobPolicy::Wcrt | RemJobPolicy::Slack);
         prop_assume!(uses_no_bound);
-        let jobs = jobs_before(&system, seeded, 100);
+        let jobs = list_before(&system, seeded, 100);
         let stretch = |job: &Job| Job { release: Time(job.release.0 * factor), execution: Ticks(job.execution.0 * factor), ..*job };
         let mut expected = schedule(&plan(&system, protocol)?, &jobs);
         expected.jobs.iter_mut().flat_map(|job| &mut job.1).for_each(|finish| *finish *= factor);
         expected.mode_changes.iter_mut().for_each(|change| change.0 *= factor);
-        let long_jobs: Vec<Job> = jobs.iter().map(stretch).collect();
+        let long_jobs = JobList::new(&scaled(&system, factor), jobs.jobs().iter().map(stretch).collect()).unwrap();
         prop_assert_eq!(schedule(&plan(&scaled(&system, factor), protocol)?, &long_jobs), expected);
     }
 
@@ -97,7 +101,7 @@ proptest! {
     #[test]
     fn drain_is_never_later_than_idle_or_chain(system in systems(7, 3, 30), protocol in protocols(), seeded in seedings()) {
         prop_assume!(matches!(protocol.resume, ResumePolicy::Idle | ResumePolicy::Chain));
-        let (other, jobs) = (plan(&system, protocol)?, jobs_before(&system, seeded, 150));
+        let (other, jobs) = (plan(&system, protocol)?, list_before(&system, seeded, 150));
         prop_assume!(other.analysis().is_schedulable() && protocol.is_safe());
         let mut draining = protocol;
         draining.resume = ResumePolicy::Drain;
@@ -124,7 +128,7 @@ proptest! {
             spec.tasks = spec.tasks.iter().cycle().take(copies * spec.tasks.len()).enumerate().map(copy).collect();
             spec.processors *= copies;
         }).unwrap();
-        let (plan, jobs) = (plan(&large, protocol)?, jobs_before(&large, seeded, 80));
+        let (plan, jobs) = (plan(&large, protocol)?, list_before(&large, seeded, 80));
         prop_assert_eq!(schedule(&plan, &jobs), plain_scheduler::schedule(&plan, &jobs));
     }
 }

@@ -3,6 +3,7 @@
 
 pub mod plain_analysis;
 pub mod plain_scheduler;
+pub mod plain_sections;
 pub mod strategies;
 
 use modeshift_formats::{LoadOptions, parse};
@@ -86,7 +87,10 @@ pub fn alone(system: &System, cluster: usize) -> System {
 pub fn scaled(system: &System, factor: u64) -> System {
     let scale = |spec: &mut modeshift_trusted::model::SystemSpec| {
         for task in &mut spec.tasks {
-            for time in task.wcet.iter_mut().chain([&mut task.period, &mut task.deadline, &mut task.offset]) {
+            let times = [&mut task.period, &mut task.deadline, &mut task.offset, &mut task.jitter];
+            for time in
+                task.wcet.iter_mut().chain(times).chain(task.sections.iter_mut().map(|it| &mut it.length))
+            {
                 time.0 *= factor;
             }
         }

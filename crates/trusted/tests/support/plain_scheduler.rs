@@ -1,17 +1,24 @@
-//! The rules of `docs/protocols.md`, tick by tick and without the kernel: the twin of the kernel and simulator.
+//! The rules of `docs/protocols.md` and `docs/sharing.md`, tick by tick and without the kernel: the twin of the kernel and simulator.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use modeshift_trusted::kernel::TaskEntry;
-use modeshift_trusted::model::Job;
+use modeshift_trusted::model::{Job, JobList, JobSection};
 use modeshift_trusted::simulate::Outcome;
 use modeshift_trusted::{Level, Plan, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
+
+use super::plain_sections::{self, Progress, Queues};
 
 #[derive(Clone, Copy)]
 struct Active {
     position: usize,
     release: u64,
+    /// Absolute, and from the arrival.
+    deadline: u64,
+    /// With its spinning.
     executed: u64,
+    progress: Progress,
     needs: u64,
     ran_last_tick: bool,
     is_rem_job: bool,
@@ -21,12 +28,19 @@ struct Active {
 pub struct Schedule {
     /// Each job's outcome, and its finish if it completed.
     pub jobs: Vec<(Outcome, Option<u64>)>,
-    pub mode_changes: Vec<(u64, usize)>,
+    /// Time, level and cluster.
+    pub mode_changes: Vec<(u64, usize, usize)>,
     pub misses: u64,
+    pub worst_spins: Vec<u64>,
 }
 
+/// One cluster.
 struct Machine<'p> {
+    plan: &'p Plan,
+    list: &'p JobList,
+    cluster: usize,
     table: &'p [TaskEntry],
+    priorities: Vec<u64>,
     protocol: Protocol,
     processors: usize,
     now: u64,
@@ -36,41 +50,76 @@ struct Machine<'p> {
     stand_ins: Vec<Option<u64>>,
     last_clear: Vec<u64>,
     cursor: Option<usize>,
-    schedule: Schedule,
+    schedule: &'p RefCell<Schedule>,
 }
 
-pub fn schedule(plan: &Plan, jobs: &[Job]) -> Schedule {
-    let tasks = plan.table().len();
-    let mut machine = Machine {
-        table: plan.table(),
-        protocol: plan.protocol(),
-        processors: plan.system().processors(),
-        now: 0,
-        mode: Level::LOWEST,
-        queues: vec![VecDeque::new(); tasks],
-        stand_ins: vec![None; tasks],
-        last_clear: vec![0; tasks],
-        cursor: None,
-        schedule: Schedule {
-            jobs: vec![(Outcome::Pending, None); jobs.len()],
-            mode_changes: Vec::new(),
-            misses: 0,
-        },
-    };
-    while machine.schedule.jobs.iter().any(|job| job.0 == Outcome::Pending) {
-        machine.settle();
-        for (position, job) in jobs.iter().enumerate() {
-            if job.release.0 == machine.now {
-                machine.release(plan.row(job.task).index(), position, job);
-            }
+pub fn schedule(plan: &Plan, list: &JobList) -> Schedule {
+    let (system, jobs) = (plan.system(), vec![(Outcome::Pending, None); list.jobs().len()]);
+    let worst_spins = vec![0; system.tasks().len()];
+    let schedule = RefCell::new(Schedule { jobs, mode_changes: Vec::new(), misses: 0, worst_spins });
+    let machine = |cluster: usize| {
+        let table = &plan.clusters()[cluster].table;
+        Machine {
+            plan,
+            list,
+            cluster,
+            table,
+            priorities: plan.analysis().priorities(system),
+            protocol: plan.protocol(),
+            processors: plan.clusters()[cluster].processors.count(),
+            now: 0,
+            mode: Level::LOWEST,
+            queues: vec![VecDeque::new(); table.len()],
+            stand_ins: vec![None; table.len()],
+            last_clear: vec![0; table.len()],
+            cursor: None,
+            schedule: &schedule,
         }
-        machine.execute();
-        machine.now += 1;
+    };
+    let mut machines: Vec<Machine<'_>> = (0..plan.clusters().len()).map(machine).collect();
+    let mut locks: Queues = vec![VecDeque::new(); system.locks().len()];
+    while schedule.borrow().jobs.iter().any(|job| job.0 == Outcome::Pending) {
+        for machine in &mut machines {
+            machine.settle(&mut locks);
+            for (position, job) in list.jobs().iter().enumerate() {
+                if job.release.0 == machine.now && system.cluster_of(job.task) == machine.cluster {
+                    machine.release(plan.row(job.task).index(), position, job);
+                }
+            }
+            machine.dispatch(&mut locks);
+        }
+        machines.iter_mut().for_each(|machine| machine.execute(&locks));
     }
-    machine.schedule
+    schedule.into_inner()
 }
 
-impl Machine<'_> {
+impl<'p> Machine<'p> {
+    fn task(&self, row: usize) -> usize {
+        self.plan.clusters()[self.cluster].tasks[row]
+    }
+
+    fn sections(&self, job: &Active) -> &'p [JobSection] {
+        &self.list.details(job.position).sections
+    }
+
+    /// As a priority, if the task's job or rem-job is inside a section.
+    fn ceiling(&self, row: usize) -> Option<u64> {
+        let (job, system) = (self.queues[row].front()?, self.plan.system());
+        if !system.tasks()[self.task(row)].preemptive {
+            return (job.executed > 0 && job.progress.worked < job.needs).then_some(0);
+        }
+        let lock = job.progress.section(self.sections(job))?.lock;
+        Some(plain_sections::ceiling(
+            system,
+            &self.priorities,
+            lock.map(|lock| system.locks()[lock].name.as_str()),
+        ))
+    }
+
+    fn lingers(&self, row: usize) -> bool {
+        self.job(row).is_some() && !self.is_enabled(row)
+    }
+
     fn rows(&self) -> std::ops::Range<usize> {
         0..self.table.len()
     }
@@ -115,30 +164,35 @@ impl Machine<'_> {
 
     fn set_mode(&mut self, mode: Level) {
         (self.mode, self.cursor) = (mode, None);
-        self.schedule.mode_changes.push((self.now, mode.number()));
+        self.schedule.borrow_mut().mode_changes.push((self.now, mode.number(), self.cluster));
     }
 
-    fn settle(&mut self) {
+    fn settle(&mut self, locks: &mut Queues) {
         let mut completed = vec![None; self.table.len()];
         let mut something_happened = false;
         for row in self.rows() {
-            if let Some(job) = self.queues[row].pop_front_if(|job| job.executed == job.needs) {
-                self.schedule.jobs[job.position] = (Outcome::Completed, Some(self.now));
+            let (lingered, sections) =
+                (self.lingers(row), self.queues[row].front().map(|job| self.sections(job)));
+            if let Some((job, sections)) = self.queues[row].front_mut().zip(sections) {
+                job.progress.leave(job.position, sections, locks);
+            }
+            if let Some(job) = self.queues[row].pop_front_if(|job| job.progress.worked == job.needs) {
+                self.schedule.borrow_mut().jobs[job.position] = (Outcome::Completed, Some(self.now));
                 completed[row] = (!job.is_rem_job).then_some(job);
                 something_happened = true;
             }
+            something_happened |= lingered && self.ceiling(row).is_none();
         }
-        self.note_clear_tasks();
+        self.suspend();
         let demanded = self.rows().map(|row| self.demand(row)).max().unwrap();
         if demanded > self.mode {
-            self.raise(demanded);
+            self.set_mode(demanded);
+            self.suspend();
             something_happened = true;
         }
-        for row in self.rows() {
-            let is_due = |job: &&Active| job.release + self.table[row].deadline().0 == self.now;
-            if !self.has_rem_job(row) {
-                self.schedule.misses += self.queues[row].iter().filter(is_due).count() as u64;
-            }
+        for row in self.rows().filter(|&row| self.is_enabled(row) && !self.has_rem_job(row)) {
+            self.schedule.borrow_mut().misses +=
+                self.queues[row].iter().filter(|job| job.deadline == self.now).count() as u64;
         }
         self.update_stand_ins(&completed);
         self.watch_budgets();
@@ -162,16 +216,16 @@ impl Machine<'_> {
         exceeded.map_or(self.mode, |level| level.above().unwrap())
     }
 
-    fn raise(&mut self, mode: Level) {
-        self.set_mode(mode);
+    fn suspend(&mut self) {
         for row in self.rows() {
-            if !self.is_enabled(row) {
-                self.queues[row].iter_mut().for_each(|job| job.is_rem_job = true);
+            if self.is_enabled(row) || self.ceiling(row).is_some() {
+                continue;
             }
-            if !self.is_enabled(row) && self.protocol.rem_jobs == RemJobPolicy::Drop {
+            self.queues[row].iter_mut().for_each(|job| job.is_rem_job = true);
+            if self.protocol.rem_jobs == RemJobPolicy::Drop {
                 self.queues[row]
                     .drain(..)
-                    .for_each(|job| self.schedule.jobs[job.position].0 = Outcome::Dropped);
+                    .for_each(|job| self.schedule.borrow_mut().jobs[job.position].0 = Outcome::Dropped);
             }
         }
         self.note_clear_tasks();
@@ -195,7 +249,7 @@ impl Machine<'_> {
 
     fn target(&self) -> Option<Level> {
         let may_fall = self.rem_jobs().is_empty() || self.protocol.rem_jobs == RemJobPolicy::Background;
-        let below = self.mode.below().filter(|_| may_fall)?;
+        let below = self.mode.below().filter(|_| may_fall && !self.rows().any(|row| self.lingers(row)))?;
         Some(if self.protocol.resume_to == ResumeTarget::Next { below } else { Level::LOWEST })
     }
 
@@ -229,30 +283,43 @@ impl Machine<'_> {
     }
 
     fn release(&mut self, row: usize, position: usize, job: &Job) {
-        let is_rem_job = !self.is_enabled(row);
-        if (!is_rem_job || self.protocol.rem_jobs == RemJobPolicy::Background) && !self.has_rem_job(row) {
+        let (is_rem_job, is_busy) = (!self.is_enabled(row), self.has_rem_job(row) || self.lingers(row));
+        if (!is_rem_job || self.protocol.rem_jobs == RemJobPolicy::Background) && !is_busy {
             self.stand_ins[row] = None;
             self.queues[row].push_back(Active {
                 position,
                 release: self.now,
+                deadline: self.list.details(position).arrival(job).0
+                    + self.plan.system().tasks()[job.task].deadline.0,
                 executed: 0,
+                progress: Progress::default(),
                 needs: job.execution.0,
                 ran_last_tick: false,
                 is_rem_job,
             });
         } else {
-            self.schedule.jobs[position].0 = Outcome::Skipped;
+            self.schedule.borrow_mut().jobs[position].0 = Outcome::Skipped;
         }
     }
 
-    fn execute(&mut self) {
-        let (mut rem_jobs, mut running) = (self.rem_jobs().into_iter(), Vec::new());
+    /// Those inside a section that nothing above its ceiling wants to preempt.
+    fn protected(&self) -> Vec<usize> {
+        let urgency =
+            |row: usize| self.ceiling(row).or(self.job(row).map(|_| self.priorities[self.task(row)]));
+        let is_outranked = |ceiling: u64| self.rows().filter_map(urgency).any(|other| other < ceiling);
+        self.rows().filter(|&row| self.ceiling(row).is_some_and(|ceiling| !is_outranked(ceiling))).collect()
+    }
+
+    fn dispatch(&mut self, locks: &mut Queues) {
+        let (mut running, mut rem_jobs) = (self.protected(), self.rem_jobs());
+        rem_jobs.retain(|&row| self.ceiling(row).is_none());
+        let mut rem_jobs = rem_jobs.into_iter();
         for row in self.rows() {
             if running.len() == self.processors {
                 break;
             }
             if self.job(row).is_some() {
-                running.push(row);
+                running.extend(self.ceiling(row).is_none().then_some(row));
             } else if let Some(left) = self.stand_ins[row] {
                 let borrower = rem_jobs.next();
                 running.extend(borrower);
@@ -264,8 +331,20 @@ impl Machine<'_> {
         for (row, queue) in self.queues.iter_mut().enumerate() {
             if let Some(job) = queue.front_mut() {
                 job.ran_last_tick = running.contains(&row);
-                job.executed += u64::from(job.ran_last_tick);
+                if job.ran_last_tick {
+                    job.progress.enter(job.position, &self.list.details(job.position).sections, locks);
+                }
             }
         }
+    }
+
+    fn execute(&mut self, locks: &Queues) {
+        for job in self.queues.iter_mut().filter_map(VecDeque::front_mut).filter(|job| job.ran_last_tick) {
+            job.executed += 1;
+            job.progress.run_a_tick(job.position, &self.list.details(job.position).sections, locks);
+            let worst = &mut self.schedule.borrow_mut().worst_spins[self.list.jobs()[job.position].task];
+            *worst = job.progress.spun.max(*worst);
+        }
+        self.now += 1;
     }
 }

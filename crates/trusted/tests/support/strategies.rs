@@ -1,8 +1,8 @@
 //! Random systems, protocols and jobs, from a fixed seed.
 
-use modeshift_trusted::model::{Affinity, Job, System, SystemSpec, TaskSpec};
+use modeshift_trusted::model::{Affinity, Job, JobDetails, JobList, Section, System, SystemSpec, TaskSpec};
 use modeshift_trusted::simulate::{Arrivals, Scenario, Seeded};
-use modeshift_trusted::{Named, Protocol, Time};
+use modeshift_trusted::{Named, Protocol, Ticks, Time};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -69,6 +69,47 @@ pub fn pinned_systems(
     })
 }
 
+/// Gives the systems jitter, sections on three locks or on none, tasks that are not preemptive, and on one processor ties.
+pub fn sharing(systems: impl Strategy<Value = System>) -> impl Strategy<Value = System> {
+    let section = (0..4_u8, 1..=60_u64, 1..=2_u64);
+    let task = (prop::option::of(0..40_u64), prop::collection::vec(section, 0..=2), 0..12_u8, 0..5_u8);
+    (systems, prop::collection::vec(task, 24), 0..4_u8).prop_map(|(system, extras, kind)| {
+        let add = |spec: &mut SystemSpec| {
+            for (index, (task, (jitter, sections, whole, tie))) in
+                spec.tasks.iter_mut().zip(extras).enumerate()
+            {
+                let largest = task.wcet[task.wcet.len() - 1];
+                task.jitter = Ticks((task.deadline - largest).0 * jitter.unwrap_or(0) / 100);
+                // A quarter have only jitter and ties, and so can use every protocol.
+                task.preemptive = whole > 0 || kind == 0;
+                for (lock, percent, count) in sections.into_iter().filter(|_| kind > 0) {
+                    let length = (largest.0 * percent)
+                        .div_ceil(100)
+                        .min((largest - task.time_in_sections()).0 / count);
+                    let mut section = Section::non_preemptive(length).times(count);
+                    section.lock = (lock > 0).then(|| format!("l{lock}"));
+                    task.sections.extend((length > 0).then_some(section));
+                }
+                if tie == 0 && system.affinity(index).count() == 1 {
+                    task.priority = task.priority.map(|rank| (rank - 1).max(1));
+                }
+            }
+        };
+        system.edited(add).unwrap()
+    })
+}
+
+/// Such systems on one processor, on several, and in clusters.
+pub fn real_systems(
+    most_tasks: usize,
+    most_levels: usize,
+    longest_period: u64,
+) -> impl Strategy<Value = System> {
+    let some = || systems(most_tasks, most_levels, longest_period);
+    let on_one = some().prop_filter("has one processor", |system| system.processors() == 1);
+    sharing(prop_oneof![on_one, some(), pinned_systems(most_tasks.div_ceil(2), most_levels, longest_period)])
+}
+
 pub fn choice<T: Named + std::fmt::Debug>() -> impl Strategy<Value = T> {
     select(T::ALL)
 }
@@ -104,4 +145,12 @@ pub fn jobs_before(system: &System, seeded: Seeded, end: u64) -> Vec<Job> {
     let scenario = Scenario::seeded(system, seeded, Some(Time(end))).unwrap();
     let of_task = |task| scenario.jobs_of(system, task).take_while(|job| job.release.0 < end);
     (0..system.tasks().len()).flat_map(of_task).collect()
+}
+
+/// The same with their arrivals and sections.
+pub fn list_before(system: &System, seeded: Seeded, end: u64) -> JobList {
+    let scenario = Scenario::seeded(system, seeded, Some(Time(end))).unwrap();
+    let of_task = |task| scenario.detailed_jobs_of(system, task).take_while(|(job, _)| job.release.0 < end);
+    let (jobs, details): (Vec<Job>, Vec<JobDetails>) = (0..system.tasks().len()).flat_map(of_task).unzip();
+    JobList::with_details(system, jobs, details).unwrap()
 }

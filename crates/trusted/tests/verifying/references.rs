@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use modeshift_formats::{parse_scenario, scenario_to_csv};
+use modeshift_formats::{job_list_to_csv, parse_scenario};
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::Scenario;
 use modeshift_trusted::verify::{
@@ -29,7 +29,7 @@ pub fn exactly(plan: &Plan) -> Verification {
 
 /// Through the scenario file, as a user would.
 pub fn assert_replays(plan: &Plan, counterexample: &Counterexample) {
-    let file = scenario_to_csv(plan.system(), &counterexample.jobs);
+    let file = job_list_to_csv(plan.system(), &counterexample.job_list(plan.system()).unwrap());
     let jobs = parse_scenario("miss.csv", file.as_bytes(), plan.system(), &mut Vec::new()).unwrap();
     let (statistics, _) = run(plan, &Scenario::listed(jobs, None).unwrap());
     assert_eq!(statistics.first_miss.map(Violation::Miss), Some(counterexample.violation));
@@ -80,6 +80,21 @@ fn traps() {
         if let (Verdict::Miss(counterexample), Some(known)) = (&found.verdict, case["scenario"].as_array()) {
             assert_replays(&plan, counterexample);
             assert!(counterexample.jobs.len() <= known.len());
+        }
+    }
+}
+
+#[test]
+fn real_traps() {
+    let cases = reference("real-traps");
+    assert_eq!(cases.len(), 61);
+    for (system, case) in cases {
+        let plan = plan(&system, protocol_of(&case));
+        let verdict = verdict(&plan);
+        assert_eq!(verdict.name(), case["verdict"], "{case}");
+        if let Verdict::Miss(counterexample) = verdict {
+            assert!(!plan.analysis().is_schedulable(), "{case}");
+            assert_replays(&plan, &counterexample);
         }
     }
 }

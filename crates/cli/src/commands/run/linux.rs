@@ -69,7 +69,8 @@ impl Run {
             return Err(Diagnostic::new(message).with_help("leave out `--threads`").into());
         }
         let work = |system: &System, output: &mut Output<'_>| self.run_system(system, &planning, output);
-        interrupt_on_signal()?.watch(|| for_each_system_on(Some(NonZeroUsize::MIN), &self.input, work))
+        interrupt_on_signal()?
+            .watch(|| for_each_system_on(Some(NonZeroUsize::MIN), &self.input, &planning, work))
     }
 
     fn run_system(&self, system: &System, planning: &PlanOptions, output: &mut Output<'_>) -> Outcome {

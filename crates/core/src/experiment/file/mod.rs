@@ -35,15 +35,21 @@ pub(super) fn read(source: &Source<'_>, warnings: &mut Vec<Diagnostic>) -> Resul
     let for_systems = reader.settings::<GenerateOptions>(root.get("generate"))?;
     let for_jobs = reader.settings::<Jobs>(root.get("simulate"))?;
     let axes = axes::read(&reader, root.get("grid"), &[&for_systems[..], &for_jobs[..]].concat())?;
-    let (protocol_labels, protocols) = subjects::protocols(&reader, root.get("protocol"))?;
+    let grid = Grid(axes.iter().map(axes::AxisDraft::axis).collect());
+    let systems = reader.count(&root, "systems")?.unwrap_or(DEFAULT_SYSTEMS);
+    let check_size = |subjects: usize| {
+        check_size(&grid, systems, subjects).map_err(|error| error.in_file(source.name, None))
+    };
+    check_size(1)?;
+    let points = Points { reader: &reader, grid: &grid, axes: &axes };
+    let have_sections =
+        points.each(Scope::Systems, &for_systems, |it: GenerateOptions| Ok(it.has_sections()))?;
+    let (protocol_labels, protocols) =
+        subjects::protocols(&reader, root.get("protocol"), have_sections.contains(&true))?;
     let (protocols, placements): (Vec<Scheduling>, _) = protocols.into_iter().unzip();
     let (analysis_labels, analyses) =
         subjects::analyses(&reader, root.get("analysis"), protocols.is_empty())?;
-    let grid = Grid(axes.iter().map(axes::AxisDraft::axis).collect());
-    let systems = reader.count(&root, "systems")?.unwrap_or(DEFAULT_SYSTEMS);
-    check_size(&grid, systems, analyses.len() + protocols.len())
-        .map_err(|error| error.in_file(source.name, None))?;
-    let points = Points { reader: &reader, grid: &grid, axes: &axes };
+    check_size(analyses.len() + protocols.len())?;
     let generators = points.each(Scope::Systems, &for_systems, |options| {
         let uses_edf_vd = analyses.contains(&Test::Baseline(Baseline::EdfVd));
         if uses_edf_vd { check_edf_vd(&options) } else { Ok(()) }.and_then(|()| Generator::new(&options))
@@ -108,14 +114,16 @@ fn check_size(grid: &Grid, systems: u64, subjects: usize) -> Result<()> {
 fn check_edf_vd(options: &GenerateOptions) -> Result<()> {
     let outside = [
         ("levels", options.levels > 2),
-        ("deadline_ratio", options.deadline_ratio.low < 1.0),
+        ("deadline_ratio", options.deadline_ratio != 1.0.into()),
+        ("jitter", options.jitter.high > 0.0),
+        ("sections", options.has_sections()),
         ("tight_deadlines", options.tight_deadlines),
         ("placement", options.placement.is_some_and(|rule| rule != PlacementRule::Given)),
         ("cluster_size", options.cluster_size.is_some()),
     ];
     outside.into_iter().find(|&(_, is_outside)| is_outside).map_or(Ok(()), |(key, _)| {
         Err(Diagnostic::new(
-            "the baseline `edf-vd` holds for two levels, deadlines that equal the periods, and tasks that are not yet placed",
+            "the baseline `edf-vd` holds for two levels, deadlines that equal the periods, and tasks without jitter or sections that are not yet placed",
         )
         .with_help("compare with it in an experiment of such systems")
         .about(Field::of_system(key)))

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use modeshift_formats::text::tree::{Node, Value};
-use modeshift_kernel::{Named, Protocol};
+use modeshift_kernel::{Named, Protocol, RemJobPolicy};
 use modeshift_trusted::diagnostic::{Result, quoted, suggestion};
 
 use super::keys::{ANALYSIS_KEYS, PROTOCOL_KEYS};
@@ -79,6 +79,7 @@ fn placements(reader: &Reader<'_>, table: &Node<'_>) -> Result<Vec<Placement>> {
 pub(super) fn protocols(
     reader: &Reader<'_>,
     tables: Option<&Node<'_>>,
+    has_sections: bool,
 ) -> Result<Labelled<(Scheduling, Placement)>> {
     labelled(reader, tables, &PROTOCOL_KEYS, |table| {
         let (placements, has_label) = (placements(reader, table)?, table.get("label").is_some());
@@ -88,21 +89,36 @@ pub(super) fn protocols(
                 (label, (scheduling, placement))
             })
         };
-        Ok(schedulings(reader, table)?.into_iter().flat_map(placed).collect())
+        Ok(schedulings(reader, table, has_sections)?.into_iter().flat_map(placed).collect())
     })
 }
 
-fn schedulings(reader: &Reader<'_>, table: &Node<'_>) -> Result<Vec<(String, Scheduling)>> {
+fn schedulings(
+    reader: &Reader<'_>,
+    table: &Node<'_>,
+    has_sections: bool,
+) -> Result<Vec<(String, Scheduling)>> {
     if reader.value(table, "protection")? == Some(false) {
         return unprotected(reader, table);
     }
-    let mut protocols = Product { reader, table, items: vec![ProtocolOptions::default()] };
+    let defaults =
+        ProtocolOptions { rem_jobs: has_sections.then_some(RemJobPolicy::Naive), ..Default::default() };
+    let mut protocols = Product { reader, table, items: vec![defaults] };
     protocols.vary("trigger", |protocol, trigger| protocol.trigger = trigger)?;
     protocols.vary("rem_jobs", |protocol, policy| protocol.rem_jobs = Some(policy))?;
     protocols.vary("resume", |protocol, policy| protocol.resume = policy)?;
     protocols.vary("rem_order", |protocol, order| protocol.rem_order = order)?;
     protocols.vary("resume_to", |protocol, target| protocol.resume_to = target)?;
     let mut protocols: Vec<Protocol> = protocols.items.into_iter().map(Protocol::from).collect();
+    let lacking =
+        protocols.iter().find_map(|protocol| protocol.validate_for_sections().err()).filter(|_| has_sections);
+    if let Some(error) = lacking {
+        return Err(reader.error(
+            &table.span,
+            error.to_string(),
+            "leave it out, or generate systems without sections",
+        ));
+    }
     if let Some(error) = protocols.iter().find_map(|protocol| protocol.validate().err()) {
         let (kept, dropped): (Vec<Protocol>, Vec<Protocol>) =
             protocols.iter().partition(|protocol| protocol.validate().is_ok());

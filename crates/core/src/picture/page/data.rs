@@ -8,7 +8,7 @@ use modeshift_trusted::model::Unit;
 use serde_json::{Value, json};
 
 use crate::picture::Timeline;
-use crate::picture::look::{DRAWN, INK, LANE, SUSPENDED, TILE, look, mode_colour};
+use crate::picture::look::{INK, LANE, SUSPENDED, TILE, drawn, look, mode_colour};
 use crate::picture::mark::{CAUSES, Mark};
 use crate::report::words::{level_name, mode_name, protocol_name};
 
@@ -20,7 +20,7 @@ pub(super) fn json(timelines: &[Timeline], to: Time) -> String {
     let task = |task: usize| json!({"name": printable(&system.tasks()[task].name), "level": system.criticality(task).index(), "cluster": system.cluster_of(task)});
     let level = |level| json!({"name": level_name(system, level), "colour": mode_colour(level, top)});
     let units = Unit::ALL.into_iter().filter(|&unit| timebase.unit().is_none_or(|own| own == unit));
-    let mut kinds = DRAWN;
+    let mut kinds = drawn(system);
     kinds.sort_unstable();
     let data = json!({
         "from": first.from.0.to_string(),
@@ -31,9 +31,10 @@ pub(super) fn json(timelines: &[Timeline], to: Time) -> String {
         "tasks": (0..system.tasks().len()).map(task).collect::<Value>(),
         "levels": top.and_below().map(level).collect::<Value>(),
         "modes": (0..system.clusters().len()).map(|cluster| mode_name(system, cluster)).collect::<Value>(),
+        "locks": (0..system.locks().len()).map(|lock| first.lock_name(lock)).collect::<Value>(),
         "causes": CAUSES,
         "style": {"lane": LANE, "tile": TILE, "ink": INK, "suspended": SUSPENDED},
-        "kinds": kinds.map(|kind| json!({"name": kind, "label": kind.label(), "look": look(kind)})),
+        "kinds": kinds.into_iter().map(|kind| json!({"name": kind, "label": kind.label(), "look": look(kind)})).collect::<Value>(),
         "runs": timelines.iter().map(run).collect::<Value>(),
     });
     data.to_string().replace('<', "\\u003c")

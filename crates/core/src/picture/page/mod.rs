@@ -86,7 +86,7 @@ impl Page {
     /// The page of an analysis, with a short example run under the default protocol for its trigger.
     pub fn check(report: &CheckReport<'_>) -> Result<Page> {
         let (system, analysis, trigger) = (report.system, report.analysis, report.bounded_trigger());
-        let protocol = ProtocolOptions { trigger, ..Default::default() }.into();
+        let protocol = ProtocolOptions { trigger, ..Default::default() }.for_system(system);
         let plan = Plan::with_analysis(system, analysis.clone(), protocol)?;
         let scenario = example(system)?;
         let caption = format!(
@@ -195,6 +195,7 @@ impl Page {
                 .iter()
                 .map(|task| &task.name)
                 .chain(&system.spec().level_names)
+                .chain(system.locks().iter().map(|lock| &lock.name))
                 .any(|name| name.contains('`')),
             paragraphs: Vec::new(),
             warnings: Vec::new(),
@@ -221,9 +222,9 @@ impl Page {
 }
 
 fn first_failure(system: &System, analysis: &Analysis) -> Option<String> {
-    let failure = analysis.failures(system).into_iter().next()?;
+    let failure = analysis.failures(system).into_iter().next().filter(|failure| !failure.misses)?;
     Some(format!(
-        "The first task without a bound is {}, at level {}; the full report says why, and whether the \
+        "The first task without a bound within its deadline is {}, at level {}; the full report says why, and whether the \
          system may still meet its deadlines.",
         task_name(system, failure.task),
         level_name(system, failure.level)

@@ -4,7 +4,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, context};
 
 use super::{Page, data};
-use crate::picture::look::SUSPENDED;
+use crate::picture::look::{SUSPENDED, drawn};
 use crate::picture::svg::{escaped, samples};
 
 const TEMPLATE: &str = include_str!("assets/page.html");
@@ -45,7 +45,7 @@ impl Page {
             part_note => axis.and_then(|axis| axis.part_note(axis.to)),
             unseen_miss => axis.and_then(|axis| self.unseen_miss(axis)),
             data => axis.map(|axis| data::json(&self.timelines, axis.to)),
-            legend => Serde(samples()),
+            legend => Serde(axis.map(|axis| samples(drawn(axis.system()))).unwrap_or_default()),
             suspended => SUSPENDED,
             report => self.report.as_str(),
             style => STYLE,

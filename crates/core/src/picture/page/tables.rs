@@ -22,6 +22,8 @@ pub(super) struct TaskBounds {
     priority: String,
     period: String,
     deadline: String,
+    /// Headings and cells for jitter, blocking and spinning, as far as the system has them.
+    more: Vec<(&'static str, String)>,
     levels: Vec<LevelBound>,
 }
 
@@ -32,6 +34,7 @@ struct LevelBound {
     bound: Option<Length>,
     worst: Option<Length>,
     is_late: bool,
+    is_past_deadline: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -48,7 +51,9 @@ fn width(share: f64) -> String {
 
 /// The bounds of the analysis.
 pub(super) fn analysed(report: &CheckReport<'_>) -> Vec<TaskBounds> {
-    bounds(report.system, report.analysis, |task, level| [report.bound(task, level), None])
+    bounds(report.system, report.analysis, |task, level| {
+        [report.bound(task, level).or_else(|| report.bound_past_deadline(task)), None]
+    })
 }
 
 /// The bounds of a protocol, beside the worst responses of a run.
@@ -63,6 +68,16 @@ fn bounds(
     times: impl Fn(usize, Level) -> [Option<Ticks>; 2],
 ) -> Vec<TaskBounds> {
     let (priorities, show) = (analysis.priorities(system), |ticks| time_cell(system, Some(ticks)));
+    let (has_jitter, blocking) = (system.has_jitter(), analysis.blocking(system));
+    let has_spins = (0..system.tasks().len()).any(|task| system.spin(task) > Ticks::ZERO);
+    let more = |task: usize| {
+        let columns = [
+            ("jitter", has_jitter.then_some(system.tasks()[task].jitter)),
+            ("blocking", system.has_sections().then(|| blocking[task].map_or(Ticks::ZERO, |it| it.length))),
+            ("spinning", has_spins.then(|| system.spin(task))),
+        ];
+        columns.into_iter().filter_map(|(heading, time)| Some((heading, show(time?)))).collect()
+    };
     let row = |&task: &usize| {
         let spec = &system.tasks()[task];
         let length = |ticks: Ticks| {
@@ -77,6 +92,7 @@ fn bounds(
                 bound: bound.map(length),
                 worst: worst.map(length),
                 is_late: worst.is_some_and(|worst| worst > spec.deadline),
+                is_past_deadline: bound.is_some_and(|bound| bound > spec.deadline),
             }
         };
         TaskBounds {
@@ -85,6 +101,7 @@ fn bounds(
             priority: priorities[task].to_string(),
             period: show(spec.period),
             deadline: show(spec.deadline),
+            more: more(task),
             levels: system.criticality(task).and_below().map(level).collect(),
         }
     };

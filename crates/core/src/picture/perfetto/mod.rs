@@ -6,13 +6,14 @@ mod messages;
 
 use std::io::{self, Write};
 
-use modeshift_kernel::{MAX_PROCESSORS, MAX_TASKS, Time};
+use modeshift_kernel::{MAX_PROCESSORS, MAX_TASKS, Ticks, Time};
 use modeshift_trusted::Plan;
 use modeshift_trusted::diagnostic::printable;
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Event, Observer};
 use prost::Message;
 
+use super::look::has_lockless_section;
 use super::mark::{CAUSES, Kind, Mark};
 use super::tracker::Tracker;
 use crate::report::words::{level_name, on_cluster, protocol_name, title};
@@ -26,6 +27,9 @@ const CURSOR_TRACK: u64 = 3;
 const FIRST_PROCESSOR_TRACK: u64 = 4;
 const FIRST_TASK_TRACK: u64 = FIRST_PROCESSOR_TRACK + MAX_PROCESSORS as u64;
 const TRACKS_BETWEEN_CLUSTERS: u64 = FIRST_TASK_TRACK + MAX_TASKS as u64;
+/// A task's sections outlast its preemptions, so they cannot be slices of its own track. These are added to that.
+const LOCK_TRACKS: u64 = 1 << 32;
+const NON_PREEMPTIVE_TRACKS: u64 = 2 << 32;
 
 fn of_cluster(track: u64, cluster: usize) -> u64 {
     track + TRACKS_BETWEEN_CLUSTERS * cluster as u64
@@ -62,8 +66,14 @@ impl<W: Write> PerfettoTrace<W> {
         });
         let processors =
             (0..system.processors() as u64).map(|at| (FIRST_PROCESSOR_TRACK + at, format!("CPU {at}")));
-        let tasks =
-            plan.analysis().order().iter().map(|&task| (FIRST_TASK_TRACK + task as u64, packets.name(task)));
+        let tasks = plan.analysis().order().iter().flat_map(|&task| {
+            let (track, name) = (FIRST_TASK_TRACK + task as u64, packets.name(task));
+            let has_locks = system.locks_of(task).iter().any(Option::is_some);
+            let locks = has_locks.then(|| (LOCK_TRACKS + track, format!("{name}: locks")));
+            let lockless = has_lockless_section(system, task)
+                .then(|| (NON_PREEMPTIVE_TRACKS + track, format!("{name}: {}", Kind::NonPreemptive.label())));
+            [(track, name)].into_iter().chain(locks).chain(lockless)
+        });
         let tracks: Vec<_> = [run].into_iter().chain(modes).chain(processors).chain(tasks).collect();
         (0..).zip(tracks).for_each(|(rank, (uuid, name))| packets.track(uuid, name, rank));
         PerfettoTrace { tracker: Tracker::new(system), packets }
@@ -80,18 +90,20 @@ impl<W: Write> Observer for PerfettoTrace<W> {
     fn observe(&mut self, time: Time, event: &Event) {
         self.tracker.observe(time, event, &mut |mark| self.packets.mark(mark));
         let Event::Ended(job) = event else { return };
-        for mark in Mark::of_job(job) {
+        for mark in Mark::of_job(&self.packets.system, job) {
             let details = [
                 ("job", job.number),
                 ("deadline_ticks", job.deadline.0),
                 ("execution_ticks", job.execution.0),
+                ("arrival_ticks", job.arrival(&self.packets.system).0),
             ];
-            if !matches!(mark.kind, Kind::Job | Kind::Deadline | Kind::Completion) {
+            let has_jitter = self.packets.system.tasks()[job.task].jitter > Ticks::ZERO;
+            if !matches!(mark.kind, Kind::Jitter | Kind::Job | Kind::Deadline | Kind::Completion) {
                 self.packets.draw(
                     FIRST_TASK_TRACK + job.task as u64,
                     &mark,
                     mark.kind.label().to_owned(),
-                    &details,
+                    &details[..3 + usize::from(has_jitter)],
                 );
             }
         }
@@ -120,6 +132,13 @@ impl<W: Write> Packets<W> {
             ),
             Kind::Raise => {
                 self.draw(track, &mark, format!("{label} ({})", CAUSES[mark.detail as usize]), &[])
+            }
+            Kind::Lock => {
+                let name = printable(&self.system.locks()[mark.detail as usize].name);
+                self.draw(LOCK_TRACKS + track, &mark, name, &[("job", mark.job)]);
+            }
+            Kind::NonPreemptive => {
+                self.draw(NON_PREEMPTIVE_TRACKS + track, &mark, label.to_owned(), &[("job", mark.job)])
             }
             kind if kind.is_execution() => {
                 self.draw(track, &mark, label.to_owned(), &[("job", mark.job), ("processor", mark.detail)]);

@@ -7,7 +7,7 @@ use std::fmt::{self, Write};
 use modeshift_kernel::{Level, Time};
 use modeshift_trusted::diagnostic::printable;
 
-use super::look::{DRAWN, INK, LANE, SUSPENDED, mode_colour};
+use super::look::{INK, LANE, SUSPENDED, drawn, mode_colour};
 use super::mark::{Kind, Mark};
 use super::{Timeline, axis};
 use crate::report::words::{protocol_name, title};
@@ -102,7 +102,7 @@ impl<'a> Chart<'a> {
         let (plan, system) = (&self.timeline.plan, self.timeline.system());
         let heading = format!("{}{}", title(system), protocol_name(plan.protocol()));
         let bottom = self.processor_top(system.processors()) + 10.0;
-        DRAWN.into_iter().try_for_each(|kind| shapes::pattern(&mut self.out, kind))?;
+        drawn(system).into_iter().try_for_each(|kind| shapes::pattern(&mut self.out, kind))?;
         text(&mut self.out, (MARGIN, 19.0), r#" font-weight="bold""#, &heading)?;
         self.modes()?;
         self.axis(bottom)?;
@@ -184,6 +184,9 @@ impl<'a> Chart<'a> {
         for mark in self.marks.iter().filter(|mark| mark.kind != Kind::Mode) {
             let (extent, top) = (self.extent(mark), self.task_top(mark.task));
             shapes::mark(&mut self.out, mark.kind, extent, top)?;
+            if mark.kind == Kind::Lock {
+                label_inside(&mut self.out, extent, top + 10.0, &[timeline.lock_name(mark.detail as usize)])?;
+            }
         }
         Ok(())
     }
@@ -207,7 +210,9 @@ impl<'a> Chart<'a> {
     /// Explains the kinds that occur, and returns where it ends.
     fn legend(&mut self, mut top: f64) -> Result<f64, fmt::Error> {
         let is_shaded = self.marks.iter().any(|mark| mark.kind == Kind::Mode && mark.level() > Level::LOWEST);
-        let kinds = DRAWN.into_iter().filter(|&kind| self.marks.iter().any(|mark| mark.kind == kind));
+        let kinds = drawn(self.timeline.system())
+            .into_iter()
+            .filter(|&kind| self.marks.iter().any(|mark| mark.kind == kind));
         let mut left = MARGIN;
         for kind in kinds.chain(is_shaded.then_some(Kind::Suspension)) {
             let width = SAMPLE_WIDTH + 0.9 * text_width(kind.label()) + 16.0;

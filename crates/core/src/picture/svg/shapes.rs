@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use modeshift_trusted::diagnostic::printable;
 
-use crate::picture::look::{DRAWN, LANE, Look, Shape, TILE, look};
+use crate::picture::look::{LANE, Look, Shape, TILE, look};
 use crate::picture::mark::Kind;
 
 /// The usual width of a character.
@@ -90,12 +90,12 @@ pub(super) fn sample(out: &mut String, kind: Kind, left: f64, lane: f64) -> fmt:
 }
 
 /// Each kind's label with a picture of its own, for the legend of a page.
-pub(in crate::picture) fn samples() -> Vec<(&'static str, String)> {
+pub(in crate::picture) fn samples(kinds: Vec<Kind>) -> Vec<(&'static str, String)> {
     let picture = |kind: Kind| {
         let mut out = format!(r#"<svg width="{SAMPLE_WIDTH}" height="{LANE}" aria-hidden="true">"#);
         // Writing to a string cannot fail.
         let _ = pattern(&mut out, kind).and_then(|()| sample(&mut out, kind, 0.0, 0.0));
         (kind.label(), out + "</svg>")
     };
-    DRAWN.map(picture).to_vec()
+    kinds.into_iter().map(picture).collect()
 }

@@ -12,21 +12,59 @@ const FAILURES_EXPLAINED: usize = 5;
 const INTERFERERS_NAMED: usize = 3;
 
 impl CheckReport<'_> {
+    /// The headline. Only an exact test may say that a system is not schedulable.
+    pub(super) fn verdict(&self) -> String {
+        match self.failures.iter().find(|failure| failure.misses) {
+            Some(failure) => {
+                format!("not schedulable: {} {}", task_name(self.system, failure.task), self.fault(failure))
+            }
+            None if self.analysis.is_schedulable() => "schedulable".to_owned(),
+            None => "not shown schedulable".to_owned(),
+        }
+    }
+
+    fn fault(&self, failure: &Failure) -> String {
+        let (system, show) = (self.system, |ticks: Ticks| self.system.timebase().show(ticks));
+        let deadline = system.tasks()[failure.task].deadline;
+        match (failure.misses, failure.response) {
+            (true, Some(bound)) => {
+                format!("misses its deadline by {} in the worst case", show(bound - deadline))
+            }
+            (true, None) => "misses its deadline in the worst case".to_owned(),
+            (false, Some(bound)) => {
+                format!("has a bound of {}, above its deadline of {}", show(bound), show(deadline))
+            }
+            (false, None) => {
+                let level = level_name(system, failure.level);
+                format!("has no bound within its deadline of {} at level {level}", show(deadline))
+            }
+        }
+    }
+
     fn write_failure(&self, f: &mut fmt::Formatter<'_>, failure: &Failure) -> fmt::Result {
-        let system = self.system;
+        let (system, task) = (self.system, failure.task);
         let show = |ticks: Ticks| system.timebase().show(ticks);
-        let (name, level) = (task_name(system, failure.task), level_name(system, failure.level));
-        let deadline = show(system.tasks()[failure.task].deadline);
-        write!(f, "Task {name} has no bound within its deadline of {deadline} at level {level}")?;
+        write!(f, "Task {} {}", task_name(system, task), self.fault(failure))?;
+        let (budget, jitter) = (system.budget(task, failure.level), system.tasks()[task].jitter);
+        if budget + jitter > system.tasks()[task].deadline {
+            let parts = [("spinning", system.spin(task), " with"), ("jitter", jitter, ", after")];
+            let parts = parts.into_iter().filter(|part| part.1 > Ticks::ZERO);
+            let parts: String =
+                parts.map(|(name, time, word)| format!("{word} {} of {name}", show(time))).collect();
+            return writeln!(f, ": its own budget is {}{parts}.", show(budget));
+        }
+        writeln!(f, ".")?;
+        if let Some(cause) = self.blocked_by(task).filter(|_| system.affinity(task).count() == 1) {
+            writeln!(f, "  Blocked for {} by {}.", show(self.blocking(task)), cause.words(system))?;
+        }
         if failure.interferers.is_empty() {
-            let budget = show(system.budget(failure.task, failure.level));
-            return writeln!(f, ": its own budget is {budget}.");
+            return Ok(());
         }
         let named = failure.interferers.iter().take(INTERFERERS_NAMED);
         let named: Vec<String> = named
             .map(|&(task, workload)| format!("{} ({})", task_name(system, task), show(workload)))
             .collect();
-        writeln!(f, ".\n  Most interference: {}.", named.join(", "))
+        writeln!(f, "  Most interference: {}.", named.join(", "))
     }
 
     pub(super) fn write_failures(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -50,7 +88,14 @@ impl CheckReport<'_> {
             writeln!(f, "The bounds below a task that fails hold only once that task passes.")?;
         }
         let advice = self.certain_failure().unwrap_or_else(|| {
-            "The test is only sufficient: `modeshift verify` decides a small system exactly".to_owned()
+            match self.failures.iter().find(|failure| failure.misses) {
+                Some(_) if self.analysis.is_best_attempt() && !self.analysis.was_cut_short() => {
+                    "The test is exact here, and no order of priorities passes"
+                }
+                Some(_) => "The test is exact here, for these priorities and sporadic releases",
+                None => "The test is only sufficient: `modeshift verify` decides a small system exactly",
+            }
+            .to_owned()
         });
         writeln!(f, "{advice}, and `modeshift tune` suggests changes.")
     }
@@ -60,7 +105,8 @@ impl CheckReport<'_> {
         /// More than the rounding of a sum of utilisations.
         const MARGIN: f64 = 1e-9;
         let system = self.system;
-        let is_too_long = |&task: &usize| system.largest_budget(task) > system.tasks()[task].deadline;
+        let is_too_long =
+            |&task: &usize| system.own_budget(task, system.top_level()) > system.tasks()[task].deadline;
         if let Some(task) = (0..system.tasks().len()).find(is_too_long) {
             let name = task_name(system, task);
             return Some(format!(
@@ -70,6 +116,8 @@ impl CheckReport<'_> {
         let (cluster, mode) = system.clusters().iter().enumerate().find_map(|(index, cluster)| {
             let room = cluster.processors.count() as f64 + MARGIN;
             let overloads = |&mode: &Level| system.utilisation_of(cluster.tasks.iter().copied(), mode) > room;
+            // The spinning in a budget is a bound, and may never be reached.
+            cluster.tasks.iter().all(|&task| system.spin(task) == Ticks::ZERO).then_some(())?;
             Some((index, level_name(system, cluster.top.and_below().find(overloads)?)))
         })?;
         Some(if system.is_global() {

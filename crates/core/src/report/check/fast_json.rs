@@ -1,6 +1,7 @@
 //! `check --json` for batches. serde looks for escapes in every key of every task, which takes half as long as the
 //! analysis, so the usual task is written directly. Tests hold the result against serde's.
 
+use modeshift_kernel::Level;
 use modeshift_trusted::model::Affinity;
 use serde::Serialize;
 
@@ -13,13 +14,20 @@ impl CheckReport<'_> {
         append(out, &self.opening_json());
         out.pop();
         out.extend_from_slice(b",\"tasks\":[");
-        let has_more_keys = !self.rem_job_bounds.is_empty() || self.window.is_some() || self.slack.is_some();
+        let has_more_keys = !self.rem_job_bounds.is_empty()
+            || self.window.is_some()
+            || self.slack.is_some()
+            || self.system.has_sections();
+        let has_late_bounds = self.failures.iter().any(|failure| failure.response.is_some());
         let affinities: Vec<Vec<u8>> =
             self.system.clusters().iter().map(|cluster| affinity_json(cluster.processors)).collect();
         for (task, priority) in self.analysis.priorities(self.system).into_iter().enumerate() {
             let needs_escapes =
                 self.system.tasks()[task].name.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..0x20));
-            if has_more_keys || needs_escapes {
+            if has_more_keys
+                || needs_escapes
+                || (has_late_bounds && self.bound(task, Level::LOWEST).is_none())
+            {
                 append(out, &self.task_json(task, priority));
             } else {
                 self.append_usual_task(out, task, priority);
@@ -54,10 +62,10 @@ impl CheckReport<'_> {
 
 /// The end of a usual task.
 fn affinity_json(affinity: Affinity) -> Vec<u8> {
-    let mut text = Vec::with_capacity(64);
+    let mut text = Vec::with_capacity(96);
     text.extend_from_slice(b",\"affinity\":");
     append(&mut text, &processors(affinity));
-    text.push(b'}');
+    text.extend_from_slice(b",\"spin\":0,\"blocking\":0}");
     text
 }
 

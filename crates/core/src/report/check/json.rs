@@ -5,6 +5,7 @@ use modeshift_trusted::analysis::{Failure, RemJobBound};
 use serde::{Serialize, Serializer};
 
 use super::CheckReport;
+use super::sections::CauseJson;
 use crate::report::lazy::{List, Map, processors};
 
 #[derive(Serialize)]
@@ -54,6 +55,14 @@ struct Task<'a, Response, Processors, Delays> {
     deadline: u64,
     response: Response,
     affinity: Processors,
+    spin: u64,
+    blocking: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    blocked_by: Option<CauseJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spins_behind: Option<CauseJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    response_past_deadline: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rem_job_delay: Option<Delays>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,6 +84,7 @@ struct Failed<'a> {
     task: &'a str,
     level: usize,
     interferers: Vec<Interferer<'a>>,
+    misses: bool,
 }
 
 #[derive(Serialize)]
@@ -103,6 +113,11 @@ impl CheckReport<'_> {
             deadline: spec.deadline.0,
             response: List(levels.clone().map(move |level| raw(&self.bound(task, level)))),
             affinity: processors(self.system.affinity(task)),
+            spin: self.system.spin(task).0,
+            blocking: self.blocking(task).0,
+            blocked_by: self.blocked_by(task).map(|cause| cause.json(self.system)),
+            spins_behind: self.spins_behind(task).map(|cause| cause.json(self.system)),
+            response_past_deadline: raw(&self.bound_past_deadline(task)),
             rem_job_delay: has_rem_jobs.then_some(Map(delays)),
             window_limits: self.window_limits().map(|window| window.limits(task).iter().map(raw).collect()),
             slack_budgets: self
@@ -144,6 +159,7 @@ impl CheckReport<'_> {
             task: name(failure.task),
             level: failure.level.number(),
             interferers: failure.interferers.iter().take(INTERFERERS_LISTED).map(interferer).collect(),
+            misses: failure.misses,
         }
     }
 

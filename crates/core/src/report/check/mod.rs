@@ -3,11 +3,12 @@
 mod failures;
 mod fast_json;
 mod json;
+mod sections;
 mod text;
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
 use modeshift_trusted::Result;
-use modeshift_trusted::analysis::{Analysis, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
+use modeshift_trusted::analysis::{Analysis, Blocking, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
 use modeshift_trusted::model::System;
 
 use super::words::verdict_conditions;
@@ -21,6 +22,8 @@ pub struct CheckReport<'a> {
     pub(crate) analysis: &'a Analysis,
     trigger: Trigger,
     failures: Vec<Failure>,
+    /// By task. Empty without sections.
+    blocking: Vec<Option<Blocking>>,
     /// With the JSON keys of the protocols that they hold for. Empty if there are no rem-jobs to bound.
     rem_job_bounds: Vec<(&'static [&'static str], Vec<Option<RemJobBound>>)>,
     /// If it was asked for: the limits, or `None` if the trigger cannot be used.
@@ -41,8 +44,12 @@ impl<'a> CheckReport<'a> {
     /// The report of `analysis`, which was made of `system`.
     pub fn new(system: &'a System, analysis: &'a Analysis) -> CheckReport<'a> {
         let mut report = CheckReport::bounds_only(system, analysis);
-        report.add_rem_job_bounds(&["naive", "wcet"], Trigger::Budget, RemJobPolicy::Wcet);
-        report.add_rem_job_bounds(&["slack"], Trigger::Budget, RemJobPolicy::Slack);
+        if system.has_sections() {
+            report.add_rem_job_bounds(&["naive"], Trigger::Budget, RemJobPolicy::Naive);
+        } else {
+            report.add_rem_job_bounds(&["naive", "wcet"], Trigger::Budget, RemJobPolicy::Wcet);
+            report.add_rem_job_bounds(&["slack"], Trigger::Budget, RemJobPolicy::Slack);
+        }
         report.add_rem_job_bounds(&["background"], Trigger::Budget, RemJobPolicy::Background);
         report
     }
@@ -54,6 +61,7 @@ impl<'a> CheckReport<'a> {
             analysis,
             trigger,
             failures,
+            blocking: if system.has_sections() { analysis.blocking(system) } else { Vec::new() },
             rem_job_bounds: Vec::new(),
             window: None,
             slack: None,
@@ -124,11 +132,23 @@ impl<'a> CheckReport<'a> {
         }
     }
 
+    /// The task's bound where that is above its deadline, which only one processor with one level gives.
+    pub(crate) fn bound_past_deadline(&self, task: usize) -> Option<Ticks> {
+        self.failure_of(task)?.response
+    }
+
+    fn failure_of(&self, task: usize) -> Option<&Failure> {
+        self.failures.iter().find(|failure| failure.task == task)
+    }
+
     /// Sentences that say when the bounds of a schedulable system hold.
     pub(crate) fn conditions(&self) -> Vec<String> {
         let protocols = match self.bounded_trigger() {
             Trigger::Window => {
                 "The bounds are those of `window`: each holds while no job exceeds its budget of that level."
+            }
+            _ if self.system.has_sections() => {
+                "Under `window`, responses can be above these bounds, up to the deadlines."
             }
             _ => "Under `slack` or `window`, responses can be above these bounds, up to the deadlines.",
         };

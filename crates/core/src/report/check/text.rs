@@ -21,16 +21,21 @@ impl CheckReport<'_> {
         let (system, analysis) = (self.system, self.analysis);
         let fixed = ["task", "level"].map(String::from).into_iter().chain(affinity_heading(system));
         let fixed = fixed.chain(["priority", "period"].map(String::from));
+        let has_jitter = system.has_jitter();
+        let fixed = fixed.chain(has_jitter.then(|| "jitter".to_owned()));
         let headings = fixed.chain(self.per_level("budget")).chain(self.per_level("bound"));
         let mut table = Table::new(2, headings.chain(["deadline".to_owned()]));
         let priorities = analysis.priorities(system);
         for &task in analysis.order() {
             let (spec, own) = (&system.tasks()[task], system.criticality(task));
-            let failed = self.failures.iter().find(|failure| failure.task == task);
-            let bound = |level: Level| match self.bound(task, level) {
-                None if failed.is_some_and(|failure| failure.level == level) => "FAILS".to_owned(),
-                None if level <= own => "?".to_owned(),
-                bound => time_cell(system, bound),
+            let failed = |level: Level| self.failure_of(task).filter(|failure| failure.level == level);
+            let bound = |level: Level| match (self.bound(task, level), failed(level)) {
+                (None, Some(failure)) => {
+                    let figure = failure.response.map(|bound| format!(" {}", system.timebase().show(bound)));
+                    if failure.misses { "MISSES" } else { "FAILS" }.to_owned() + &figure.unwrap_or_default()
+                }
+                (None, _) if level <= own => "?".to_owned(),
+                (bound, _) => time_cell(system, bound),
             };
             let budget = |level: Level| time_cell(system, (level <= own).then(|| system.budget(task, level)));
             let levels = system.top_level().and_below();
@@ -40,6 +45,7 @@ impl CheckReport<'_> {
                     .into_iter()
                     .chain(affinity_cell(system, task))
                     .chain([priorities[task].to_string(), period])
+                    .chain(has_jitter.then(|| system.timebase().show(spec.jitter)))
                     .chain(levels.clone().map(budget))
                     .chain(levels.map(bound))
                     .chain([deadline]),
@@ -101,7 +107,9 @@ impl CheckReport<'_> {
                 table.row([self.system.tasks()[task].name.clone()].into_iter().chain(cells));
             }
         }
-        write!(f, "\nOnce it is a rem-job, a job completes within:\n{table}")
+        let start =
+            if self.system.has_sections() { "Once its task is suspended" } else { "Once it is a rem-job" };
+        write!(f, "\n{start}, a job completes within:\n{table}")
     }
 
     fn write_protocol_tables(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -134,8 +142,7 @@ impl CheckReport<'_> {
 impl fmt::Display for CheckReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (system, analysis) = (self.system, self.analysis);
-        let verdict = if analysis.is_schedulable() { "schedulable" } else { "not shown schedulable" };
-        writeln!(f, "{}{verdict}", title(system))?;
+        writeln!(f, "{}{}", title(system), self.verdict())?;
         let clusters = match system.clusters().len() as u64 {
             _ if system.is_global() => String::new(),
             count => format!(" in {}", counted(count, "cluster")),
@@ -158,6 +165,9 @@ impl fmt::Display for CheckReport<'_> {
                 f,
                 "A search reached its limit on effort: the bounds are safe, but may not be the least."
             )?;
+        }
+        if system.has_sections() {
+            self.write_sections(f)?;
         }
         if !self.failures.is_empty() {
             self.write_failures(f)?;

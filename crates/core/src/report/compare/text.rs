@@ -98,7 +98,11 @@ impl CompareReport<'_> {
         let mut reasons: Vec<&str> = comparison.left_out.iter().map(|(_, reason)| reason.message()).collect();
         reasons.sort_unstable();
         reasons.dedup();
-        reasons.iter().try_for_each(|reason| writeln!(f, "Left out: {reason}."))
+        reasons.iter().try_for_each(|reason| {
+            let left_out = comparison.left_out.iter().filter(|(_, own)| own.message() == *reason);
+            let names: Vec<String> = left_out.map(|&(protocol, _)| protocol_name(protocol)).collect();
+            writeln!(f, "Left out: {reason}.\n  That is {}.", names.join("; "))
+        })
     }
 }
 

@@ -75,6 +75,8 @@ struct Task<'a> {
     worst_response: Vec<Option<u64>>,
     bound: Vec<Option<u64>>,
     cluster: usize,
+    worst_spin: u64,
+    spin_bound: u64,
 }
 
 #[derive(Serialize)]
@@ -87,6 +89,7 @@ struct Job<'a> {
     deadline: u64,
     suspended: Option<u64>,
     missed: bool,
+    arrival: u64,
 }
 
 impl RunReport<'_> {
@@ -113,6 +116,8 @@ impl RunReport<'_> {
             worst_response: modes.clone().map(|mode| Some(statistics.worst_response(mode)?.0)).collect(),
             bound: modes.map(|mode| Some(self.plan.response_bound(task, mode)?.0)).collect(),
             cluster: system.cluster_of(task),
+            worst_spin: statistics.worst_spin().0,
+            spin_bound: system.spin(task).0,
         }
     }
 
@@ -126,6 +131,7 @@ impl RunReport<'_> {
             deadline: job.deadline.0,
             suspended: job.suspended.map(|time| time.0),
             missed: job.is_miss(),
+            arrival: job.arrival(self.plan.system()).0,
         }
     }
 }

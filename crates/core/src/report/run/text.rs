@@ -104,8 +104,10 @@ impl RunReport<'_> {
         let pair = |mode: Level| [format!("worst in\n{}", system.level_name(mode)), "bound".to_owned()];
         let first = ["task", "level"].map(String::from).into_iter().chain(affinity_heading(system));
         let first = first.chain(["jobs", "lost"].map(String::from));
+        let has_spins = (0..system.tasks().len()).any(|task| system.spin(task) > Ticks::ZERO);
+        let last = ["deadline", "worst\nspinning", "bound"].into_iter().take(if has_spins { 3 } else { 1 });
         let mut table =
-            Table::new(2, first.chain(modes.clone().flat_map(pair)).chain(["deadline".to_owned()]));
+            Table::new(2, first.chain(modes.clone().flat_map(pair)).chain(last.map(String::from)));
         for &task in self.plan.analysis().order() {
             let (spec, statistics) = (&system.tasks()[task], &self.statistics.tasks[task]);
             let mut cells = vec![spec.name.clone(), system.level_name(system.criticality(task))];
@@ -122,14 +124,18 @@ impl RunReport<'_> {
                     time_cell(system, bound),
                 ]);
             }
-            table.row(cells.into_iter().chain([system.timebase().show(spec.deadline)]));
+            let spins = [statistics.worst_spin(), system.spin(task)].into_iter().filter(|_| has_spins);
+            cells.extend([spec.deadline].into_iter().chain(spins).map(|time| system.timebase().show(time)));
+            table.row(cells);
         }
         table
     }
 
     fn listing(&self, jobs: &[JobRecord]) -> Table {
         let system = self.plan.system();
-        let mut table = Table::new(2, ["task", "outcome", "release", "execution", "deadline", "finish"]);
+        let has_jitter = system.has_jitter();
+        let first = ["task", "outcome"].into_iter().chain(has_jitter.then_some("arrival"));
+        let mut table = Table::new(2, first.chain(["release", "execution", "deadline", "finish"]));
         for job in jobs {
             let rem_job =
                 if job.suspended.is_some() && job.outcome != Outcome::Dropped { " as a rem-job" } else { "" };
@@ -138,14 +144,15 @@ impl RunReport<'_> {
                 (false, true) => ", late",
                 (false, false) => "",
             };
-            table.row([
-                system.tasks()[job.task].name.clone(),
-                format!("{}{rem_job}{lateness}", job.outcome.name()),
+            let first =
+                [system.tasks()[job.task].name.clone(), format!("{}{rem_job}{lateness}", job.outcome.name())];
+            let first = first.into_iter().chain(has_jitter.then(|| instant(system, job.arrival(system))));
+            table.row(first.chain([
                 instant(system, job.release),
                 system.timebase().show(job.execution),
                 instant(system, job.deadline),
                 or_nothing(job.finish().map(|finish| instant(system, finish))),
-            ]);
+            ]));
         }
         table
     }

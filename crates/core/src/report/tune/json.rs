@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::{TuneReport, level_of};
 use crate::placement::Placement;
-use crate::tuning::Change;
+use crate::tuning::{Change, Parameter};
 
 #[derive(Serialize)]
 struct Json<'a> {
@@ -17,6 +17,7 @@ struct Json<'a> {
     fewest_processors: Option<usize>,
     fewest_need_new_priorities: bool,
     budget_growth: Vec<ChangeJson<'a>>,
+    section_growth: Vec<ChangeJson<'a>>,
     level_growth: Vec<GrowthJson>,
     promotions: Vec<PromotionJson<'a>>,
     repairs: Vec<ChangeJson<'a>>,
@@ -44,6 +45,11 @@ struct ChangeJson<'a> {
     deadline: u64,
     wcet: Vec<u64>,
     needs_new_priorities: bool,
+    /// Its position among the task's sections.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    section: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lock: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -65,6 +71,8 @@ impl Serialize for TuneReport<'_> {
         let (tuning, tasks) = (self.tuning, self.system.tasks());
         let change = |change: &Change| {
             let TaskSpec { period, deadline, wcet, .. } = change.changed(&tasks[change.task]);
+            let section =
+                if let Parameter::Section(section) = change.parameter { Some(section) } else { None };
             ChangeJson {
                 task: &tasks[change.task].name,
                 key: change.parameter.key(),
@@ -75,6 +83,8 @@ impl Serialize for TuneReport<'_> {
                 deadline: deadline.0,
                 wcet: wcet.iter().map(|budget| budget.0).collect(),
                 needs_new_priorities: change.needs_new_priorities,
+                section,
+                lock: section.and_then(|section| tasks[change.task].sections[section].lock.as_deref()),
             }
         };
         let fewest = |&(placement, processors): &(Placement, Option<usize>)| FewestJson {
@@ -92,6 +102,7 @@ impl Serialize for TuneReport<'_> {
             fewest_processors: tuning.fewest_processors,
             fewest_need_new_priorities: tuning.fewest_need_new_priorities,
             budget_growth: tuning.budget_growth.iter().map(change).collect(),
+            section_growth: tuning.section_growth.iter().map(change).collect(),
             level_growth: growth
                 .map(|growth| GrowthJson {
                     level: growth.level.number(),

@@ -44,6 +44,13 @@ impl<'a> TuneReport<'a> {
     fn subject(&self, change: &Change) -> String {
         let task = &self.system.tasks()[change.task];
         let changed = change.changed(task);
+        if let Parameter::Section(section) = change.parameter {
+            let lock = task.sections[section]
+                .lock
+                .as_ref()
+                .map_or_else(String::new, |lock| format!(" on {}", lock.trim()));
+            return format!("section {}{lock}", section + 1);
+        }
         let Some(level) = level_of(change) else {
             let with_deadline = change.parameter == Parameter::Period && changed.deadline != task.deadline;
             return format!("{}{}", change.parameter.key(), if with_deadline { " and deadline" } else { "" });
@@ -89,6 +96,10 @@ impl<'a> TuneReport<'a> {
                 mark(growth.needs_new_priorities)
             )?;
         }
+        if !tuning.section_growth.is_empty() {
+            let table = self.changes_table(&tuning.section_growth, "at most");
+            write!(f, "\nAny one section can grow this far, within its task's budget:\n{table}")?;
+        }
         if system.top_level() == Level::LOWEST {
             return Ok(());
         }
@@ -105,6 +116,7 @@ impl<'a> TuneReport<'a> {
     fn has_marks(&self) -> bool {
         let Tuning {
             budget_growth,
+            section_growth,
             level_growth,
             promotions,
             repairs,
@@ -117,6 +129,7 @@ impl<'a> TuneReport<'a> {
                 .iter()
                 .chain(repairs.iter().take(REPAIRS_SHOWN))
                 .chain(cluster_repairs)
+                .chain(section_growth)
                 .any(|change| change.needs_new_priorities)
             || level_growth.iter().any(|growth| growth.needs_new_priorities)
             || promotions.iter().any(|promotion| promotion.needs_new_priorities)
@@ -129,11 +142,13 @@ impl<'a> TuneReport<'a> {
         if let [_] = failing[..] {
             return self.write_choice(f, &self.tuning.repairs, "it");
         }
-        writeln!(
-            f,
-            "\n{} fail, and each needs a change of its own.",
-            counted(failing.len() as u64, "cluster")
-        )?;
+        let count = counted(failing.len() as u64, "cluster");
+        if self.tuning.repairs.is_empty() {
+            writeln!(f, "\n{count} fail, and each needs a change of its own.")?;
+        } else {
+            self.write_choice(f, &self.tuning.repairs, "it")?;
+            writeln!(f, "\nOr each of the {count} that fail gets a change of its own.")?;
+        }
         failing.into_iter().try_for_each(|cluster| {
             let mut own = self.tuning.cluster_repairs.clone();
             own.retain(|change| self.system.cluster_of(change.task) == cluster);
@@ -143,7 +158,9 @@ impl<'a> TuneReport<'a> {
 
     fn write_choice(&self, f: &mut fmt::Formatter<'_>, repairs: &[Change], subject: &str) -> fmt::Result {
         if repairs.is_empty() {
-            return writeln!(f, "\nNo change of one budget, deadline or period makes {subject} pass.");
+            let has = [(self.system.has_jitter(), "jitter, "), (self.system.has_sections(), "section, ")];
+            let more: String = has.into_iter().filter_map(|(has, value)| has.then_some(value)).collect();
+            return writeln!(f, "\nNo change of one budget, {more}deadline or period makes {subject} pass.");
         }
         let shown = &repairs[..repairs.len().min(REPAIRS_SHOWN)];
         write!(f, "\nAny one of these changes makes {subject} pass:\n{}", self.changes_table(shown, "new"))?;

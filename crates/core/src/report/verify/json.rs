@@ -1,7 +1,7 @@
 //! `verify --json`.
 
 use modeshift_kernel::Ticks;
-use modeshift_trusted::model::Cluster;
+use modeshift_trusted::model::{Cluster, JobSection};
 use modeshift_trusted::verify::{
     ClusterVerdict, Counterexample, ExactWorst, Verdict, Verification, Violation,
 };
@@ -56,6 +56,7 @@ struct CounterexampleJson<'a> {
     time: u64,
     story: &'a [String],
     jobs: Vec<JobJson<'a>>,
+    assumes_spinning: bool,
 }
 
 #[derive(Serialize)]
@@ -63,6 +64,16 @@ struct JobJson<'a> {
     task: &'a str,
     release: u64,
     execution: u64,
+    arrival: u64,
+    sections: Vec<SectionJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct SectionJson<'a> {
+    lock: Option<&'a str>,
+    start: u64,
+    length: u64,
+    spin: Option<u64>,
 }
 
 impl VerifyReport<'_> {
@@ -102,13 +113,22 @@ impl VerifyReport<'_> {
     fn counterexample_json(&self, counterexample: &Counterexample) -> CounterexampleJson<'_> {
         let (violation, time) = (counterexample.violation, counterexample.violation.time().0);
         let task = if let Violation::Miss(job) = violation { Some(self.name(job.task)) } else { None };
-        let jobs = counterexample.jobs.iter();
-        let jobs = jobs.map(|job| JobJson {
+        let system = self.plan.system();
+        let section = |section: &JobSection| SectionJson {
+            lock: section.lock.map(|lock| system.locks()[lock].name.as_str()),
+            start: section.start.0,
+            length: section.length.0,
+            spin: section.spin.map(|spin| spin.0),
+        };
+        let jobs = counterexample.jobs.iter().zip(&counterexample.details).map(|(job, details)| JobJson {
             task: self.name(job.task),
             release: job.release.0,
             execution: job.execution.0,
+            arrival: details.arrival(job).0,
+            sections: details.sections.iter().map(section).collect(),
         });
-        CounterexampleJson { task, time, story: &self.story, jobs: jobs.collect() }
+        let assumes_spinning = counterexample.assumes_spinning(system);
+        CounterexampleJson { task, time, story: &self.story, jobs: jobs.collect(), assumes_spinning }
     }
 }
 

@@ -39,6 +39,9 @@ impl<'a> VerifyReport<'a> {
     pub(crate) fn headline(&self) -> String {
         let system = self.plan.system();
         let reason = match &self.verification.verdict {
+            Verdict::Safe if system.has_sections() => {
+                "no release pattern, no execution times and no sections break the guarantee".to_owned()
+            }
             Verdict::Safe => "no release pattern and no execution times break the guarantee".to_owned(),
             Verdict::Miss(Counterexample { violation: Violation::Miss(job), .. }) => {
                 format!("{} can miss its deadline", task_name(system, job.task))
@@ -55,6 +58,14 @@ impl<'a> VerifyReport<'a> {
             Verdict::Unknown(limit) => explanation(*limit).0.to_owned(),
         };
         format!("{}: {reason}", self.verification.verdict.name())
+    }
+
+    /// What to say of a counterexample that rests on the spin bound.
+    pub(crate) fn spinning_note(&self) -> Option<&'static str> {
+        self.counterexample()?.assumes_spinning(self.plan.system()).then_some(
+            "These jobs use time that their budgets allow for spinning, behind jobs that are not shown. The real \
+             queues may be shorter.",
+        )
     }
 
     fn counterexample(&self) -> Option<&'a Counterexample> {
@@ -181,6 +192,7 @@ impl fmt::Display for VerifyReport<'_> {
         if !self.story.is_empty() {
             writeln!(f, "\n  {}", self.story.join("\n  "))?;
         }
+        self.spinning_note().iter().try_for_each(|note| writeln!(f, "\n{note}"))?;
         tasks.iter().try_for_each(|tasks| write!(f, "\n{}", self.responses_table(tasks)))
     }
 }

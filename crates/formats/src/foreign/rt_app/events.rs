@@ -139,7 +139,7 @@ impl<'s, 'w> Events<'s, 'w> {
         if is(&["run", "exec"]) {
             return Ok(Some(Step::Run(natural(self.source, node)?)));
         } else if is(&["sleep"]) {
-            let is_flag = matches!(node.value, Value::Other(_));
+            let is_flag = matches!(node.value, Value::Flag(_));
             return if is_flag { Ok(None) } else { Ok(Some(Step::Sleep(natural(self.source, node)?))) };
         } else if is(&["timer"]) {
             self.named_timers.extend(text(node, "ref").filter(|name| !name.starts_with("unique")));

@@ -2,10 +2,12 @@
 //!
 //! It is optimal because, with `deadline` carry-in, a task's bound depends on which tasks are above it but
 //! not on their order. Every unassigned task is tried; the paper's Algorithm 1 gives up after the first.
+//! With sections it stays sound, but a task that it puts low can block others, so it may overlook an order.
 
 use super::heuristics::by_deadline;
 use crate::analysis::Method;
-use crate::analysis::bounds::{Bounds, Interferers};
+use crate::analysis::bounds::Bounds;
+use crate::analysis::interferers::Interferers;
 use crate::analysis::task_set::TaskSet;
 
 /// An order, highest first, and how many tasks found no priority. Those are on top, by deadline.
@@ -13,7 +15,7 @@ pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> 
     // The longest deadline is the likeliest to pass, and is tried first.
     let mut order = by_deadline(set);
     for unassigned in (1..=order.len()).rev() {
-        match lowest(set, &order[..unassigned], method, None, above) {
+        match lowest(set, &order, unassigned, method, None, above) {
             Some(position) => order[position..unassigned].rotate_left(1),
             None => return (order, unassigned),
         }
@@ -21,26 +23,41 @@ pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> 
     (order, 0)
 }
 
-/// Whether one of `tasks` fails in any order and with any carry-in: each does below the rest, even if those never wait.
-pub(super) fn is_hopeless(set: &TaskSet, tasks: &[usize], method: Method, above: &mut Interferers) -> bool {
-    lowest(set, tasks, method, Some(&Bounds::NONE), above).is_none()
+/// Whether one of the unassigned tasks fails in any order and with any carry-in: each does below the rest, even if
+/// those never wait.
+pub(super) fn is_hopeless(
+    set: &TaskSet,
+    order: &[usize],
+    unassigned: usize,
+    method: Method,
+    above: &mut Interferers,
+) -> bool {
+    !set.has_sections() && lowest(set, order, unassigned, method, Some(&Bounds::NONE), above).is_none()
 }
 
-/// The position of the last of `tasks` that passes below the rest, whose carry-in is bounded by `responses`.
+/// The position of the last unassigned task that passes below the rest, whose carry-in is bounded by `responses`.
 fn lowest(
     set: &TaskSet,
-    tasks: &[usize],
+    order: &[usize],
+    unassigned: usize,
     method: Method,
     responses: Option<&Bounds>,
     above: &mut Interferers,
 ) -> Option<usize> {
-    above.clear();
+    let (tasks, assigned) = order.split_at(unassigned);
+    let ranks = || {
+        let mut ranks = vec![0; order.len()];
+        assigned.iter().for_each(|&task| ranks[task] = 1);
+        ranks
+    };
+    above.reset(set, order);
+    above.block_by(Interferers::blockers(set, ranks).as_ref(), 0);
     for (position, &task) in tasks.iter().enumerate() {
         above.put(position, &set.tasks[task], responses);
     }
     (0..tasks.len()).rev().find(|&position| {
         let task = &set.tasks[tasks[position]];
-        above.silence(position);
+        above.single_out(position, task);
         let passes = above.accepts(task, method);
         above.put(position, task, responses);
         passes

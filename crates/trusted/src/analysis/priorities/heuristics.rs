@@ -21,8 +21,13 @@ pub(super) fn as_given(set: &TaskSet) -> Vec<usize> {
     sorted_by(set, |task| task.priority)
 }
 
+/// The deadline, counted from the latest release.
+fn time_left(task: &Timing) -> u64 {
+    task.deadline.saturating_sub(task.jitter)
+}
+
 pub(super) fn by_deadline(set: &TaskSet) -> Vec<usize> {
-    sorted_by(set, |task| task.deadline)
+    sorted_by(set, time_left)
 }
 
 /// `k = (m - 1 + sqrt(5m^2 - 6m + 1)) / 2m`, Andersson and Jonsson's weight for `m` processors.
@@ -35,11 +40,11 @@ fn budget_weight(processors: usize) -> u128 {
 pub(super) fn orders(set: &TaskSet) -> Vec<(OrderSource, Vec<usize>)> {
     let k = budget_weight(set.processors);
     let laxity = |task: &Timing, budget: u64, weight: u128| {
-        (u128::from(task.deadline) * K_SCALE) as i128 - (u128::from(budget) * weight) as i128
+        (u128::from(time_left(task)) * K_SCALE) as i128 - (u128::from(budget) * weight) as i128
     };
     let candidates = [
         (OrderSource::DeadlineMonotonic, by_deadline(set)),
-        (OrderSource::DeadlineMonotonic, sorted_by(set, |task| (task.deadline, Reverse(task.criticality)))),
+        (OrderSource::DeadlineMonotonic, sorted_by(set, |task| (time_left(task), Reverse(task.criticality)))),
         (OrderSource::DeadlineMinusBudget, sorted_by(set, |task| laxity(task, task.largest_budget(), k))),
         (
             OrderSource::DeadlineMinusBudget,
@@ -49,7 +54,7 @@ pub(super) fn orders(set: &TaskSet) -> Vec<(OrderSource, Vec<usize>)> {
             OrderSource::DeadlineMinusBudget,
             sorted_by(set, |task| laxity(task, task.largest_budget(), K_SCALE)),
         ),
-        (OrderSource::CriticalityFirst, sorted_by(set, |task| (Reverse(task.criticality), task.deadline))),
+        (OrderSource::CriticalityFirst, sorted_by(set, |task| (Reverse(task.criticality), time_left(task)))),
         (
             OrderSource::CriticalityFirst,
             sorted_by(set, |task| (Reverse(task.criticality), laxity(task, task.largest_budget(), k))),

@@ -7,7 +7,7 @@ use std::fmt;
 
 use modeshift_kernel::named_enum;
 
-use super::bounds::Interferers;
+use super::interferers::Interferers;
 use super::task_set::TaskSet;
 use super::{CarryIn, ClusterAnalysis, Method};
 
@@ -18,7 +18,8 @@ named_enum! {
         Best = "best",
         /// The system's own.
         Given = "given",
-        /// Audsley's algorithm, which finds an order whenever one passes with `deadline` carry-in.
+        /// Audsley's algorithm, which finds an order whenever one passes with `deadline` carry-in and no task has
+        /// a section.
         Audsley = "audsley",
     }
 }
@@ -61,6 +62,10 @@ impl fmt::Display for OrderSource {
     }
 }
 
+fn audsley_is_optimal(set: &TaskSet, carry_in: CarryIn) -> bool {
+    carry_in == CarryIn::Deadline && !set.has_sections()
+}
+
 pub(super) fn assign(
     set: &TaskSet,
     method: Method,
@@ -82,8 +87,7 @@ pub(super) fn assign(
         Some(analysis) if analysis.schedulable || !is_complete => analysis,
         _ => analysed(order, OrderSource::Audsley, CarryIn::Deadline),
     };
-    // With `deadline` carry-in Audsley's algorithm is optimal, so no other order can pass.
-    if is_complete || priorities == Priorities::Audsley || carry_in == CarryIn::Deadline {
+    if is_complete || priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
         return by_audsley;
     }
     let passed = |analysis: &ClusterAnalysis| {
@@ -115,7 +119,7 @@ pub(super) fn assign_for_window(
     priorities: Priorities,
 ) -> ClusterAnalysis {
     if priorities != Priorities::Given {
-        let found = assign(set, Method::Rtb, CarryIn::Deadline, Priorities::Audsley);
+        let found = assign(set, Method::Rtb, CarryIn::Deadline, priorities);
         if found.schedulable {
             let wanted = found.repeated_with(set, method, carry_in);
             return if wanted.schedulable { wanted } else { found };
@@ -131,10 +135,10 @@ pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, prior
         return above.accepts_order(set, &heuristics::as_given(set), method, carry_in);
     }
     let (order, unassigned) = audsley::search(set, method, &mut above);
-    if unassigned == 0 || priorities == Priorities::Audsley || carry_in == CarryIn::Deadline {
+    if unassigned == 0 || priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
         return unassigned == 0;
     }
-    if audsley::is_hopeless(set, &order[..unassigned], method, &mut above) {
+    if audsley::is_hopeless(set, &order, unassigned, method, &mut above) {
         return false;
     }
     let simple = heuristics::orders(set).into_iter().map(|(_, order)| order);

@@ -2,13 +2,13 @@
 
 use modeshift_kernel::Level;
 
-use super::fluid;
+use super::fluid::{self, Rate};
 use super::gains::Gains;
 use super::instructions::{Instructions, vectorised};
 use super::lanes::{Integer, LANES, Lanes};
 use super::tasks::Tasks;
 use super::workload::Ramp;
-use super::{PerLevel, Platform, Query, Solver, Term};
+use super::{Extra, Offsets, PerLevel, Platform, Query, Solver, Term};
 use crate::search::last_where;
 
 /// Every so many steps, the fluid shortcut is tried.
@@ -28,16 +28,16 @@ struct Load<N> {
     counted: Ramp<N>,
 }
 
-pub(super) struct Engine<N> {
+pub(super) struct Engine<N, const EXTRAS: bool> {
     platform: Platform,
     instructions: Instructions,
-    tasks: Tasks<N>,
+    tasks: Tasks<N, EXTRAS>,
     loads: Vec<Load<N>>,
     gains: Gains<N>,
     patience: u64,
 }
 
-impl<N: Integer> Engine<N> {
+impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
     pub(super) fn new(platform: Platform) -> Self {
         let blocks = platform.tasks.div_ceil(LANES);
         Engine {
@@ -57,7 +57,7 @@ impl<N: Integer> Engine<N> {
         let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
         let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
         for (index, (load, gain)) in self.loads.iter_mut().zip(&mut self.gains.blocks).enumerate() {
-            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, window, cap, query.offsets);
+            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, [window; 2], cap, query.offsets);
             *gain = (load.carry_in.now - load.plain.now) * positions + position;
             position = position + Lanes::all(N::of(LANES as u64));
         }
@@ -127,7 +127,7 @@ impl<N: Integer> Engine<N> {
     #[cold]
     fn fluid_skip(&self, query: &Query) -> u64 {
         fluid::skip(
-            &self.tasks.rates(query.offsets),
+            &self.tasks.rates(self.tasks.level, query.offsets),
             self.platform.processors,
             query.budget,
             query.offsets.earliest,
@@ -153,7 +153,7 @@ impl<N: Integer> Engine<N> {
     }
 }
 
-impl<N: Integer> Solver for Engine<N> {
+impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
     fn clear(&mut self) {
         self.tasks.clear();
         self.loads.clear();
@@ -166,6 +166,14 @@ impl<N: Integer> Solver for Engine<N> {
             self.loads.push(Load { plain: Ramp::FLAT, carry_in: Ramp::FLAT, counted: Ramp::FLAT });
             self.gains.blocks.push(Lanes::ZERO);
         }
+    }
+
+    fn put_extra(&mut self, position: usize, extra: Extra) {
+        self.tasks.put_extra(position, extra);
+    }
+
+    fn rates(&self) -> Vec<Rate> {
+        self.tasks.rates(Level::LOWEST, Offsets::ANY)
     }
 
     fn focus(&mut self, level: Level, limits: &PerLevel) {
@@ -203,10 +211,11 @@ impl<N: Integer> Solver for Engine<N> {
         self.loads.iter().flat_map(|load| load.counted.now.0).take(self.tasks.count()).map(N::ticks).collect()
     }
 
-    fn workloads(&self, query: Query) -> Vec<[u64; 2]> {
+    fn workloads(&self, query: Query, sections_until: u64) -> Vec<[u64; 2]> {
         let cap = Lanes::all(N::of(query.until - query.budget + 1));
         let of_block = |index: usize| {
-            let (plain, carry_in) = self.tasks.capped_ramps(index, N::of(query.until), cap, query.offsets);
+            let (plain, carry_in) =
+                self.tasks.capped_ramps(index, [query.until, sections_until].map(N::of), cap, query.offsets);
             (0..LANES).map(move |lane| [plain, carry_in].map(|ramp| ramp.now.0[lane].ticks()))
         };
         (0..self.loads.len()).flat_map(of_block).collect()

@@ -1,15 +1,17 @@
 //! A shortcut for windows that span very many periods.
 //!
-//! A task's workload is never below its utilisation times the window. With that bound the interference is a
+//! A task's workload is never below its utilisation times the window, with or without jitter and sections.
+//! With that bound the interference is a
 //! concave function, so if it fills the processors at two windows, it does at every window between them.
 
 use crate::search::last_where;
 
 /// A task as a constant rate, `budget / period`, that stops after `limit`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rate {
-    pub(super) budget: u64,
-    pub(super) period: u64,
+pub(crate) struct Rate {
+    pub(crate) budget: u64,
+    pub(crate) period: u64,
+    pub(crate) jitter: u64,
     pub(super) limit: u64,
 }
 

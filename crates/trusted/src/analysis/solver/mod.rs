@@ -6,6 +6,7 @@
 //! depend on the tick.
 
 mod engine;
+mod extras;
 mod fluid;
 mod gains;
 mod instructions;
@@ -16,6 +17,7 @@ mod workload;
 use modeshift_kernel::{Level, MAX_LEVELS};
 
 use engine::Engine;
+pub(crate) use fluid::Rate;
 pub(crate) use lanes::NARROW_LIMIT;
 
 /// One number for each level.
@@ -33,6 +35,19 @@ pub(crate) struct Term {
 
 impl Term {
     pub(crate) const SILENT: Term = Term { period: 1, budget: 0, response: 1, carried: 0 };
+}
+
+/// What a task's jitter and sections add to its [`Term`] at every level.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extra {
+    pub(crate) period: u64,
+    pub(crate) jitter: u64,
+    /// How much longer than its limit a task of lower criticality interferes.
+    pub(crate) overstay: u64,
+    /// Work in sections of a job that is there when the window starts.
+    pub(crate) open_sections: u64,
+    /// Work in sections of each job that is released in the window; at most the period.
+    pub(crate) new_sections: u64,
 }
 
 /// The range of offsets into the window at which the mode may reach the level under analysis.
@@ -72,6 +87,12 @@ pub(crate) trait Solver {
     /// Sets the task at `position`, which is at most one past the end. `term` is asked for each level.
     fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term);
 
+    /// Sets the extras of a task that has been put. The platform must have them.
+    fn put_extra(&mut self, position: usize, extra: Extra);
+
+    /// The tasks at level 1.
+    fn rates(&self) -> Vec<Rate>;
+
     /// Chooses the level. A task of lower criticality `k` interferes only for `limits[k]`.
     fn focus(&mut self, level: Level, limits: &PerLevel);
 
@@ -84,8 +105,9 @@ pub(crate) trait Solver {
     /// What each task adds to the total in the window `query.until`.
     fn shares(&mut self, query: Query) -> Vec<u64>;
 
-    /// Each task's capped workloads in the window `query.until`, without and with carry-in.
-    fn workloads(&self, query: Query) -> Vec<[u64; 2]>;
+    /// Each task's capped workloads in the window `query.until`, without and with carry-in. Sections count as work
+    /// over `sections_until`.
+    fn workloads(&self, query: Query, sections_until: u64) -> Vec<[u64; 2]>;
 
     /// The last offset from `offset` on at which as many jobs in `window` can have the larger budget.
     fn last_offset_with_same_jobs(&self, window: u64, offset: u64) -> u64;
@@ -108,14 +130,17 @@ pub(crate) struct Platform {
     pub(crate) carry_ins: usize,
     pub(crate) top: Level,
     pub(crate) tasks: usize,
-    /// No period or window is longer.
+    /// No period, jitter or window is longer.
     pub(crate) longest_time: u64,
+    /// Whether any task has jitter or sections.
+    pub(crate) has_extras: bool,
 }
 
 pub(crate) fn solver_for(platform: Platform) -> Box<dyn Solver> {
-    if platform.longest_time < NARROW_LIMIT {
-        Box::new(Engine::<f64>::new(platform))
-    } else {
-        Box::new(Engine::<i128>::new(platform))
+    match (platform.longest_time < NARROW_LIMIT, platform.has_extras) {
+        (true, false) => Box::new(Engine::<f64, false>::new(platform)),
+        (true, true) => Box::new(Engine::<f64, true>::new(platform)),
+        (false, false) => Box::new(Engine::<i128, false>::new(platform)),
+        (false, true) => Box::new(Engine::<i128, true>::new(platform)),
     }
 }

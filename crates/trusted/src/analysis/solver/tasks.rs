@@ -2,28 +2,32 @@
 
 use modeshift_kernel::{Level, MAX_LEVELS};
 
+use super::extras::Extras;
 use super::fluid::Rate;
 use super::lanes::{Integer, LANES, Lanes};
 use super::workload::{Block, Ramp};
-use super::{Offsets, PerLevel, Platform, Term};
+use super::{Extra, Offsets, PerLevel, Platform, Term};
 
-pub(super) struct Tasks<N> {
+pub(super) struct Tasks<N, const EXTRAS: bool> {
     top: Level,
     /// For each level, all tasks.
     blocks: Vec<Vec<Block<N>>>,
     criticalities: Vec<Level>,
-    level: Level,
+    /// Empty without `EXTRAS`.
+    extras: Vec<Extras<N>>,
+    pub(super) level: Level,
     /// How long each task interferes at `level`.
     limits: Vec<Lanes<N>>,
 }
 
-impl<N: Integer> Tasks<N> {
+impl<N: Integer, const EXTRAS: bool> Tasks<N, EXTRAS> {
     pub(super) fn new(platform: Platform) -> Self {
         let blocks = platform.tasks.div_ceil(LANES);
         Tasks {
             top: platform.top,
             blocks: platform.top.and_below().map(|_| Vec::with_capacity(blocks)).collect(),
             criticalities: Vec::with_capacity(platform.tasks),
+            extras: Vec::new(),
             level: Level::LOWEST,
             limits: Vec::new(),
         }
@@ -36,6 +40,7 @@ impl<N: Integer> Tasks<N> {
     pub(super) fn clear(&mut self) {
         self.blocks.iter_mut().for_each(Vec::clear);
         self.criticalities.clear();
+        self.extras.clear();
     }
 
     #[inline]
@@ -44,12 +49,17 @@ impl<N: Integer> Tasks<N> {
             self.criticalities.push(criticality);
             if position.is_multiple_of(LANES) {
                 self.blocks.iter_mut().for_each(|blocks| blocks.push(Block::UNUSED));
+                self.extras.extend(EXTRAS.then_some(Extras::NONE));
             }
         }
         self.criticalities[position] = criticality;
         for (level, blocks) in self.top.and_below().zip(&mut self.blocks) {
             blocks[position / LANES].set(position % LANES, term(level));
         }
+    }
+
+    pub(super) fn put_extra(&mut self, position: usize, extra: Extra) {
+        self.extras[position / LANES].set(position % LANES, extra);
     }
 
     pub(super) fn focus(&mut self, level: Level, limits: &PerLevel) {
@@ -66,14 +76,25 @@ impl<N: Integer> Tasks<N> {
         }
     }
 
+    #[inline(always)]
+    fn without_carry_in(&self, index: usize, block: &Block<N>, window: Lanes<N>) -> Ramp<N> {
+        if EXTRAS {
+            self.extras[index].without_carry_in(block, window)
+        } else {
+            block.without_carry_in(window)
+        }
+    }
+
     /// The two workloads of a block at a level above the first.
     #[inline(always)]
     fn ramps_after_raise(&self, index: usize, window: N, offsets: Offsets) -> (Ramp<N>, Ramp<N>) {
         let block = &self.blocks[self.level.index()][index];
         let (limit, whole) = (self.limits[index], Lanes::all(window));
-        let limit = limit.if_below(Lanes::ENDLESS, limit.least(Lanes::all(N::of(offsets.latest))), limit);
+        let suspension = limit.least(Lanes::all(N::of(offsets.latest)));
+        let end = if EXTRAS { suspension + self.extras[index].overstay } else { suspension };
+        let limit = limit.if_below(Lanes::ENDLESS, end, limit);
         let part = whole.least(limit);
-        let plain = block.without_carry_in(part).ending_in(limit - part);
+        let plain = self.without_carry_in(index, block, part).ending_in(limit - part);
         let carry_in = block.with_carry_in(part).ending_in(limit - part);
         if offsets.earliest == 0 {
             return (plain, carry_in);
@@ -83,39 +104,44 @@ impl<N: Integer> Tasks<N> {
         let jobs = if after > N::ZERO { before.jobs_within(Lanes::all(after)) } else { Lanes::ZERO };
         let extra = jobs * (block.budget - before.budget);
         (
-            plain.at_most(before.without_carry_in(whole), extra),
+            plain.at_most(self.without_carry_in(index, before, whole), extra),
             carry_in.at_most(before.with_carry_in(whole), extra),
         )
     }
 
-    /// The workloads of a block without and with carry-in.
+    /// The workloads of a block without and with carry-in. The second window is that for work in sections.
     #[inline(always)]
     pub(super) fn capped_ramps(
         &self,
         index: usize,
-        window: N,
+        [window, for_sections]: [N; 2],
         cap: Lanes<N>,
         offsets: Offsets,
     ) -> (Ramp<N>, Ramp<N>) {
         let (mut plain, mut carry_in) = if self.level == Level::LOWEST {
             let block = &self.blocks[0][index];
-            (block.without_carry_in(Lanes::all(window)), block.with_carry_in(Lanes::all(window)))
+            (self.without_carry_in(index, block, Lanes::all(window)), block.with_carry_in(Lanes::all(window)))
         } else {
             self.ramps_after_raise(index, window, offsets)
         };
+        if EXTRAS {
+            plain = self.extras[index].with_sections(plain, Lanes::all(for_sections));
+            carry_in = self.extras[index].with_sections(carry_in, Lanes::all(for_sections));
+        }
         plain.now = plain.now.least(cap);
         carry_in.now = carry_in.now.least(cap);
         (plain, carry_in)
     }
 
-    pub(super) fn rates(&self, offsets: Offsets) -> Vec<Rate> {
+    pub(super) fn rates(&self, level: Level, offsets: Offsets) -> Vec<Rate> {
         let rate = |position: usize| {
             let (index, lane) = (position / LANES, position % LANES);
-            let block = &self.blocks[self.level.index()][index];
-            let is_limited = self.criticalities[position] < self.level;
+            let block = &self.blocks[level.index()][index];
+            let is_limited = self.criticalities[position] < level;
             let limit =
                 if is_limited { self.limits[index].0[lane].ticks().min(offsets.latest) } else { u64::MAX };
-            Rate { budget: block.budget.0[lane].ticks(), period: block.period.0[lane].ticks(), limit }
+            let jitter = self.extras.get(index).map_or(0, |extras| extras.jitter.0[lane].ticks());
+            Rate { budget: block.budget.0[lane].ticks(), period: block.period.0[lane].ticks(), jitter, limit }
         };
         (0..self.count()).map(rate).collect()
     }

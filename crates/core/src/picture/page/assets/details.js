@@ -26,11 +26,12 @@ function jobStory(run, { task, job }) {
   const whole = find("job");
   if (!whole) return [];
   const lateness = find("miss") ? ", MISSED" : find("late") ? ", passed when it was no longer guaranteed" : "";
-  const response = `response ${showTime(whole.end - whole.start)}`;
+  const response = `response ${showTime(whole.end - (find("jitter") ?? whole).start)}`;
   return [
+    at("jitter", "arrived"),
     `${at("release", "released")}, needs ${showTime(whole.detail)}`,
     at("deadline", "deadline") + lateness,
-    at("suspension", "became a rem-job"),
+    at("suspension", KINDS.lock || KINDS.non_preemptive ? "its task was suspended" : "became a rem-job"),
     find("completion") ? `${at("completion", "completed")}, ${response}` : at("drop", "dropped") ?? "unfinished when the run ended",
   ];
 }
@@ -52,6 +53,13 @@ function describeChange(run, { task: cluster, start: time }) {
   return `the ${subject} rises to ${first}: ${describeRaise(raise[0].mark(raise[1]))}${fall}`;
 }
 
+/** The lock that a job takes when this spinning ends, unless the run ends first. */
+function lockAfter(run, { task, end }) {
+  const locks = run.tasks[task].lock;
+  const index = locks?.indexFrom(end);
+  return index < locks?.count ? ` for ${DATA.locks[locks.detail.low[index]]}` : "";
+}
+
 function describe(run, mark) {
   const { kind, task, job, start, detail } = mark;
   const title = `${nameOf(task)}, job ${job}`;
@@ -66,6 +74,12 @@ function describe(run, mark) {
       return ["Resume cursor", `waits at ${nameOf(task)} from ${stretch(mark)}`];
     case "raise":
       return [`Raise at ${showTime(start)}`, describeRaise(mark)];
+    case "lock":
+      return [title, `holds ${DATA.locks[detail]} from ${stretch(mark)}`, ...jobStory(run, mark)];
+    case "non_preemptive":
+      return [title, `cannot be preempted from ${stretch(mark)}`, ...jobStory(run, mark)];
+    case "spin":
+      return [title, `spins${lockAfter(run, mark)} on CPU ${detail} from ${stretch(mark)}`, ...jobStory(run, mark)];
     case "skip":
       return [title, `skipped at ${showTime(start)}: the task is suspended, or still has a rem-job`];
     default: {
@@ -84,8 +98,8 @@ function markAt(lane, view, x, y) {
     return misses.map((one) => markNear(one, view, x, REACH)).find(Boolean) ?? markNear(band, view, x, 1);
   }
   const near = (reach, kinds) => kinds.map((kind) => markNear(series?.[kind], view, x, reach)).find(Boolean);
-  const above = () => near(REACH, ["miss", "raise", "late"]) ?? near(1, ["cursor"]) ?? near(REACH, ["release", "deadline"]);
-  const below = () => near(REACH, ["drop", "skip"]) ?? near(0, STACKED) ?? near(2, STACKED) ?? near(0, ["job"]);
+  const above = () => near(REACH, ["miss", "raise", "late"]) ?? near(1, ["lock", "non_preemptive", "cursor"]) ?? near(REACH, ["release", "deadline"]);
+  const below = () => near(REACH, ["drop", "skip"]) ?? near(0, STACKED) ?? near(2, STACKED) ?? near(0, ["job", "jitter"]);
   return y < KINDS.running.look.top ? above() ?? below() : below() ?? above();
 }
 

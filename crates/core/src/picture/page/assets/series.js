@@ -1,7 +1,7 @@
 // The marks of a run: a series for each task and kind, in order of both start and end.
 
-const EXECUTION = ["running", "overrun", "rem_job"];
 const KINDS = Object.fromEntries(DATA.kinds.map((kind) => [kind.name, kind]));
+const EXECUTION = ["running", "overrun", "rem_job", "spin"].filter((kind) => KINDS[kind]);
 
 /** Numbers of 64 bits, each in two halves. */
 class Column {

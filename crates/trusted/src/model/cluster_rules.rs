@@ -1,0 +1,82 @@
+//! The rules that depend on where a task runs, and so can be met by a placement.
+
+use modeshift_kernel::Level;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{MAX_TICKS, System, TaskSpec};
+use crate::diagnostic::{Diagnostic, Field, Result, quoted};
+
+const ONE_QUEUE: &str = "only a processor of its own whose tasks are all of level 1 allows that";
+
+impl TaskSpec {
+    /// Whether only the analysis of one processor with one level can take it.
+    #[inline]
+    pub(crate) fn needs_busy_period(&self) -> bool {
+        self.deadline > self.period || self.jitter >= self.deadline
+    }
+}
+
+pub(super) fn check(system: &System) -> Result<()> {
+    for (index, task) in system.tasks().iter().enumerate() {
+        let check = || check_deadline(system, index, task).and_then(|()| check_spin(system, index));
+        if task.needs_busy_period() || system.has_sections() {
+            check().map_err(|error| error.within(format_args!("task {}", quoted(&task.name))))?;
+        }
+    }
+    check_ties(system)
+}
+
+fn check_deadline(system: &System, index: usize, task: &TaskSpec) -> Result<()> {
+    let home = system.home_of(index);
+    if !task.needs_busy_period() || (home.processors.count(), home.top) == (1, Level::LOWEST) {
+        return Ok(());
+    }
+    let [deadline, period, jitter] =
+        [task.deadline, task.period, task.jitter].map(|time| system.timebase().show(time));
+    let (key, message, help) = if task.deadline > task.period {
+        let help =
+            format!("lower the deadline to {period} or less; `--clamp-deadlines` does that, and is safe");
+        (
+            "deadline",
+            format!("the deadline {deadline} is above the period {period}"),
+            format!("{help}; {ONE_QUEUE}"),
+        )
+    } else {
+        let help = "the deadline counts from the arrival, so the jitter must be less than it".to_owned();
+        ("jitter", format!("the jitter {jitter} leaves no time before the deadline {deadline}"), help)
+    };
+    Err(Diagnostic::new(message).with_help(help).about(Field::of_task(index, key)))
+}
+
+fn check_spin(system: &System, task: usize) -> Result<()> {
+    if system.largest_budget(task).0 <= MAX_TICKS {
+        return Ok(());
+    }
+    Err(Diagnostic::new("a budget with its spinning is more than 2^63 - 1 ticks")
+        .with_help("use a coarser `tick`")
+        .about(Field::of_task(task, "sections")))
+}
+
+fn check_ties(system: &System) -> Result<()> {
+    let tasks = system.tasks();
+    if tasks[0].priority.is_none() || system.processors() == 1 {
+        return Ok(());
+    }
+    let mut seen = FxHashSet::with_capacity_and_hasher(tasks.len(), FxBuildHasher);
+    for (index, task) in tasks.iter().enumerate().filter(|(_, task)| !seen.insert(task.priority)) {
+        let own = system.affinity(index);
+        let is_tied = |&other: &usize| {
+            let theirs = system.affinity(other);
+            tasks[other].priority == task.priority && own.meets(theirs) && own.count().max(theirs.count()) > 1
+        };
+        if let Some(first) = (0..index).find(is_tied) {
+            let ([first, second], priority) = ([&tasks[first].name, &task.name], task.priority.unwrap_or(0));
+            let message =
+                format!("tasks {} and {} both have priority {priority}", quoted(first), quoted(second));
+            let help = "only tasks that are pinned to one processor may be tied: give them different priorities, or \
+                        give none and have them assigned";
+            return Err(Diagnostic::new(message).with_help(help).about(Field::of_task(index, "priority")));
+        }
+    }
+    Ok(())
+}
