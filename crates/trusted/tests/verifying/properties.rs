@@ -2,7 +2,7 @@
 
 use modeshift_trusted::analysis::RemJobBound;
 use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
-use modeshift_trusted::simulate::Scenario;
+use modeshift_trusted::simulate::{Scenario, Seeded};
 use modeshift_trusted::verify::Verdict;
 use modeshift_trusted::{Plan, Protocol, Time};
 use proptest::prelude::*;
@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use crate::naive;
 use crate::references::{assert_replays, exactly, verdict};
 use crate::support::run;
-use crate::support::strategies::{config, protocols, seedings, systems};
+use crate::support::strategies::{config, protocols, real_systems, seedings, sharing, systems};
 
 fn plan(system: &System, protocol: Protocol) -> Result<Plan, TestCaseError> {
     Plan::new(system, Default::default(), protocol).map_err(|_| TestCaseError::reject("needs bounds"))
@@ -35,6 +35,21 @@ fn agrees_with_the_naive_explorer(plan: &Plan) -> Result<(), TestCaseError> {
         if let Some(bound) = bounds[task].and_then(RemJobBound::ticks) {
             prop_assert_eq!(exact.rem_job_delay, *delay);
             prop_assert!(*delay <= Some(bound));
+        }
+    }
+    Ok(())
+}
+
+fn stays_within_the_exact_worst(plan: &Plan, seeded: Seeded) -> Result<(), TestCaseError> {
+    let (statistics, _) = run(plan, &Scenario::seeded(plan.system(), seeded, Some(Time(3000))).unwrap());
+    let exact = exactly(plan);
+    prop_assert!(statistics.jobs().misses == 0 || exact.verdict.name() == "miss");
+    if let Verdict::Miss(counterexample) = &exact.verdict {
+        assert_replays(plan, counterexample);
+    }
+    for (task, exact) in exact.tasks.iter().flatten().enumerate() {
+        for mode in plan.system().criticality(task).and_below() {
+            prop_assert!(statistics.tasks[task].worst_response(mode) <= exact.responses[mode.index()]);
         }
     }
     Ok(())
@@ -73,15 +88,20 @@ proptest! {
     }
 
     #[test]
+    fn pruning_changes_nothing_with_sections_and_jitter(system in sharing(systems(3, 3, 12)), protocol in protocols()) {
+        let has_long_section = |task: &TaskSpec| task.sections.iter().any(|section| section.length.0 > 1);
+        prop_assume!(system.tasks().iter().any(has_long_section) || (system.has_jitter() && system.tasks().len() > 2));
+        agrees_with_the_naive_explorer(&plan(&system, protocol)?)?;
+    }
+
+    #[test]
     fn no_simulation_is_worse_than_the_exact_worst(system in systems(5, 3, 12), protocol in protocols(), seeded in seedings()) {
-        let plan = plan(&system, protocol)?;
-        let (statistics, _) = run(&plan, &Scenario::seeded(&system, seeded, Some(Time(3000))).unwrap());
-        let exact = exactly(&plan);
-        prop_assert!(statistics.jobs().misses == 0 || exact.verdict.name() == "miss");
-        for (task, exact) in exact.tasks.iter().flatten().enumerate() {
-            for mode in system.criticality(task).and_below() {
-                prop_assert!(statistics.tasks[task].worst_response(mode) <= exact.responses[mode.index()]);
-            }
-        }
+        stays_within_the_exact_worst(&plan(&system, protocol)?, seeded)?;
+    }
+
+    /// The simulator has real queues across clusters, where the verifier takes each cluster alone.
+    #[test]
+    fn no_simulation_with_locks_is_worse_than_the_exact_worst(system in real_systems(4, 3, 14), protocol in protocols(), seeded in seedings()) {
+        stays_within_the_exact_worst(&plan(&system, protocol)?, seeded)?;
     }
 }
