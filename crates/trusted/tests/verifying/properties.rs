@@ -1,7 +1,7 @@
 //! What holds of the verifier on any small system.
 
 use modeshift_trusted::analysis::RemJobBound;
-use modeshift_trusted::model::{System, SystemSpec, TaskSpec};
+use modeshift_trusted::model::{Section, System, SystemSpec, TaskSpec};
 use modeshift_trusted::simulate::{Scenario, Seeded};
 use modeshift_trusted::verify::Verdict;
 use modeshift_trusted::{Plan, Protocol, Time};
@@ -103,5 +103,26 @@ proptest! {
     #[test]
     fn no_simulation_with_locks_is_worse_than_the_exact_worst(system in real_systems(4, 3, 14), protocol in protocols(), seeded in seedings()) {
         stays_within_the_exact_worst(&plan(&system, protocol)?, seeded)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(config(80))]
+
+    /// One task can raise the mode while two others are inside sections, which one may enter twice.
+    #[test]
+    fn pruning_changes_nothing_when_jobs_linger(
+        lower in [(7..12_u64, 0..3_u64, 0..3_u8), (7..12_u64, 0..3_u64, 0..3_u8)], period in 3..8_u64,
+        ranks in Just([1, 2, 3]).prop_shuffle(), processors in 1..3_usize, protocol in protocols(),
+    ) {
+        let mut tasks = vec![TaskSpec::new("high", period, &[1, 2])];
+        for ((period, tighter, lock), (budget, count)) in lower.into_iter().zip([(4, 2), (3, 1)]) {
+            let mut task = TaskSpec::new(format!("low{count}"), period, &[budget]).with_deadline(period - tighter);
+            task.sections.push(Section::non_preemptive(2).times(count));
+            task.sections[0].lock = (lock > 0 && processors == 1).then(|| "state".to_owned());
+            tasks.push(task);
+        }
+        let tasks = tasks.into_iter().zip(ranks).map(|(task, rank)| task.with_priority(rank)).collect();
+        agrees_with_the_naive_explorer(&plan(&System::new(SystemSpec::new(processors, tasks)).unwrap(), protocol)?)?;
     }
 }
