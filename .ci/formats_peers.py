@@ -136,6 +136,7 @@ def check_schema() -> None:
     task = {"period": "10 ms", "wcet": ["1.5ms", 3]}
     validator.validate({"$schema": "system.schema.json", "unit": "ms", "task": [task]})
     mistakes: list[dict[str, Any]] = [{"deadlin": 5}, {"period": -1}, {"period": "soon"}, {"wcet": []}]
+    mistakes += [{"sections": [{"lock": "a"}]}, {"sections": [{"length": 1, "count": 0}]}, {"preemptive": 0}]
     for change in [*mistakes, {"priority": 0}, {"affinity": []}, {"affinity": -1}, {"affinity": [1, 1]}]:
         assert not validator.is_valid({"task": [task | change]}), change
     print("schema: accepts the examples, and refuses mistakes")

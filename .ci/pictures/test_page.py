@@ -68,6 +68,14 @@ def test_a_counterexample_opens_on_its_miss_and_explains_each_mark(show):
     assert hover(page, "2 t2", 2) is None
 
 
+def test_sections_spinning_and_jitter_explain_themselves(show):
+    page = show("simulate examples/locks.toml --scenario examples/locks.csv")
+    assert "holds state from 1ms to 9ms" in hover(page, "3 logger", 5, ABOVE)
+    assert "spins for bus on CPU 0 from 10ms to 12ms" in hover(page, "2 estimator", 11)
+    jitter = hover(page, "1 wheel_speed", 1, 22)
+    assert "arrived at 0ms" in jitter and "completed at 4ms, response 4ms" in jitter
+
+
 def test_kinds_of_execution_differ_without_colour(show):
     page = show(WCRT)
 

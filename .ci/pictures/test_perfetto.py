@@ -91,3 +91,15 @@ def test_each_cluster_has_its_own_tracks(folder):
         assert times and [item[0] for item in tracks[f"mode on {name}"]] == [0, *times]
     assert {item[2] for item in tracks["resume cursor on CPUs 1-2"]} == {"radar", "plan"}
     assert {item[2].split()[0] for item in tracks["CPU 0"]} == {"brake", "steer", "diagnose"}
+
+
+def test_sections_and_spinning_are_slices(folder):
+    tracks = read(folder, "simulate examples/locks.toml --scenario examples/locks.csv")
+
+    def slices(track):
+        return [(start // 10**6, end // 10**6, name) for start, end, name, _ in tracks[track]]
+
+    assert slices("logger: locks") == [(1, 9, "state")]
+    assert slices("estimator: locks") == [(9, 10, "state"), (12, 13, "bus")]
+    assert (10, 12, "spinning") in slices("estimator") and (10, 12, "estimator (spinning)") in slices("CPU 0")
+    assert tracks["wheel_speed"][0][3]["arrival_ticks"] == 0 < tracks["wheel_speed"][0][0]

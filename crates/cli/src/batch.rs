@@ -72,6 +72,7 @@ fn run_one(
 ) -> Outcome {
     let loaded = raw.parse_reusing(options, last.take())?;
     output.warn(loaded.warnings);
+    output.is_tightened = loaded.is_tightened;
     work(last.insert(loaded.system), output)
         .map_err(|failure| failure.placed(|error| raw.locate(error, options)))
 }

@@ -20,6 +20,8 @@ pub struct Output<'a> {
     line: Option<usize>,
     /// Those so far. A batch prints them later, in order.
     pub warnings: Vec<Diagnostic>,
+    /// Reading the system rounded a time or lowered a deadline.
+    pub is_tightened: bool,
     /// The command cannot work on a batch, so the other lines would fail in the same way.
     pub refused_batch: Cell<bool>,
 }
@@ -52,7 +54,7 @@ impl<'a> Output<'a> {
     }
 
     pub fn new(writer: &'a mut dyn Write, line: Option<usize>) -> Output<'a> {
-        Output { writer, line, warnings: Vec::new(), refused_batch: Cell::new(false) }
+        Output { writer, line, warnings: Vec::new(), is_tightened: false, refused_batch: Cell::new(false) }
     }
 
     pub fn is_batch(&self) -> bool {

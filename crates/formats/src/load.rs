@@ -123,7 +123,7 @@ impl RawSystem {
             )
             && let Ok(system) = System::new(spec)
         {
-            return Ok(Loaded { system, warnings: Vec::new() });
+            return Ok(Loaded { system, warnings: Vec::new(), is_tightened: false });
         }
         if let Some(format @ (Format::Json | Format::JsonLines)) = format
             && let Some(draft) = strict_json::read(&self.bytes)
@@ -134,8 +134,8 @@ impl RawSystem {
             return Ok(loaded);
         }
         let placed = |diagnostic: Diagnostic| diagnostic.in_file(&self.name, self.line);
-        let Loaded { system, warnings } = self.parse_with_places(format, options).map_err(placed)?;
-        Ok(Loaded { system, warnings: warnings.into_iter().map(placed).collect() })
+        let loaded = self.parse_with_places(format, options).map_err(placed)?;
+        Ok(Loaded { warnings: loaded.warnings.into_iter().map(placed).collect(), ..loaded })
     }
 
     /// Adds its place in this file to an error about the system that was read from it, such as one of the analysis.

@@ -64,3 +64,17 @@ fn pinned_tasks_are_refused_and_not_run_on_other_processors() {
         runtime.duration(Duration::from_millis(1)).run(&mut ()).unwrap_err().message().contains("affinities")
     );
 }
+
+#[test]
+fn sections_are_refused_and_not_run_without_their_rules() {
+    let system = parse("system.toml", format!("{TOML}preemptive = false\n").as_bytes(), &Default::default())
+        .unwrap()
+        .system;
+    let mut protocol = Protocol::default();
+    protocol.rem_jobs = system.default_rem_jobs(protocol.trigger);
+    let plan = Plan::new(&system, Default::default(), protocol).unwrap();
+    let runtime = Runtime::new(&plan).periodic("caf\u{e9}", |_| {}).best_effort(true).allow_unsafe(true);
+    assert!(
+        runtime.duration(Duration::from_millis(1)).run(&mut ()).unwrap_err().message().contains("sections")
+    );
+}

@@ -81,6 +81,30 @@ def test_each_cluster_has_its_own_mode():
     assert [cluster.verdict for cluster in ms.verify(system).clusters] == ["safe", "safe"]
 
 
+def test_tasks_can_share_a_lock():
+    tasks = [
+        ms.Task("high", 10, 2, deadline=6, priority=1, sections=[ms.Section(1, lock="state")]),
+        ms.Task("low", 30, 8, priority=2, sections=[{"lock": "state", "length": 3}]),
+    ]
+    system = ms.System(tasks, processors=1)
+    assert system.tasks[1].sections[0].lock == "state" and ms.loads(system.to_toml()) == system.replace()
+    high = ms.check(system, details=True).tasks[0]
+    assert (high.response, high.blocking, high.blocked_by.task) == ((5,), 3, "low")
+    assert [change.new for change in ms.tune(system).section_growth] == [2, 4]
+    rows = [
+        {"task": "low", "release": 0, "execution": 8, "sections": "state 0..3"},
+        {"task": "high", "release": 1, "execution": 2},
+    ]
+    for scenario in (rows, pd.DataFrame(rows)):
+        assert [job.finish for job in ms.simulate(system, scenario, jobs=True).jobs] == [10, 5]
+    with pytest.raises(ms.ModeshiftError, match="with sections"):
+        ms.simulate(system, rem_jobs="wcet")
+
+    late = ms.verify(system.replace(tasks=[dataclasses.replace(tasks[0], jitter=3), tasks[1]]))
+    assert late.verdict == "miss" and late.replay().first_miss.task == "high"
+    assert any(task.sections for task in ms.generate(1, locks=2, jitter=0.1)[0].tasks)
+
+
 def test_a_result_is_true_only_if_it_is_good():
     amc = ms.example("amc")
     assert ms.check(amc) and not ms.check(amc, analysis="rtb") and not ms.check(amc, trigger="window")

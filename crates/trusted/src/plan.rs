@@ -5,7 +5,7 @@ use modeshift_kernel::{
 };
 
 use crate::analysis::{Analysis, AnalysisOptions, EnlargedBudgets, WindowLimits, analyse_for};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::model::{Affinity, Cluster, Lock, System};
 
 /// What to tell anyone who chooses `wcrt`.
@@ -47,11 +47,13 @@ pub fn validate_protocol(protocol: Protocol) -> Result<()> {
 /// The same, and a protocol that this system's sections rule out.
 fn validate_protocol_for(system: &System, protocol: Protocol) -> Result<()> {
     validate_protocol(protocol)?;
-    if !system.has_sections() {
-        return Ok(());
-    }
-    let help = "use `--rem-jobs naive`, `background` or `drop`, and `--resume drain`, `idle` or `never`";
-    protocol.validate_for_sections().map_err(|error| Diagnostic::from(error).with_help(help))
+    let Some(task) = system.tasks().iter().find(|task| task.has_sections()) else { return Ok(()) };
+    protocol.validate_for_sections().map_err(|error| {
+        Diagnostic::from(error).with_help(format!(
+            "task {} has sections: use `--rem-jobs naive`, `background` or `drop`, and `--resume drain`, `idle` or `never`",
+            quoted(&task.name)
+        ))
+    })
 }
 
 impl System {

@@ -51,6 +51,7 @@ impl Check {
         let system = &options.place(given, &show, &mut Vec::new())?;
         let analysis = options.analyse(system)?;
         let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
+        let report = if output.is_tightened { report.of_tightened_system() } else { report };
         let mut report = if self.details { report.with_details() } else { report };
         // Scripts check systems by the thousand, and the advice takes a search.
         if self.details || !self.json {

@@ -5,6 +5,7 @@ mod batch;
 mod main_job;
 mod manual;
 mod pinned;
+mod sharing;
 #[path = "../support/mod.rs"]
 mod support;
 mod verify_and_tune;

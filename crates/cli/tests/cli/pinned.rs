@@ -1,31 +1,21 @@
 //! Affinities and placements, in every command.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::support::{Folder, run};
+use crate::support::{Folder, column, run};
 
 /// It fails globally, and passes with one heavy and one light task on each processor.
 const HEAVY_AND_LIGHT: &str = "# Four tasks.\nprocessors = 2\n\
     [[task]]\nname = 'a'\nperiod = 10\nwcet = [3, 6]\n[[task]]\nname = 'b'\nperiod = 10\nwcet = 6\n\
     [[task]]\nname = 'c'\nperiod = 10\nwcet = 4\n[[task]]\nname = 'd'\nperiod = 10\nwcet = [4, 4]\n";
 
-fn folder(system: &str) -> Folder {
-    let folder = Folder::new();
-    folder.write("s.toml", system);
-    folder
-}
-
 fn with_affinities(a: &str, b: &str) -> String {
     HEAVY_AND_LIGHT.replace("'a'\n", &format!("'a'\n{a}\n")).replace("'b'\n", &format!("'b'\n{b}\n"))
 }
 
-fn column(rows: &Value, key: &str) -> Value {
-    rows.as_array().unwrap().iter().map(|row| row[key].clone()).collect()
-}
-
 #[test]
 fn check_says_when_a_placement_passes() {
-    let folder = folder(&HEAVY_AND_LIGHT.replace("[3, 6]", "[6, 6]"));
+    let folder = Folder::with_system(&HEAVY_AND_LIGHT.replace("[3, 6]", "[6, 6]"));
     let (global, best) = (folder.run("check s.toml"), folder.run("check s.toml --placement best --json"));
     assert_eq!((global.status, global.out.matches("--placement best").count(), best.status), (1, 1, 0));
     assert_eq!(column(&best.json()["clusters"], "utilisation")[0][0], 1.0);
@@ -37,7 +27,7 @@ fn check_says_when_a_placement_passes() {
 
 #[test]
 fn affinities_that_overlap_are_refused_until_they_are_placed() {
-    let folder = folder(&with_affinities("affinity = 1", ""));
+    let folder = Folder::with_system(&with_affinities("affinity = 1", ""));
     for command in ["check", "simulate", "compare", "verify", "tune", "convert --to rt-app"] {
         folder.run(&format!("{command} s.toml")).assert_refused(&[
             "`a`",
@@ -52,7 +42,8 @@ fn affinities_that_overlap_are_refused_until_they_are_placed() {
 
 #[test]
 fn a_placement_keeps_affinities_even_if_it_then_fails() {
-    let folder = folder(&with_affinities("affinity = 0", "affinity = 0").replace("[3, 6]", "[6, 6]"));
+    let folder =
+        Folder::with_system(&with_affinities("affinity = 0", "affinity = 0").replace("[3, 6]", "[6, 6]"));
     let ran = folder.run("check s.toml --placement best");
     assert_eq!(ran.status, 1);
     assert!(ran.out.contains("overloads CPU 0") && ran.out.contains("found no placement"), "{}", ran.out);
@@ -68,7 +59,7 @@ fn a_placement_keeps_affinities_even_if_it_then_fails() {
 
 #[test]
 fn convert_and_tune_save_the_placement() {
-    let folder = folder(HEAVY_AND_LIGHT);
+    let folder = Folder::with_system(HEAVY_AND_LIGHT);
     let placed = folder.run("check s.toml --placement partitioned --json").json();
     folder.write("converted.toml", folder.run("convert s.toml --placement partitioned").out);
     let tuned = folder.run("tune s.toml --placement partitioned --write s.toml --json").json();
@@ -81,7 +72,8 @@ fn convert_and_tune_save_the_placement() {
 
 #[test]
 fn tune_gives_the_fewest_processors_for_each_kind() {
-    let tuned = folder(&HEAVY_AND_LIGHT.replace("[3, 6]", "[6, 6]")).run("tune s.toml --json").json();
+    let tuned =
+        Folder::with_system(&HEAVY_AND_LIGHT.replace("[3, 6]", "[6, 6]")).run("tune s.toml --json").json();
     let kinds = &tuned["fewest_by_placement"];
     assert_eq!(column(kinds, "placement"), json!(["given", "partitioned", "clustered", "best"]));
     assert_eq!(column(kinds, "processors"), json!([3, 2, 3, 2]));
@@ -89,7 +81,7 @@ fn tune_gives_the_fewest_processors_for_each_kind() {
 
 #[test]
 fn given_priorities_need_not_change_with_the_processors() {
-    let folder = folder(
+    let folder = Folder::with_system(
         "processors = 3\n[[task]]\nperiod = 4\nwcet = 1\npriority = 1\naffinity = 0\n[[task]]\nperiod = 4\nwcet = 1\npriority = 2\n",
     );
     let tuned = folder.run("tune s.toml --placement partitioned --json").json();
@@ -144,7 +136,7 @@ fn bad_affinities_and_options_are_refused_at_their_place() {
         ("0.5", "counts from 0"),
         ("'0-1'", "`[0, 1]`"),
     ] {
-        let folder = folder(&with_affinities(&format!("affinity = {affinity}"), ""));
+        let folder = Folder::with_system(&with_affinities(&format!("affinity = {affinity}"), ""));
         folder.run("check s.toml --placement best").assert_refused(&["task `a`", words, "s.toml:5:12"]);
     }
     run("check examples/pinned.toml --processors 2").assert_refused(&["task `radar`", "processor 2"]);
@@ -160,9 +152,9 @@ fn only_tasks_that_can_meet_need_different_priorities() {
             "processors = 3\n[[task]]\nperiod = 4\nwcet = 1\npriority = 1\naffinity = [0, 1]\n[[task]]\nperiod = 4\nwcet = 1\npriority = 1\n{second}"
         )
     };
-    assert_eq!(folder(&system("affinity = 2")).run("check s.toml").status, 0);
+    assert_eq!(Folder::with_system(&system("affinity = 2")).run("check s.toml").status, 0);
     for second in ["affinity = [0, 1]", "affinity = [1, 2]", ""] {
-        let folder = folder(&system(second));
+        let folder = Folder::with_system(&system(second));
         folder.run("check s.toml").assert_refused(&["both have priority 1"]);
         assert_eq!(folder.run("check s.toml --placement best").status, 0);
     }

@@ -47,6 +47,13 @@ impl Folder {
         folder
     }
 
+    /// With this as `s.toml`.
+    pub fn with_system(system: &str) -> Folder {
+        let folder = Folder::new();
+        folder.write("s.toml", system);
+        folder
+    }
+
     /// Copies the files of one of the repository's folders.
     pub fn copy_from_repository(&self, name: &str) {
         std::fs::create_dir(self.path(name)).unwrap();
@@ -86,4 +93,9 @@ impl Folder {
 
 pub fn run(arguments: &str) -> Ran {
     Folder::new().run(arguments)
+}
+
+/// The value of `key` in each row.
+pub fn column(rows: &Value, key: &str) -> Value {
+    rows.as_array().unwrap().iter().map(|row| row[key].clone()).collect()
 }

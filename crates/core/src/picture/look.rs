@@ -61,7 +61,7 @@ pub(super) fn look(kind: Kind) -> Option<Look> {
             ("#ffffff", "#7b8594", Shape::Bar { top: 21.0, height: 4.0, texture: "", dashed: true })
         }
         Kind::Job => ("#7b8594", "none", thin(22.5, 2.5)),
-        Kind::Spin => ("#f9d0dc", "#a3214e", bar("M0 0L6 6M0 6L6 0", false)),
+        Kind::Spin => ("#f9d0dc", "#a3214e", bar("M1.5 0v2M4.5 3v2", false)),
         Kind::NonPreemptive => ("#ffffff", "#4b3f8f", band(true)),
         Kind::Lock => ("#ddd7f5", "#4b3f8f", band(false)),
         Kind::Running => ("#a9cdee", "#1f5f99", bar("", false)),

@@ -118,8 +118,9 @@ impl Judge<'_> {
             }
             Parameter::Budget(_) | Parameter::Section(_) => (from - 1, true),
             Parameter::Jitter => (from, true),
-            // Only a deadline that is above its period already is known to be allowed there.
-            Parameter::Deadline if from <= spec.period.0 => (spec.period.0 - from, false),
+            Parameter::Deadline if !self.system.home_of(task).allows_any_deadline() => {
+                (spec.period.0.saturating_sub(from), false)
+            }
             Parameter::Deadline | Parameter::Period => {
                 (from.saturating_mul(LONGEST_STRETCH).min(MAX_TICKS) - from, false)
             }

@@ -5,7 +5,7 @@ use modeshift_core::report::CheckReport;
 use modeshift_core::{Trigger, analyse_for};
 use proptest::prelude::*;
 
-use crate::support::strategies::{choice, config, pinned_systems, systems};
+use crate::support::strategies::{choice, config, pinned_systems, real_systems, systems};
 use crate::support::system_of_json;
 
 proptest! {
@@ -13,7 +13,7 @@ proptest! {
 
     #[test]
     fn the_fast_json_equals_that_of_serde(
-        system in prop_oneof![systems(8, 3, 60), pinned_systems(4, 3, 60)], name in "x[a\"\\\\\n\x7fé]{0,3}", carry_in in choice(), trigger in choice(), has_details in any::<bool>(),
+        system in prop_oneof![systems(8, 3, 60), pinned_systems(4, 3, 60), real_systems(6, 2, 60)], name in "x[a\"\\\\\n\x7fé]{0,3}", carry_in in choice(), trigger in choice(), has_details in any::<bool>(),
     ) {
         let system = system.edited(|spec| spec.tasks[0].name = name).unwrap();
         let analysis = analyse_for(&system, AnalysisOptions::new(Default::default(), carry_in), trigger).unwrap();

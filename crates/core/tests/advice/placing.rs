@@ -9,8 +9,9 @@ use modeshift_core::placement::{Placement, Placer};
 use modeshift_core::tune::tune;
 use modeshift_core::{Interrupt, Trigger, analyse_for};
 use proptest::prelude::*;
+use serde_json::json;
 
-use crate::support::strategies::{choice, config, pinned_systems, systems};
+use crate::support::strategies::{choice, config, pinned_systems, real_systems, sharing, systems};
 use crate::support::system_of_json;
 
 fn passes(system: &System, options: AnalysisOptions) -> bool {
@@ -41,6 +42,11 @@ fn partitions(system: &System) -> impl Iterator<Item = System> {
     (0..1 << (system.tasks().len() - 1)).map(move |bits| system.edited(|spec| pin(spec, bits)).unwrap())
 }
 
+fn sharing_locks(load: f64, number: u64) -> System {
+    let options = json!({"processors": 2, "tasks": 8, "load": load, "locks": 3, "sections": "0..2", "section_length": "0.05..0.3"});
+    Generator::new(&serde_json::from_value(options).unwrap()).unwrap().system(1, number).unwrap()
+}
+
 /// Whether it passes with every budget grown by so many percent, up to its deadline.
 fn has_margin(system: &System, percent: u64) -> bool {
     let grow = |task: &mut TaskSpec| {
@@ -64,6 +70,31 @@ fn on_two_processors_it_finds_a_partition_whenever_there_is_one() {
         possible += u32::from(exists);
     }
     assert!((40..110).contains(&possible), "{possible}");
+}
+
+#[test]
+fn with_locks_too_it_finds_a_partition_whenever_there_is_one() {
+    let mut possible = 0;
+    for (load, number) in
+        [0.4, 0.6, 0.7].into_iter().flat_map(|load| (1..=30).map(move |number| (load, number)))
+    {
+        let system = sharing_locks(load, number);
+        let exists = partitions(&system).any(|partition| passes(&partition, Default::default()));
+        let found = passes(&placed(&system, Default::default(), Placement::PARTITIONED), Default::default());
+        assert_eq!(found, exists, "system {number} at {load}");
+        possible += u32::from(exists);
+    }
+    assert!((20..80).contains(&possible), "{possible}");
+}
+
+/// Sixteen pairs, of which each fits on a processor only if its lock is local.
+#[test]
+fn it_keeps_the_users_of_a_lock_together() {
+    let task = |number: usize| json!({"period": 100, "wcet": 30, "sections": [{"lock": format!("l{}", number % 16), "length": 25}]});
+    let system =
+        system_of_json(&json!({"processors": 16, "task": (0..32).map(task).collect::<Vec<_>>()}).to_string());
+    let result = placed(&system, Default::default(), Placement::Best);
+    assert!(passes(&result, Default::default()) && (0..16).all(|lock| !result.is_shared(lock)));
 }
 
 #[test]
@@ -118,7 +149,7 @@ proptest! {
 
     #[test]
     fn it_only_narrows_and_best_accepts_what_any_kind_does(
-        system in prop_oneof![systems(8, 3, 60), partly_pinned(), pinned_systems(4, 2, 40)], method in choice(), priorities in choice::<Priorities>(),
+        system in prop_oneof![systems(8, 3, 60), partly_pinned(), pinned_systems(4, 2, 40), real_systems(6, 2, 60)], method in choice(), priorities in choice::<Priorities>(),
     ) {
         let options = AnalysisOptions::new(method, Default::default()).with_priorities(priorities);
         let mut any_passes = passes(&system, options);
@@ -150,9 +181,9 @@ proptest! {
     }
 
     #[test]
-    fn a_repair_makes_the_system_pass_or_else_its_cluster(system in pinned_systems(4, 2, 40)) {
+    fn a_repair_makes_the_system_pass_or_else_its_cluster(system in prop_oneof![pinned_systems(4, 2, 40), sharing(pinned_systems(3, 2, 40))]) {
         let tuning = tune(&system, Default::default()).unwrap();
-        for change in tuning.repairs.iter().chain(&tuning.budget_growth) {
+        for change in tuning.repairs.iter().chain(&tuning.budget_growth).chain(&tuning.section_growth) {
             prop_assert!(passes(&change.applied(&system).unwrap(), Default::default()));
         }
         for change in &tuning.cluster_repairs {

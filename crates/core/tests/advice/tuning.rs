@@ -7,7 +7,7 @@ use modeshift_core::{Diagnostic, Ticks};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::support::strategies::{config, systems};
+use crate::support::strategies::{config, real_systems, systems};
 use crate::support::system_of_json;
 
 proptest! {
@@ -42,6 +42,24 @@ proptest! {
             spec.tasks[promotion.task].wcet.resize(promotion.level.number(), system.largest_budget(promotion.task));
         });
         prop_assert_eq!(passes(promoted), tuning.analysis.is_schedulable());
+    }
+}
+
+proptest! {
+    #![proptest_config(config(300))]
+
+    #[test]
+    fn a_section_or_a_jitter_is_as_long_as_passes(system in real_systems(5, 2, 60)) {
+        let passes = |change: &Change| change.applied(&system).is_ok_and(|it| analyse(&it, Default::default()).unwrap().is_schedulable());
+        let tuning = tune(&system, Default::default()).unwrap();
+        let sections: usize = system.tasks().iter().map(|task| task.sections.len()).sum();
+        prop_assert_eq!(tuning.section_growth.len(), if tuning.analysis.is_schedulable() { sections } else { 0 });
+        let shorter = tuning.repairs.iter().filter(|change| matches!(change.parameter, Parameter::Section(_) | Parameter::Jitter));
+        for change in tuning.section_growth.iter().chain(shorter) {
+            let mut further = *change;
+            further.to += Ticks(1);
+            prop_assert!(passes(change) && !passes(&further), "{change:?}");
+        }
     }
 }
 

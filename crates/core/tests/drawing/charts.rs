@@ -1,12 +1,12 @@
 //! The text chart and the SVG chart.
 
-use modeshift_core::model::{System, SystemSpec, TaskSpec};
+use modeshift_core::model::{Section, System, SystemSpec, TaskSpec};
 use modeshift_core::picture::{Page, Span, Timeline, TimelineRecorder, Verdict};
 use modeshift_core::simulate::{Event, JobRecord, Observer, Outcome, Scenario, Seeded, simulate};
-use modeshift_core::{Level, Plan, Protocol, Ticks, Time};
+use modeshift_core::{Level, Plan, Protocol, RemJobPolicy, ResumePolicy, Ticks, Time, Trigger};
 use proptest::prelude::*;
 
-use crate::support::strategies::{config, protocols, seedings, systems};
+use crate::support::strategies::{config, protocols, seedings, sharing, systems};
 
 #[derive(Clone, Default)]
 struct PlainTask {
@@ -15,11 +15,13 @@ struct PlainTask {
     processor: Option<usize>,
     is_rem_job: bool,
     is_lending: bool,
+    is_spinning: bool,
 }
 
 impl PlainTask {
     fn symbol(&self, budget: Ticks) -> char {
         match self.processor {
+            Some(_) if self.is_spinning => 'w',
             Some(_) if self.is_rem_job => 'r',
             Some(_) if self.executed >= budget.0 => '!',
             Some(_) => '#',
@@ -39,6 +41,8 @@ fn apply(tasks: &mut [PlainTask], event: Event) {
         Event::Started { task, processor } => tasks[task].processor = Some(processor),
         Event::Preempted { task, .. } => tasks[task].processor = None,
         Event::BecameRemJob { task } => tasks[task].is_rem_job = true,
+        Event::Spinning { task, .. } => tasks[task].is_spinning = true,
+        Event::Entered { task, .. } => tasks[task].is_spinning = false,
         Event::Lending { task } => tasks[task].is_lending = true,
         Event::StoppedLending { task } => tasks[task].is_lending = false,
         Event::Ended(job) if job.outcome != Outcome::Skipped => {
@@ -83,14 +87,15 @@ proptest! {
 
     #[test]
     fn the_text_chart_equals_a_replay_tick_by_tick(
-        system in systems(8, 4, 30), protocol in protocols(), seeded in seedings(), from in prop_oneof![Just(0), 0..100_u64]
+        system in prop_oneof![systems(8, 4, 30), sharing(systems(8, 4, 30))], protocol in protocols(), seeded in seedings(), from in prop_oneof![Just(0), 0..100_u64]
     ) {
         let plan = Plan::new(&system, Default::default(), protocol).map_err(|_| TestCaseError::reject("needs bounds"))?;
         let scenario = Scenario::seeded(&system, seeded, Some(Time(170))).unwrap();
         let mut events = Vec::new();
         simulate(&plan, &scenario, &mut |time, event: &Event| events.push((time, *event))).unwrap();
         let span = Span::new(Time(from), Some(Time(from + 70))).unwrap();
-        let chart = Timeline::simulate(&plan, &scenario, span).unwrap().text();
+        // Jitter comes before any event, so a test of the page checks it.
+        let chart = Timeline::simulate(&plan, &scenario, span).unwrap().text().replace('~', ".");
         let plain = plain_lanes(&plan, &events, from + 70);
         let expected: Vec<&str> = plain.iter().map(|lane| &lane[from as usize..]).collect();
         prop_assert_eq!(&lanes_of(&chart)[..expected.len()], expected, "{}", chart);
@@ -124,6 +129,17 @@ fn names_stay_text_in_svg() {
     for shown in [names[0], names[1], "bell\\u{7}\u{fffd}"] {
         assert!(texts.iter().any(|text| text.ends_with(shown)), "no {shown} in {texts:?}");
     }
+}
+
+#[test]
+fn so_does_the_name_of_a_lock() {
+    let (mut task, name) = (TaskSpec::new("only", 100, &[99]), "</text>&<b>");
+    task.sections.push(Section::non_preemptive(99));
+    task.sections[0].lock = Some(name.to_owned());
+    let system = System::new(SystemSpec::new(1, vec![task])).unwrap();
+    let protocol = Protocol::new(Trigger::Budget, RemJobPolicy::Naive, ResumePolicy::Drain);
+    let plan = Plan::new(&system, Default::default(), protocol).unwrap();
+    assert!(texts(&timeline(&plan, 100, Span::default()).svg()).contains(&name.to_owned()));
 }
 
 #[test]

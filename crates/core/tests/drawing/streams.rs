@@ -8,7 +8,7 @@ use modeshift_core::simulate::{Scenario, Seeded, simulate};
 use modeshift_core::{Interrupt, Plan, Protocol, Time};
 use proptest::prelude::*;
 
-use crate::support::strategies::{config, protocols, seedings, systems};
+use crate::support::strategies::{config, protocols, real_systems, seedings, systems};
 
 type Row = HashMap<String, String>;
 
@@ -20,7 +20,7 @@ proptest! {
     #![proptest_config(config(300))]
 
     #[test]
-    fn the_rows_add_up_to_the_statistics(system in systems(8, 4, 30), protocol in protocols(), seeded in seedings()) {
+    fn the_rows_add_up_to_the_statistics(system in prop_oneof![systems(8, 4, 30), real_systems(6, 3, 30)], protocol in protocols(), seeded in seedings()) {
         let plan = Plan::new(&system, Default::default(), protocol).map_err(|_| TestCaseError::reject("needs bounds"))?;
         let mut csv = EventCsv::new(&system, Vec::new());
         let statistics = simulate(&plan, &Scenario::seeded(&system, seeded, Some(Time(200))).unwrap(), &mut csv).unwrap();
@@ -36,7 +36,7 @@ proptest! {
             let (processor, job) = (&row["processor"], (&row["task"], &row["job"]));
             match row["event"].as_str() {
                 "started" => prop_assert_eq!(running.insert(processor, job), None),
-                "raised" | "became_rem_job" => prop_assert_eq!(running.get(processor), Some(&job)),
+                "raised" | "became_rem_job" | "spinning" | "entered" | "left" | "lingering" => prop_assert_eq!(running.get(processor), Some(&job)),
                 _ => prop_assert_eq!(running.remove(processor), Some(job)),
             }
         }

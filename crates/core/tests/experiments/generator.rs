@@ -36,12 +36,37 @@ fn budgets_and_deadlines_follow_the_options() {
 }
 
 #[test]
+fn jitter_and_sections_follow_the_options_and_change_nothing_else() {
+    let options =
+        "jitter = '0.1..0.2', locks = 3, sections = '1..2', section_length = '0.1..0.2', load = 0.3";
+    let mut locks = std::collections::BTreeSet::new();
+    for (system, plain) in systems(options, 50).iter().zip(systems("load = 0.3", 50)) {
+        for (task, plain) in system.tasks().iter().zip(plain.tasks()) {
+            assert_eq!((task.period, &task.wcet), (plain.period, &plain.wcet));
+            assert!(task.jitter.0 <= task.period.0.div_ceil(5) && task.sections.len() <= 2);
+            assert!(
+                10 * (task.jitter.0 + 1) >= task.period.0
+                    || task.jitter + task.wcet[task.wcet.len() - 1] == task.deadline
+            );
+            for section in &task.sections {
+                assert!((task.wcet[0].0 / 10..=task.wcet[0].0.div_ceil(5)).contains(&section.length.0));
+                locks.insert(section.lock.clone().unwrap());
+            }
+        }
+    }
+    assert_eq!(locks.len(), 3);
+    assert!(systems(options, 50).iter().flat_map(System::locks).all(|lock| lock.users.len() > 1));
+    assert!(systems("non_preemptive = 1", 3).iter().flat_map(System::tasks).all(|task| !task.preemptive));
+}
+
+#[test]
 fn extreme_options_give_systems_that_read_back() {
     for options in [
         "tasks = 4096, processors = 256, load = 7.9, levels = 8",
         "tasks = 1, utilisation = 1",
         "tasks = 7, utilisation = 7, budget_factor = 1e300, deadline_ratio = 0",
         "utilisation = 1e-9, period_range = 1",
+        "jitter = 1, locks = 4096, sections = 9, section_length = 1, period_range = '1..50'",
         "period_range = '1..9223372036854775807', load = 4.9",
     ] {
         for system in systems(options, 2) {
@@ -110,6 +135,9 @@ fn bad_options_are_refused() {
         ("period_range = '10..90', periods = 'automotive'", "no automotive period"),
         ("period_range = '11..19', granularity = 10", "no log-uniform period"),
         ("granularity = 0", "zero"),
+        ("jitter = 1.5", "jitter cannot be"),
+        ("section_length = '2..1'", "section length cannot be"),
+        ("non_preemptive = 2", "2"),
     ] {
         let error = generator(options).unwrap_err().to_string();
         assert!(error.contains(cause) && error.contains("help: "), "{options}: {error}");

@@ -16,6 +16,8 @@ pub struct Loaded {
     pub system: System,
     /// Show these to the user.
     pub warnings: Vec<Diagnostic>,
+    /// A time was rounded or a deadline lowered, so the system can miss where that of the file does not.
+    pub is_tightened: bool,
 }
 
 /// Applies the options to a draft and checks it. `locate` finds a value in the file that it came from.
@@ -31,6 +33,6 @@ pub(crate) fn finish(
         None => diagnostic,
     };
     amend::amend(&mut draft, grading, options, &mut warnings).map_err(placed)?;
-    let system = resolve::resolve(draft, options, &mut warnings).map_err(placed)?;
-    Ok(Loaded { system, warnings: warnings.into_iter().map(placed).collect() })
+    let (system, is_tightened) = resolve::resolve(draft, options, &mut warnings).map_err(placed)?;
+    Ok(Loaded { system, warnings: warnings.into_iter().map(placed).collect(), is_tightened })
 }

@@ -17,12 +17,12 @@ const DEFAULT_LEVELS: [&str; 2] = ["LO", "HI"];
 /// More warnings about rounding than this are only counted.
 const ROUNDINGS_SHOWN: usize = 10;
 
-/// Errors and warnings carry a [`Field`], which the caller turns into a place.
+/// The system, and whether it was tightened. Errors and warnings carry a [`Field`], which the caller turns into a place.
 pub(super) fn resolve(
     mut draft: SystemDraft,
     options: &LoadOptions,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<System> {
+) -> Result<(System, bool)> {
     if let Some(version) = draft.version.filter(|&version| version != FORMAT_VERSION) {
         return Err(Diagnostic::new(format!(
             "the file has format version {version}, and this release reads {FORMAT_VERSION}"
@@ -72,15 +72,15 @@ pub(super) fn resolve(
             ),
         );
     }
-    if options.clamp_deadlines {
-        resolver.warnings.extend(clamp_deadlines(&mut tasks));
-    }
+    let clamped = options.clamp_deadlines.then(|| clamp_deadlines(&mut tasks)).flatten();
+    let is_tightened = clamped.is_some() || resolver.roundings > 0;
+    resolver.warnings.extend(clamped);
     let mut spec = SystemSpec::new(usize::try_from(processors).unwrap_or(usize::MAX), tasks);
     (spec.name, spec.timebase) = (draft.name, timebase);
     (spec.level_names, spec.overhead) = (resolver.level_names, overhead.unwrap_or_default());
     let system = if options.will_be_placed { System::unplaced(spec) } else { System::new(spec) }?;
-    warnings.extend(sections::lonely_locks(&system));
-    Ok(system)
+    warnings.extend(sections::doubtful_locks(&system));
+    Ok((system, is_tightened))
 }
 
 fn clamp_deadlines(tasks: &mut [TaskSpec]) -> Option<Diagnostic> {

@@ -1,12 +1,13 @@
 //! What a reader does about sections beyond reading them.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Field, quoted, suggestion};
-use modeshift_trusted::model::{Quantity, System, TaskSpec, Timebase};
+use modeshift_trusted::model::{Lock, Quantity, System, TaskSpec, Timebase};
+use rustc_hash::FxHashMap;
 
 use super::fields::TaskDraft;
 
-/// More locks with one user than this are only counted.
-const LONELY_LOCKS_SHOWN: usize = 10;
+/// More doubtful locks than this are only counted.
+const DOUBTS_SHOWN: usize = 10;
 
 /// Raises the largest budget to hold sections that fitted in it before they were rounded up, and says so.
 pub(super) fn make_room(task: &mut TaskSpec, draft: &TaskDraft, timebase: Timebase) -> Option<Diagnostic> {
@@ -33,26 +34,37 @@ pub(super) fn make_room(task: &mut TaskSpec, draft: &TaskDraft, timebase: Timeba
     })
 }
 
-/// A lock that only one task takes protects nothing, and the task that it was meant for goes unblocked.
-pub(super) fn lonely_locks(system: &System) -> Vec<Diagnostic> {
-    let lonely: Vec<usize> =
-        (0..system.locks().len()).filter(|&lock| system.locks()[lock].users.len() == 1).collect();
-    let warning = |&lock: &usize| {
-        let (name, user) = (&system.locks()[lock].name, system.locks()[lock].users[0]);
-        let others = system.locks().iter().map(|other| other.name.as_str()).filter(|other| other != name);
-        let guess = Some(suggestion(name, others)).filter(|guess| guess.ends_with('?'));
+/// A misspelt lock protects nothing, and the tasks that it was meant for go unblocked.
+pub(super) fn doubtful_locks(system: &System) -> Vec<Diagnostic> {
+    let (mut spellings, mut doubts) = (FxHashMap::default(), Vec::new());
+    for (lock, Lock { name, users, .. }) in system.locks().iter().enumerate() {
+        let bare: String = name.to_lowercase().chars().filter(|letter| !" _-".contains(*letter)).collect();
+        let twin = Some(*spellings.entry(bare).or_insert(lock)).filter(|&first| first != lock);
+        doubts.extend((users.len() == 1 || twin.is_some()).then_some((lock, twin)));
+    }
+    let warning = |&(lock, twin): &(usize, Option<usize>)| {
+        let user = system.locks()[lock].users[0];
         let section = system.locks_of(user).iter().position(|&own| own == Some(lock)).unwrap_or(0);
-        Diagnostic::new(format!(
-            "only task {} takes the lock {}",
-            quoted(&system.tasks()[user].name),
-            quoted(name)
-        ))
-        .with_help(
-            guess.unwrap_or("check its spelling, and that its other users have their sections".to_owned()),
-        )
-        .about(Field::of_task(user, "sections").item(section).part("lock"))
+        let doubt = twin.map_or_else(|| lonely(system, lock), |twin| alike(system, [twin, lock]));
+        doubt.about(Field::of_task(user, "sections").item(section).part("lock"))
     };
-    let more = lonely.len().checked_sub(LONELY_LOCKS_SHOWN).filter(|&more| more > 0);
-    let more = more.map(|more| Diagnostic::new(format!("{more} more locks have only one user")));
-    lonely.iter().take(LONELY_LOCKS_SHOWN).map(warning).chain(more).collect()
+    let more = doubts.len().checked_sub(DOUBTS_SHOWN).filter(|&more| more > 0);
+    let more = more.map(|more| Diagnostic::new(format!("{more} more locks may be misspelt")));
+    doubts.iter().take(DOUBTS_SHOWN).map(warning).chain(more).collect()
+}
+
+fn lonely(system: &System, lock: usize) -> Diagnostic {
+    let Lock { name, users, .. } = &system.locks()[lock];
+    let others = system.locks().iter().map(|other| other.name.as_str()).filter(|other| other != name);
+    let guess = Some(suggestion(name, others)).filter(|guess| guess.ends_with('?'));
+    let user = quoted(&system.tasks()[users[0]].name);
+    Diagnostic::new(format!("only task {user} takes the lock {}", quoted(name))).with_help(
+        guess.unwrap_or("check its spelling, and that its other users have their sections".to_owned()),
+    )
+}
+
+fn alike(system: &System, locks: [usize; 2]) -> Diagnostic {
+    let [first, second] = locks.map(|lock| quoted(&system.locks()[lock].name));
+    Diagnostic::new(format!("{first} and {second} are taken for two locks"))
+        .with_help("if they are one, spell them alike")
 }

@@ -86,7 +86,8 @@ impl Import {
         }
         let order = options.priority_order.unwrap_or(self.priority_order);
         let is_guess = self.order_is_guessed && options.priority_order.is_none();
-        let keeps_ties = options.processors.map(|count| count as u64).or(self.system.processors) == Some(1);
+        let processors = options.processors.map(|count| count as u64).or(self.system.processors);
+        let keeps_ties = processors == Some(1) || options.will_be_placed;
         priorities::rank(&mut self.tasks, order, is_guess, keeps_ties, self.system.unit, warnings);
         let (tasks, grades) = self.tasks.into_iter().map(|task| (task.draft, task.grade)).unzip();
         Ok((SystemDraft { tasks, ..self.system }, Grading { grades, ..self.grading }))

@@ -9,7 +9,7 @@ use crate::text::names::tasks_named;
 
 /// Numbers that are already ours are kept. If only some tasks have one, validation will say so.
 ///
-/// Ties are kept on one processor, where the analysis knows them.
+/// Ties are kept where the analysis knows them: on one processor, to which a placement can lead.
 pub(super) fn rank(
     tasks: &mut [ImportedTask],
     order: PriorityOrder,

@@ -72,6 +72,19 @@ fn a_scenario() {
 }
 
 #[test]
+fn a_scenario_with_sections() {
+    let system = read("s.toml", include_str!("../../../../examples/locks.toml"));
+    let clean = include_str!("../../../../examples/locks.csv");
+    let jobs = |bytes: &[u8]| parse_scenario("jobs.csv", bytes, system.system(), &mut Vec::new()).unwrap();
+    assert_eq!(jobs(clean.as_bytes()).details(2).sections.len(), 2);
+    let semicolons =
+        changed(&clean.replace(',', ";"), "state 0..1; bus 1..2", "\"state 0,0..1,0; bus 1 .. 2ms\"");
+    for bytes in encodings(clean).into_iter().chain([semicolons.into(), clean.replace(',', "\t").into()]) {
+        assert_eq!(jobs(&bytes), jobs(clean.as_bytes()), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
 fn every_other_format_with_or_without_its_extension() {
     let system = table(BRAKES);
     let (toml, json) = (to_toml(system.system()), to_json(system.system()));

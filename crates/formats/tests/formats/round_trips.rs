@@ -1,9 +1,11 @@
 //! What is written reads back the same.
 
 use modeshift_formats::{
-    json_schema, parse_scenario, scenario_to_csv, to_json, to_rt_app, to_simso, to_toml,
+    job_list_to_csv, json_schema, parse_scenario, scenario_to_csv, to_json, to_rt_app, to_simso, to_toml,
 };
-use modeshift_trusted::model::{Affinity, Job, System, SystemSpec, TaskSpec, Timebase};
+use modeshift_trusted::model::{
+    Affinity, Job, JobDetails, JobList, JobSection, Section, System, SystemSpec, TaskSpec, Timebase,
+};
 use modeshift_trusted::{Level, Ticks, Time};
 use proptest::option;
 use proptest::prelude::*;
@@ -49,10 +51,34 @@ fn full_systems() -> impl Strategy<Value = System> {
     )
 }
 
+/// The same with jitter and sections. Every lock has two users, so that nothing is warned of.
+fn sharing_systems() -> impl Strategy<Value = System> {
+    let lock = "[-=+@'\"#,;|.\\\\a-cé0-9]{1,3}( spin 1| 1\\.\\.2;)?";
+    (full_systems(), prop::collection::vec(option::of(lock), 0..4), 1..3_u64).prop_map(
+        |(system, locks, count)| {
+            let add = |spec: &mut SystemSpec| {
+                let is_alone = spec.tasks.len() == 1;
+                for task in &mut spec.tasks {
+                    task.wcet.iter_mut().for_each(|budget| budget.0 = budget.0 / 2 + 8);
+                    (task.jitter, task.preemptive) = (Ticks(task.deadline.0 / 3), task.period.0 % 4 > 0);
+                    for lock in &locks {
+                        let mut section = Section::non_preemptive(task.wcet[0].0 / 8).times(count);
+                        section.lock = lock.clone().filter(|_| !is_alone);
+                        task.sections.push(section);
+                    }
+                }
+            };
+            system.edited(add).unwrap()
+        },
+    )
+}
+
 /// JSON that is nearly a system, with each value in the forms that either reader might take differently.
 fn loose_json() -> impl Strategy<Value = String> {
     let odd = r#"0 -0 -1 07 1.0 2.5 1e1 1. 1e 1_0 "\x" "\"" "\ud800" "3" "2ms" "ms" "HI" "" "a\n" "\u0061" "é" null true [] [2] [1,"2"] [2,1] [[1]] {}
-        ["LO","HI"] 18446744073709551615 18446744073709551616 9223372036854775808 [1,1,1,1,1,1,1,1,1] [1,]"#;
+        ["LO","HI"] 18446744073709551615 18446744073709551616 9223372036854775808 [1,1,1,1,1,1,1,1,1] [1,] false
+        [{"length":1}] [{"length":1,"lock":"a"}] [{"length":1,"count":0}] [{"length":0.5,"lock":null}] [["a",1,1]]
+        [{"length":1,"length":1}] [{"length":1,"typo":1}] [{"lock":1,"length":1}] {"length":1}"#;
     let value = || {
         prop_oneof![
             (1..4_u8).prop_map(|number| number.to_string()),
@@ -64,7 +90,7 @@ fn loose_json() -> impl Strategy<Value = String> {
             .prop_map(|(key, value)| format!("\"{key}\":{value}, "));
         prop::collection::vec(pair, 0..2).prop_map(|pairs| pairs.concat())
     };
-    let keys = "name period deadline wcet criticality priority offset importance overhead affinity typo";
+    let keys = "name period deadline wcet criticality priority offset importance overhead affinity jitter preemptive sections sections typo";
     let task = (extras(keys), value(), value())
         .prop_map(|(extras, period, wcet)| format!(r#"{{{extras}"period":{period},"wcet":{wcet}}}"#));
     let task = prop_oneof![9 => task, 1 => Just(r#"["a",5,5,[1],null,null,null,null,null]"#.to_owned())];
@@ -79,7 +105,7 @@ proptest! {
     #![proptest_config(config(500))]
 
     #[test]
-    fn a_system_file_loses_nothing(system in full_systems()) {
+    fn a_system_file_loses_nothing(system in prop_oneof![full_systems(), sharing_systems()]) {
         for (name, text) in [("s.toml", to_toml(&system)), ("s.json", to_json(&system)), ("s", to_json(&system))] {
             let back = read(name, text);
             prop_assert_eq!(back.warns(&[]).system(), &system);
@@ -97,6 +123,25 @@ proptest! {
         for row in text.split_inclusive('\n').scan(0, |quotes, line| Some((std::mem::replace(quotes, *quotes + line.matches('"').count()) % 2 == 0, line))) {
             prop_assert!(!row.0 || !row.1.strip_prefix('"').unwrap_or(row.1).starts_with(['=', '+', '-', '@']), "{text}");
         }
+    }
+
+    #[test]
+    fn a_scenario_keeps_arrivals_and_sections_whatever_the_locks_are_named(system in sharing_systems()) {
+        let job = |(task, spec): (usize, &TaskSpec)| {
+            let mut details = JobDetails::default();
+            details.jitter = spec.jitter;
+            for ((number, section), &lock) in (0..).zip(&spec.sections).zip(system.locks_of(task)) {
+                let mut section = JobSection::new(lock, Ticks(number * section.length.0), section.length);
+                section.spin = lock.and_then(|lock| system.spin_for(task, lock)).filter(|_| number % 2 == 0);
+                details.sections.push(section);
+            }
+            (Job { task, release: Time(spec.period.0), execution: spec.wcet[0] }, details)
+        };
+        let (jobs, details) = system.tasks().iter().enumerate().map(job).unzip();
+        let (list, mut warnings) = (JobList::with_details(&system, jobs, details).unwrap(), Vec::new());
+        let text = job_list_to_csv(&system, &list);
+        prop_assert_eq!(parse_scenario("jobs.csv", text.as_bytes(), &system, &mut warnings), Ok(list), "{}", text);
+        prop_assert_eq!(warnings, []);
     }
 
     #[test]

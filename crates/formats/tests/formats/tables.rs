@@ -173,7 +173,14 @@ fn priorities_run_either_way_and_a_doubtful_way_is_reported() {
 
 #[test]
 fn what_the_model_lacks_is_refused_or_reported() {
-    table("name,T,C,jitter\na,9,1,0\nb,9,1,2").is_refused(&["task `b`", "jitter"]);
+    let jittery = table("name,T,C,jitter\na,9,1,0\nb,9,1,2");
+    assert_eq!(
+        jittery.warns(&[]).system().tasks().iter().map(|task| task.jitter.0).collect::<Vec<_>>(),
+        [0, 2]
+    );
+    table("name,T,C,blocking\na,9,1,0\nb,9,1,2").is_refused(&["task `b`", "blocking"]);
+    table("name,T,C,sections\na,9,1,\nb,9,1,bus 1")
+        .warns(&["task `b`: the model cannot express a shared lock"]);
     table("name,T,C,blocking\na,9,1,1").is_refused(&["task `a`", "blocking"]);
     table("name,T,C,core,mutex,depends on,preemption\na,9,1,0,,,preemptive\nb,9,1,,bus,a,none").warns(&[
         "task `a`: the model cannot express processor affinity",

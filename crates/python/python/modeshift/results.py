@@ -294,6 +294,7 @@ class Verification(_Judged, Report):
     tasks: tuple[ExactWorst, ...] | None
     counterexample: Counterexample | None
     clusters: tuple[ClusterVerdict, ...] = field(kw_only=True, default=())
+    assumes_tie_order: bool = field(kw_only=True, default=False)
     _request: dict[str, Any] = field(repr=False)
 
     def replay(self) -> Simulation:

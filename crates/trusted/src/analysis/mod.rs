@@ -207,6 +207,14 @@ impl Analysis {
         priorities
     }
 
+    /// Whether two tasks of one cluster have the same priority. The kernel runs the earlier in the system first.
+    pub fn has_ties(&self, system: &System) -> bool {
+        let priorities = self.priorities(system);
+        self.orders()
+            .flat_map(|order| order.windows(2))
+            .any(|pair| priorities[pair[0]] == priorities[pair[1]])
+    }
+
     /// `system`, which is the one that was analysed, with these priorities written into it.
     pub fn prioritised(&self, system: &System) -> Result<System> {
         let priorities = self.priorities(system);

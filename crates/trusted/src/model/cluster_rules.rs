@@ -3,16 +3,21 @@
 use modeshift_kernel::Level;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{MAX_TICKS, System, TaskSpec};
+use super::{Cluster, MAX_TICKS, System, TaskSpec};
 use crate::diagnostic::{Diagnostic, Field, Result, quoted};
-
-const ONE_QUEUE: &str = "only a processor of its own whose tasks are all of level 1 allows that";
 
 impl TaskSpec {
     /// Whether only the analysis of one processor with one level can take it.
     #[inline]
     pub(crate) fn needs_busy_period(&self) -> bool {
         self.deadline > self.period || self.jitter >= self.deadline
+    }
+}
+
+impl Cluster {
+    /// Whether it has one processor and one level, so that deadlines and jitter can be of any length.
+    pub fn allows_any_deadline(&self) -> bool {
+        (self.processors.count(), self.top) == (1, Level::LOWEST)
     }
 }
 
@@ -27,20 +32,17 @@ pub(super) fn check(system: &System) -> Result<()> {
 }
 
 fn check_deadline(system: &System, index: usize, task: &TaskSpec) -> Result<()> {
-    let home = system.home_of(index);
-    if !task.needs_busy_period() || (home.processors.count(), home.top) == (1, Level::LOWEST) {
+    if !task.needs_busy_period() || system.home_of(index).allows_any_deadline() {
         return Ok(());
     }
     let [deadline, period, jitter] =
         [task.deadline, task.period, task.jitter].map(|time| system.timebase().show(time));
     let (key, message, help) = if task.deadline > task.period {
-        let help =
-            format!("lower the deadline to {period} or less; `--clamp-deadlines` does that, and is safe");
-        (
-            "deadline",
-            format!("the deadline {deadline} is above the period {period}"),
-            format!("{help}; {ONE_QUEUE}"),
-        )
+        let help = format!(
+            "lower the deadline to {period} or less, which `--clamp-deadlines` does and is safe; or pin the task to one \
+             processor whose tasks are all of level 1, which `--placement partitioned` tries"
+        );
+        ("deadline", format!("the deadline {deadline} is above the period {period}"), help)
     } else {
         let help = "the deadline counts from the arrival, so the jitter must be less than it".to_owned();
         ("jitter", format!("the jitter {jitter} leaves no time before the deadline {deadline}"), help)

@@ -4,7 +4,7 @@ use modeshift_trusted::analysis::RemJobBound;
 use modeshift_trusted::model::{Section, System, SystemSpec, TaskSpec};
 use modeshift_trusted::simulate::{Scenario, Seeded};
 use modeshift_trusted::verify::Verdict;
-use modeshift_trusted::{Plan, Protocol, Time};
+use modeshift_trusted::{Plan, Protocol, RemJobPolicy, ResumePolicy, Ticks, Time, Trigger};
 use proptest::prelude::*;
 
 use crate::naive;
@@ -124,5 +124,19 @@ proptest! {
         }
         let tasks = tasks.into_iter().zip(ranks).map(|(task, rank)| task.with_priority(rank)).collect();
         agrees_with_the_naive_explorer(&plan(&System::new(SystemSpec::new(processors, tasks)).unwrap(), protocol)?)?;
+    }
+}
+
+#[test]
+fn every_one_of_a_tasks_sections_is_explored() {
+    for (count, worst) in [(1, 4), (2, 5)] {
+        let mut tasks =
+            vec![TaskSpec::new("a", 2, &[1]), TaskSpec::new("b", 6, &[3]), TaskSpec::new("c", 8, &[4])];
+        tasks[2].sections.push(Section::non_preemptive(2).times(count));
+        let tasks = tasks.into_iter().zip(1..).map(|(task, rank)| task.with_priority(rank)).collect();
+        let naive = Protocol::new(Trigger::Budget, RemJobPolicy::Naive, ResumePolicy::Drain);
+        let plan = plan(&System::new(SystemSpec::new(2, tasks)).unwrap(), naive).unwrap();
+        agrees_with_the_naive_explorer(&plan).unwrap();
+        assert_eq!(exactly(&plan).tasks.unwrap()[1].responses, [Some(Ticks(worst))]);
     }
 }

@@ -150,6 +150,19 @@ fn the_hunt_finds_the_misses_that_are_too_large_to_explore() {
 }
 
 #[test]
+fn the_hunt_finds_misses_that_need_a_section_or_jitter() {
+    for (system, case) in
+        reference("real-traps").into_iter().filter(|(_, case)| case["verdict"] == "miss").take(8)
+    {
+        let plan = plan(&scaled(&system, 1_000_000), protocol_of(&case));
+        let Verdict::Miss(counterexample) = with(&plan, |options| options.search = true).verdict else {
+            panic!("{case}")
+        };
+        assert_replays(&plan, &counterexample);
+    }
+}
+
+#[test]
 fn the_hunt_never_answers_safe() {
     let (system, case) = trap("wcet-one-processor");
     let hunted = with(&plan(&system, protocol_of(&case)), |options| {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::Failure;
+use modeshift_trusted::model::TaskSpec;
 
 use super::CheckReport;
 use crate::report::words::{cluster_name, level_name, task_name};
@@ -90,14 +91,24 @@ impl CheckReport<'_> {
         let advice = self.certain_failure().unwrap_or_else(|| {
             match self.failures.iter().find(|failure| failure.misses) {
                 Some(_) if self.analysis.is_best_attempt() && !self.analysis.was_cut_short() => {
-                    "The test is exact here, and no order of priorities passes"
+                    "The test is exact here: with sporadic releases no order of priorities passes"
                 }
                 Some(_) => "The test is exact here, for these priorities and sporadic releases",
+                None if !self.verify_is_exact() => "The test is only sufficient",
                 None => "The test is only sufficient: `modeshift verify` decides a small system exactly",
             }
             .to_owned()
         });
         writeln!(f, "{advice}, and `modeshift tune` suggests changes.")
+    }
+
+    /// It takes spinning at its bound and ties in one order, and refuses deadlines above periods.
+    fn verify_is_exact(&self) -> bool {
+        let system = self.system;
+        let is_plain = |(task, spec): (usize, &TaskSpec)| {
+            system.spin(task) == Ticks::ZERO && spec.deadline <= spec.period
+        };
+        system.tasks().iter().enumerate().all(is_plain) && !self.analysis.has_ties(system)
     }
 
     /// Why no better analysis could accept the system, if that is plain.

@@ -11,7 +11,7 @@ use modeshift_trusted::Result;
 use modeshift_trusted::analysis::{Analysis, Blocking, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
 use modeshift_trusted::model::System;
 
-use super::words::verdict_conditions;
+use super::words::{TIE_CONDITION, verdict_conditions};
 use crate::options::PlanOptions;
 use crate::placement::{Placement, Placer, Progress};
 
@@ -74,6 +74,13 @@ impl<'a> CheckReport<'a> {
     pub fn for_trigger(self, trigger: Trigger) -> CheckReport<'a> {
         let report = CheckReport { trigger, ..self };
         if trigger == Trigger::Window { report.with_window_limits() } else { report }
+    }
+
+    /// For a system that [was tightened](modeshift_formats::Loaded::is_tightened): no task is said to miss, since that of
+    /// the file may not.
+    pub fn of_tightened_system(mut self) -> CheckReport<'a> {
+        self.failures.iter_mut().for_each(|failure| failure.misses = false);
+        self
     }
 
     /// Adds the limits of the `window` trigger and the enlarged budgets of `slack`.
@@ -153,8 +160,11 @@ impl<'a> CheckReport<'a> {
             _ => "Under `slack` or `window`, responses can be above these bounds, up to the deadlines.",
         };
         let protocols = (self.system.top_level() > Level::LOWEST).then(|| protocols.to_owned());
+        let relies_on_order =
+            self.bounded_trigger() == Trigger::Window && self.analysis.has_ties(self.system);
         protocols
             .into_iter()
+            .chain(relies_on_order.then(|| TIE_CONDITION.to_owned()))
             .chain(verdict_conditions(self.system))
             .filter(|_| self.analysis.is_schedulable())
             .collect()

@@ -105,6 +105,18 @@ impl CheckReport<'_> {
         if has_spins {
             writeln!(f, "Budgets and blocking include the spinning.")?;
         }
+        let priorities = self.analysis.priorities(system);
+        let is_not_below =
+            |task: usize| self.blocker(task).is_some_and(|it| priorities[it.task] <= priorities[task]);
+        let can_be_rem_job = |task: usize| {
+            self.blocker(task).is_some_and(|it| system.criticality(it.task) < system.home_of(task).top)
+        };
+        if (0..system.tasks().len()).any(|task| is_not_below(task) && can_be_rem_job(task)) {
+            writeln!(
+                f,
+                "A task that can be suspended counts as blocking itself and those below it, as a rem-job could."
+            )?;
+        }
         let is_wide = |task: usize| system.affinity(task).count() > 1 && self.blocker(task).is_some();
         if (0..system.tasks().len()).any(is_wide) {
             writeln!(

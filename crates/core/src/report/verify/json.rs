@@ -24,6 +24,7 @@ struct Json<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<CounterexampleJson<'a>>,
     clusters: Vec<ClusterJson<'a>>,
+    assumes_tie_order: bool,
 }
 
 #[derive(Serialize)]
@@ -155,6 +156,7 @@ impl Serialize for VerifyReport<'_> {
                 .enumerate()
                 .map(|it| self.cluster_json(it))
                 .collect(),
+            assumes_tie_order: self.assumes_tie_order(),
         }
         .serialize(serializer)
     }

@@ -13,8 +13,8 @@ use modeshift_trusted::verify::{Counterexample, ExactWorst, Limit, Verdict, Veri
 use super::story::story;
 use super::table::Table;
 use super::words::{
-    NOTHING, affinity_cell, affinity_heading, counted, grouped, instant, level_name, members_cell,
-    protocol_line, task_name, time_cell, title, verdict_conditions,
+    NOTHING, TIE_CONDITION, affinity_cell, affinity_heading, counted, grouped, instant, level_name,
+    members_cell, protocol_line, task_name, time_cell, title, verdict_conditions,
 };
 
 /// A verification, ready to be shown.
@@ -57,7 +57,8 @@ impl<'a> VerifyReport<'a> {
             }
             Verdict::Unknown(limit) => explanation(*limit).0.to_owned(),
         };
-        format!("{}: {reason}", self.verification.verdict.name())
+        let proviso = self.spinning_note().map_or("", |_| ", if jobs spin for as long as their bounds allow");
+        format!("{}: {reason}{proviso}", self.verification.verdict.name())
     }
 
     /// What to say of a counterexample that rests on the spin bound.
@@ -66,6 +67,10 @@ impl<'a> VerifyReport<'a> {
             "These jobs use time that their budgets allow for spinning, behind jobs that are not shown. The real \
              queues may be shorter.",
         )
+    }
+
+    fn assumes_tie_order(&self) -> bool {
+        self.verification.verdict == Verdict::Safe && self.plan.analysis().has_ties(self.plan.system())
     }
 
     fn counterexample(&self) -> Option<&'a Counterexample> {
@@ -173,6 +178,9 @@ impl fmt::Display for VerifyReport<'_> {
                 grouped(progress.waiting)
             )?,
             _ => writeln!(f, "Explored {}.", counted(progress.states, "state"))?,
+        }
+        if self.assumes_tie_order() {
+            writeln!(f, "{TIE_CONDITION}")?;
         }
         if *verdict == Verdict::Safe {
             verdict_conditions(self.plan.system()).try_for_each(|line| writeln!(f, "{line}"))?;

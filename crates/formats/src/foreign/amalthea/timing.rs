@@ -10,8 +10,10 @@ use crate::foreign::import::{Caveat, Import, inexpressible, wake_up_chain};
 use crate::foreign::xml::{Element, child, children, members};
 use crate::text::names::listed;
 
-const JITTER: Caveat =
-    Caveat { what: "jitter", assumed: "the task may recur at its stimulus's `minDistance`, which is safe" };
+const JITTER: Caveat = Caveat {
+    what: "jitter as this file gives it",
+    assumed: "the task may recur at its stimulus's `minDistance`, which is safe",
+};
 
 /// The least time between two releases, and the first release.
 pub(super) fn activation<'x>(
@@ -28,8 +30,9 @@ pub(super) fn activation<'x>(
         "PeriodicStimulus" if child(stimulus, "jitter").is_some() => {
             import.note(JITTER, name_of(process));
             let distance = model.time(stimulus, "minDistance")?.filter(|distance| !distance.is_zero());
-            let distance = distance
-                .ok_or_else(|| inexpressible("it has jitter", "give its stimulus a `minDistance`"))?;
+            let distance = distance.ok_or_else(|| {
+                inexpressible("it has jitter as a distribution", "give its stimulus a `minDistance`")
+            })?;
             Quantity::least(model.time(stimulus, "recurrence")?.into_iter().chain([distance]))
         }
         "PeriodicStimulus" => model.time(stimulus, "recurrence")?,

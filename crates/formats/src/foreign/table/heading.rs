@@ -66,6 +66,7 @@ const HEADINGS: &[(Role, &str)] = &[
     (Role::Blocking, "blocking maxblocking b bi"),
     (Role::Unmodelled(Caveat::AFFINITY), "cpu cpuid cpus core coreid processor affinity cpuaffinity"),
     (Role::Unmodelled(Caveat::LOCKS), "lock locks mutex resource resources sharedresources semaphore"),
+    (Role::Unmodelled(Caveat::LOCKS), "sections criticalsection criticalsections"),
     (Role::Unmodelled(Caveat::DEPENDENCY), "dependency dependencies dependson predecessor predecessors"),
     (Role::Unmodelled(Caveat::DEPENDENCY), "trigger triggers triggeredby successor successors"),
     (Role::Unmodelled(Caveat::NOT_PREEMPTIVE), "preemption preemptive preemptible preemptable"),

@@ -114,19 +114,12 @@ impl Table<'_> {
     }
 
     fn task(&self, row: Row<'_>, name: &str) -> Result<ImportedTask> {
-        for (role, what, help) in [
-            (
-                Role::Jitter,
-                "jitter",
-                "take it off the period and the deadline, which is safe, and set it to 0",
-            ),
-            (Role::Blocking, "blocking", "allow for it in the budgets, and set it to 0"),
-        ] {
-            if self.time(row, role)?.is_some_and(|time| !time.is_zero()) {
-                return Err(inexpressible(&format!("it has {what}"), help));
-            }
+        if self.time(row, Role::Blocking)?.is_some_and(|time| !time.is_zero()) {
+            let help = "allow for it in the budgets and set it to 0, or state its causes as `sections` in a system file";
+            return Err(inexpressible("it has a blocking time", help));
         }
         let draft = TaskDraft {
+            jitter: self.time(row, Role::Jitter)?,
             deadline: self.time(row, Role::Deadline)?,
             offset: self.time(row, Role::Offset)?,
             overhead: self.time(row, Role::Overhead)?,
