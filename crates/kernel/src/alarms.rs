@@ -35,6 +35,12 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         self.top > Level::LOWEST
     }
 
+    /// Whether a job that has no processor can need an alarm, or be watched. It uses up no budget.
+    #[inline]
+    pub(crate) fn minds_waiting_jobs(&self) -> bool {
+        self.protocol.trigger == Trigger::Window || self.state.resume.is_some()
+    }
+
     fn rearm_by_rules(&mut self, task: usize) {
         let raise = match self.protocol.trigger {
             Trigger::Budget => self.budget_alarm(task),

@@ -11,6 +11,14 @@ pub(crate) struct BitSet<const WORDS: usize> {
 impl<const WORDS: usize> BitSet<WORDS> {
     pub(crate) const EMPTY: Self = BitSet { occupied: 0, words: [0; WORDS] };
 
+    /// The numbers below `end`.
+    #[inline]
+    pub(crate) fn below(end: usize) -> Self {
+        let ones = |count: usize| if count < 64 { (1 << count) - 1 } else { u64::MAX };
+        let occupied = if WORDS > 1 { ones(end.div_ceil(64)) } else { 0 };
+        BitSet { occupied, words: core::array::from_fn(|word| ones(end.saturating_sub(64 * word))) }
+    }
+
     #[inline]
     pub(crate) fn insert(&mut self, member: usize) {
         let word = member / 64 % WORDS;
@@ -134,6 +142,14 @@ mod tests {
                 fast.first_from_except(member, &odd),
                 plain.range(member..).copied().find(|m| m % 2 == 0)
             );
+        }
+    }
+
+    #[test]
+    fn below_holds_the_numbers_below() {
+        for end in 0..=256 {
+            let set = BitSet::<4>::below(end);
+            assert!(set.iter().eq(0..end) && set.last() == end.checked_sub(1));
         }
     }
 

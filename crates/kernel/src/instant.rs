@@ -196,7 +196,9 @@ impl<const WORDS: usize> Releases<'_, '_, WORDS> {
         }
         kernel.admit(task, kernel.state.now, Ticks::ZERO);
         kernel.make_pending(task);
-        kernel.rearm(task);
+        if kernel.has_modes() && kernel.minds_waiting_jobs() {
+            kernel.rearm(task);
+        }
         Ok(Admission::Admitted)
     }
 

@@ -122,8 +122,6 @@ pub(crate) struct State<const WORDS: usize> {
 
 impl<const WORDS: usize> State<WORDS> {
     pub(crate) fn new(processors: usize) -> Self {
-        let mut free_processors = BitSet::EMPTY;
-        (0..processors).for_each(|processor| free_processors.insert(processor));
         State {
             now: Time::ZERO,
             not_before: Time::ZERO,
@@ -140,7 +138,7 @@ impl<const WORDS: usize> State<WORDS> {
             lingering: BitSet::EMPTY,
             completed: BitSet::EMPTY,
             open_windows: BitSet::EMPTY,
-            free_processors,
+            free_processors: BitSet::below(processors),
             rem_jobs: RemJobs::NONE,
             alarm_count: 0,
             resume: None,

@@ -132,7 +132,9 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
             let target = self.resume_target().ok_or(KernelError::BadState)?;
             self.state.resume = Some(Resume { target, cursor: cursor.index() });
         }
-        self.rearm_all();
+        if self.minds_waiting_jobs() {
+            self.rearm_all();
+        }
         Ok(Releases(self))
     }
 

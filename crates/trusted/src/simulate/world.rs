@@ -27,7 +27,12 @@ pub(super) struct World<'s> {
     occupants: Vec<TaskId>,
     /// The requests for a decrease that are still to come.
     requests: &'s [(Time, Level)],
+    next_request: Time,
     alarm: Time,
+}
+
+fn first_time(requests: &[(Time, Level)]) -> Time {
+    requests.first().map_or(Time::NEVER, |request| request.0)
 }
 
 impl<'s> World<'s> {
@@ -48,6 +53,7 @@ impl<'s> World<'s> {
             occupants: vec![TaskId::new(0); processors.len()],
             processors,
             requests: scenario.requests(),
+            next_request: first_time(scenario.requests()),
             alarm: Time::NEVER,
         }
     }
@@ -55,8 +61,7 @@ impl<'s> World<'s> {
     /// The next completion, release, request or alarm.
     #[inline(always)]
     pub(super) fn next_instant(&self) -> Time {
-        let request = self.requests.first().map_or(Time::NEVER, |request| request.0);
-        self.arrivals.next().0.min(self.completions.next().0).min(self.alarm).min(request)
+        self.arrivals.next().0.min(self.completions.next().0).min(self.alarm).min(self.next_request)
     }
 
     /// Plays one instant. In the run's last, nothing is released. `free_from` has when each shared lock is free.
@@ -80,13 +85,8 @@ impl<'s> World<'s> {
                 completions.complete(row, self.end_current(row.index(), Outcome::Completed, audience))?;
             }
         }
-        while let [(time, level), later @ ..] = self.requests
-            && *time == now
-        {
-            if *level < completions.mode() {
-                completions.request_decrease(*level)?;
-            }
-            self.requests = later;
+        if now == self.next_request {
+            self.request(&mut completions)?;
         }
         let mut releases = completions.settle(&mut |decision| self.obey_rarely(decision, audience));
         if is_last {
@@ -100,6 +100,23 @@ impl<'s> World<'s> {
         let alarm = releases.dispatch(&mut self.obeying(audience));
         self.alarm = alarm.unwrap_or(Time::NEVER);
         if self.has_sections { self.enter_sections(kernel, free_from, audience) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn request<const WORDS: usize>(
+        &mut self,
+        completions: &mut Completions<'_, '_, WORDS>,
+    ) -> Result<(), KernelError> {
+        while let [(time, level), later @ ..] = self.requests
+            && *time == self.now
+        {
+            if *level < completions.mode() {
+                completions.request_decrease(*level)?;
+            }
+            self.requests = later;
+        }
+        self.next_request = first_time(self.requests);
+        Ok(())
     }
 
     /// The running job has reached a step of its course. Returns whether that is its end.
