@@ -13,7 +13,7 @@ impl Chance {
     const BITS: u32 = 53;
     pub const HALF: Chance = Chance(1 << (Chance::BITS - 1));
 
-    /// `value` is between 0 and 1.
+    /// `value` is at least 0 and below 2048. Above 1 it serves only as a share.
     pub fn new(value: f64) -> Chance {
         Chance((value * (1_u64 << Chance::BITS) as f64) as u64)
     }
