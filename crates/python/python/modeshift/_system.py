@@ -44,8 +44,9 @@ class Task:
 
 
 def _task_of(row: Mapping[str, Any]) -> Task:
-    values: dict[str, Any] = {**row, "sections": [Section(**section) for section in row.get("sections", ())]}
-    return Task(**{key: tuple(value) if isinstance(value, list) else value for key, value in values.items()})
+    values: dict[str, Any] = {key: tuple(it) if isinstance(it, list) else it for key, it in row.items()}
+    values["sections"] = tuple(Section(**section) for section in row.get("sections", ()))
+    return Task(**values)
 
 
 class System:

@@ -1,12 +1,12 @@
 //! What holds of any system with jitter, sections, ties or long deadlines.
 
-use modeshift_trusted::analysis::{AnalysisOptions, Priorities, RemJobBound, Subsets, WindowLimits, analyse};
+use modeshift_trusted::analysis::{AnalysisOptions, Priorities, Subsets, WindowLimits, analyse};
 use modeshift_trusted::model::{JobList, System, SystemSpec, TaskSpec};
 use modeshift_trusted::simulate::{Event, Scenario, Seeded, simulate};
 use modeshift_trusted::{Level, Plan, Protocol, RemJobPolicy, Ticks, Time};
 use proptest::prelude::*;
 
-use crate::simulation_properties::{plan, schedule};
+use crate::simulation_properties::{keeps_every_bound, plan, schedule};
 use crate::support::strategies::{
     choice, config, list_before, protocols, real_systems, seedings, sharing, systems,
 };
@@ -42,22 +42,7 @@ proptest! {
 
     #[test]
     fn accepted_systems_keep_every_bound_and_spin_bound(system in real_systems(6, 3, 80), protocol in protocols(), seeded in seedings()) {
-        let plan = plan(&system, protocol)?;
-        prop_assume!(plan.analysis().is_schedulable() && protocol.is_safe());
-        let (statistics, jobs) = run(&plan, &Scenario::seeded(&system, seeded, Some(Time(3000))).unwrap());
-        prop_assert_eq!(statistics.jobs().misses, 0);
-        for (task, seen) in statistics.tasks.iter().enumerate() {
-            prop_assert!(seen.worst_spin() <= system.spin(task));
-            for mode in system.criticality(task).and_below() {
-                prop_assert!(seen.worst_response(mode) <= plan.response_bound(task, mode), "task {task} in mode {mode}");
-            }
-        }
-        let bounds = plan.analysis().rem_job_bounds(&system, protocol);
-        for job in jobs.iter().filter(|_| protocol.rem_jobs != RemJobPolicy::Drop) {
-            if let Some(suspended) = job.suspended {
-                prop_assert!(RemJobBound::Within(job.end.since(suspended)) <= bounds[job.task].unwrap());
-            }
-        }
+        keeps_every_bound(&plan(&system, protocol)?, seeded)?;
     }
 
     /// Also in systems that fail.

@@ -2,7 +2,7 @@
 
 use modeshift_trusted::analysis::{AnalysisOptions, RemJobBound};
 use modeshift_trusted::model::{Job, JobList, System, TaskSpec};
-use modeshift_trusted::simulate::{Event, JobLog, JobRecord, Scenario, simulate};
+use modeshift_trusted::simulate::{Event, JobLog, JobRecord, Scenario, Seeded, simulate};
 use modeshift_trusted::{Plan, Protocol, RemJobPolicy, ResumePolicy, Ticks, Time, Trigger};
 use proptest::prelude::*;
 
@@ -32,6 +32,29 @@ pub fn schedule(plan: &Plan, jobs: &JobList) -> Schedule {
     }
 }
 
+pub fn keeps_every_bound(plan: &Plan, seeded: Seeded) -> Result<(), TestCaseError> {
+    let (system, protocol) = (plan.system(), plan.protocol());
+    prop_assume!(plan.analysis().is_schedulable() && protocol.is_safe());
+    let (statistics, jobs) = run(plan, &Scenario::seeded(system, seeded, Some(Time(3000))).unwrap());
+    prop_assert_eq!(statistics.jobs().misses, 0);
+    for (task, seen) in statistics.tasks.iter().enumerate() {
+        prop_assert!(seen.worst_spin() <= system.spin(task));
+        for mode in system.criticality(task).and_below() {
+            prop_assert!(
+                seen.worst_response(mode) <= plan.response_bound(task, mode),
+                "task {task} in mode {mode}"
+            );
+        }
+    }
+    let bounds = plan.analysis().rem_job_bounds(system, protocol);
+    for job in jobs.iter().filter(|_| protocol.rem_jobs != RemJobPolicy::Drop) {
+        if let Some(suspended) = job.suspended {
+            prop_assert!(RemJobBound::Within(job.end.since(suspended)) <= bounds[job.task].unwrap());
+        }
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(config(3000))]
 
@@ -43,21 +66,7 @@ proptest! {
 
     #[test]
     fn safe_protocols_keep_every_deadline_and_bound(system in systems(10, 4, 60), protocol in protocols(), seeded in seedings()) {
-        let plan = plan(&system, protocol)?;
-        prop_assume!(plan.analysis().is_schedulable() && protocol.is_safe());
-        let (statistics, jobs) = run(&plan, &Scenario::seeded(&system, seeded, Some(Time(2000))).unwrap());
-        prop_assert_eq!(statistics.jobs().misses, 0);
-        for (task, seen) in statistics.tasks.iter().enumerate() {
-            for mode in system.criticality(task).and_below() {
-                prop_assert!(seen.worst_response(mode) <= plan.response_bound(task, mode), "task {task} in mode {mode}");
-            }
-        }
-        let bounds = plan.analysis().rem_job_bounds(&system, protocol);
-        for job in jobs.iter().filter(|_| protocol.rem_jobs != RemJobPolicy::Drop) {
-            if let Some(suspended) = job.suspended {
-                prop_assert!(RemJobBound::Within(job.end.since(suspended)) <= bounds[job.task].unwrap());
-            }
-        }
+        keeps_every_bound(&plan(&system, protocol)?, seeded)?;
     }
 
     #[test]
