@@ -11,6 +11,7 @@ mod failure;
 mod interferers;
 mod priorities;
 mod rem_jobs;
+mod response;
 mod slack;
 mod solver;
 mod subsets;

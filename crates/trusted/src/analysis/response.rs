@@ -1,0 +1,138 @@
+//! Finds the response bounds of one task, level by level, below a given set of higher-priority tasks.
+
+use std::ops::ControlFlow;
+
+use modeshift_kernel::Level;
+
+use super::bounds::Bounds;
+use super::busy_period::{self, Worst};
+use super::interferers::{Carried, Interferers};
+use super::solver::{Offsets, PerLevel, Query};
+use super::task_set::{TaskSet, Timing};
+use super::{CarryIn, Method, switch};
+use crate::interrupt::is_interrupted;
+
+impl Interferers {
+    /// Focuses on `level`, and returns the query of `rtb`.
+    pub(super) fn rtb_query(&mut self, task: &Timing, level: Level, limits: &PerLevel) -> Query {
+        self.solver.focus(level, limits);
+        let budget = task.budget(level).saturating_add(self.blocking);
+        let known = self.waits.iter().rfind(|&&(other, _)| level == Level::LOWEST && other <= budget);
+        let from = budget.saturating_add(known.map_or(0, |&(_, wait)| wait));
+        Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY }
+    }
+
+    fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
+        let (budget, window) = (task.budget(Level::LOWEST).saturating_add(self.blocking), bounds.windows[0]);
+        // A bound that was cut short may be above the least window, and a longer one may be a later job's.
+        if self.may_note_wait && (budget..=task.longest_window()).contains(&window) && !self.was_cut_short() {
+            while self.waits.pop_if(|(other, _)| *other >= budget).is_some() {}
+            self.waits.push((budget, window - budget));
+        }
+    }
+
+    pub(crate) fn bounds(&mut self, task: &Timing, method: Method) -> Bounds {
+        self.bounds_up_to(task, method, 0)
+    }
+
+    /// Whether the task has a bound at each of its levels. Faster than finding them.
+    pub(crate) fn accepts(&mut self, task: &Timing, method: Method) -> bool {
+        let quick = self.bounds_up_to(task, Method::Rtb, task.longest_window());
+        match quick.failed_level(task) {
+            None => true,
+            // The two methods differ only above level 1.
+            Some(level) if level == Level::LOWEST || method == Method::Rtb => false,
+            Some(_) => self.bounds_up_to(task, method, task.longest_window()).failed_level(task).is_none(),
+        }
+    }
+
+    /// At the task's own level, any window up to `good_enough` will do.
+    fn bounds_up_to(&mut self, task: &Timing, method: Method, good_enough: u64) -> Bounds {
+        let mut bounds = Bounds::none_of(task);
+        for level in task.criticality.and_below().take_while(|_| !is_interrupted()) {
+            let query = self.rtb_query(task, level, &bounds.windows);
+            let good_enough = if level == task.criticality { good_enough } else { 0 };
+            let window = if self.solver.passes(Query { until: good_enough, ..query }) {
+                Some(good_enough)
+            } else if method == Method::Switch && level > Level::LOWEST {
+                switch::worst_window(&mut *self.solver, query, bounds.last(), good_enough)
+            } else {
+                self.solver.least_window(query)
+            };
+            match window.or_else(|| self.window_past_period(task)) {
+                Some(window) => bounds.push(window),
+                None => break,
+            }
+        }
+        bounds
+    }
+
+    /// The bound less the jitter, for a task whose deadline lets its jobs queue.
+    fn window_past_period(&mut self, task: &Timing) -> Option<u64> {
+        match (self.has_busy_periods && task.deadline > task.period)
+            .then(|| self.busy_period(task, task.deadline))?
+        {
+            Worst::Exactly(response) => Some(response - task.jitter),
+            Worst::AtLeast(_) | Worst::Endless => None,
+        }
+    }
+
+    /// Follows the task's busy period until a response is above `longest`.
+    #[inline(never)]
+    pub(super) fn busy_period(&mut self, task: &Timing, longest: u64) -> Worst {
+        /// So many steps cost about what the solver takes for one window.
+        const STEPS: u64 = 4;
+        busy_period::worst_response(task, self.blocking, &self.solver.rates(), |steps, worst| {
+            worst > longest || self.solver.runs_out_of_patience(steps / STEPS)
+        })
+    }
+
+    /// Analyses the tasks of `order` from the top, until `go_on` says to stop. Returns whether all passed.
+    pub(crate) fn walk(
+        &mut self,
+        set: &TaskSet,
+        order: &[usize],
+        method: Method,
+        carry_in: CarryIn,
+        mut go_on: impl FnMut(usize, Bounds) -> bool,
+    ) -> bool {
+        let mut all_passed = true;
+        let _ = self.descend(set, order, |above, index| {
+            let task = &set.tasks[index];
+            let bounds = above.bounds(task, method);
+            all_passed &= bounds.failed_level(task).is_none();
+            if !go_on(index, bounds) {
+                return ControlFlow::Break(());
+            }
+            above.note_wait(task, &bounds);
+            above.carried(task, bounds, carry_in)
+        });
+        all_passed
+    }
+
+    #[inline]
+    pub(super) fn carried(&self, task: &Timing, bounds: Bounds, carry_in: CarryIn) -> Carried {
+        match carry_in {
+            CarryIn::Response if self.has_busy_periods => ControlFlow::Continue(None),
+            CarryIn::Response if bounds.failed_level(task).is_some() => ControlFlow::Break(()),
+            CarryIn::Response => ControlFlow::Continue(Some(bounds)),
+            CarryIn::Deadline => ControlFlow::Continue(None),
+        }
+    }
+
+    /// Whether every task passes in this order. Stops at the first that fails.
+    pub(crate) fn accepts_order(
+        &mut self,
+        set: &TaskSet,
+        order: &[usize],
+        method: Method,
+        carry_in: CarryIn,
+    ) -> bool {
+        let mut passes = |method: Method| {
+            self.walk(set, order, method, carry_in, |task, bounds| {
+                bounds.failed_level(&set.tasks[task]).is_none()
+            })
+        };
+        passes(Method::Rtb) || (method == Method::Switch && set.top > Level::LOWEST && passes(method))
+    }
+}
