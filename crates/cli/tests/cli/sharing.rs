@@ -118,7 +118,7 @@ fn a_bad_job_is_refused_at_its_line() {
 fn tune_says_how_far_a_section_can_grow_or_must_shrink() {
     let tuned = |system: &str| Folder::with_system(system).run("tune s.toml --json").json();
     assert_eq!(column(&tuned(LOCKED)["section_growth"], "new"), json!([2, 4]));
-    let repairs = &tuned(&LOCKED.replace("length = 3", "length = 7"))["repairs"];
+    let repairs = &tuned(&LOCKED.replace("length = 3", "length = 7"))["sharing_repairs"];
     let shorter = repairs.as_array().unwrap().iter().find(|repair| repair["key"] == "length").unwrap();
     assert_eq!(json!([shorter["task"], shorter["lock"], shorter["new"]]), json!(["low", "state", 4]));
 }

@@ -308,7 +308,7 @@ class Verification(_Judged, Report):
 @dataclass(frozen=True)
 class Change:
     task: str
-    key: Literal["wcet", "deadline", "period", "jitter", "length"]
+    key: Literal["wcet", "deadline", "period"]
     level: int | None
     old: int
     new: int
@@ -316,8 +316,19 @@ class Change:
     deadline: int
     wcet: tuple[int, ...]
     needs_new_priorities: bool
-    section: int | None = field(kw_only=True, default=None)
-    lock: str | None = field(kw_only=True, default=None)
+
+
+@dataclass(frozen=True)
+class SharingChange:
+    """A new jitter, or a new length of the section at this position among the task's."""
+
+    task: str
+    key: Literal["jitter", "length"]
+    section: int | None
+    lock: str | None
+    old: int
+    new: int
+    needs_new_priorities: bool
 
 
 @dataclass(frozen=True)
@@ -353,7 +364,9 @@ class Tuning(_Judged, Report):
     promotions: tuple[Promotion, ...]
     repairs: tuple[Change, ...]
     prioritised: System
-    section_growth: tuple[Change, ...] = field(kw_only=True, default=())
+    section_growth: tuple[SharingChange, ...] = field(kw_only=True, default=())
+    sharing_repairs: tuple[SharingChange, ...] = field(kw_only=True, default=())
+    cluster_sharing_repairs: tuple[SharingChange, ...] = field(kw_only=True, default=())
     cluster_repairs: tuple[Change, ...] = field(kw_only=True, default=())
     affinities: tuple[tuple[int, ...], ...] = field(kw_only=True, default=())
     fewest_by_placement: tuple[Fewest, ...] = field(kw_only=True, default=())

@@ -17,11 +17,13 @@ struct Json<'a> {
     fewest_processors: Option<usize>,
     fewest_need_new_priorities: bool,
     budget_growth: Vec<ChangeJson<'a>>,
-    section_growth: Vec<ChangeJson<'a>>,
+    section_growth: Vec<SharingChangeJson<'a>>,
     level_growth: Vec<GrowthJson>,
     promotions: Vec<PromotionJson<'a>>,
     repairs: Vec<ChangeJson<'a>>,
+    sharing_repairs: Vec<SharingChangeJson<'a>>,
     cluster_repairs: Vec<ChangeJson<'a>>,
+    cluster_sharing_repairs: Vec<SharingChangeJson<'a>>,
     affinities: Vec<Vec<usize>>,
     fewest_by_placement: Vec<FewestJson>,
 }
@@ -45,11 +47,57 @@ struct ChangeJson<'a> {
     deadline: u64,
     wcet: Vec<u64>,
     needs_new_priorities: bool,
+}
+
+/// These have lists of their own, since programs rely on which keys the others can have.
+#[derive(Serialize)]
+struct SharingChangeJson<'a> {
+    task: &'a str,
+    key: &'static str,
     /// Its position among the task's sections.
-    #[serde(skip_serializing_if = "Option::is_none")]
     section: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     lock: Option<&'a str>,
+    old: u64,
+    new: u64,
+    needs_new_priorities: bool,
+}
+
+fn is_of_sharing(change: &Change) -> bool {
+    matches!(change.parameter, Parameter::Jitter | Parameter::Section(_))
+}
+
+fn changes<'a>(tasks: &'a [TaskSpec], all: &[Change]) -> Vec<ChangeJson<'a>> {
+    let json = |change: &Change| {
+        let TaskSpec { period, deadline, wcet, .. } = change.changed(&tasks[change.task]);
+        ChangeJson {
+            task: &tasks[change.task].name,
+            key: change.parameter.key(),
+            level: level_of(change).map(Level::number),
+            old: change.from.0,
+            new: change.to.0,
+            period: period.0,
+            deadline: deadline.0,
+            wcet: wcet.iter().map(|budget| budget.0).collect(),
+            needs_new_priorities: change.needs_new_priorities,
+        }
+    };
+    all.iter().filter(|change| !is_of_sharing(change)).map(json).collect()
+}
+
+fn sharing_changes<'a>(tasks: &'a [TaskSpec], all: &[Change]) -> Vec<SharingChangeJson<'a>> {
+    let json = |change: &Change| {
+        let section = if let Parameter::Section(section) = change.parameter { Some(section) } else { None };
+        SharingChangeJson {
+            task: &tasks[change.task].name,
+            key: change.parameter.key(),
+            section,
+            lock: section.and_then(|section| tasks[change.task].sections[section].lock.as_deref()),
+            old: change.from.0,
+            new: change.to.0,
+            needs_new_priorities: change.needs_new_priorities,
+        }
+    };
+    all.iter().filter(|change| is_of_sharing(change)).map(json).collect()
 }
 
 #[derive(Serialize)]
@@ -69,24 +117,6 @@ struct PromotionJson<'a> {
 impl Serialize for TuneReport<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (tuning, tasks) = (self.tuning, self.system.tasks());
-        let change = |change: &Change| {
-            let TaskSpec { period, deadline, wcet, .. } = change.changed(&tasks[change.task]);
-            let section =
-                if let Parameter::Section(section) = change.parameter { Some(section) } else { None };
-            ChangeJson {
-                task: &tasks[change.task].name,
-                key: change.parameter.key(),
-                level: level_of(change).map(Level::number),
-                old: change.from.0,
-                new: change.to.0,
-                period: period.0,
-                deadline: deadline.0,
-                wcet: wcet.iter().map(|budget| budget.0).collect(),
-                needs_new_priorities: change.needs_new_priorities,
-                section,
-                lock: section.and_then(|section| tasks[change.task].sections[section].lock.as_deref()),
-            }
-        };
         let fewest = |&(placement, processors): &(Placement, Option<usize>)| FewestJson {
             placement: placement.name(),
             cluster_size: placement.cluster_size(),
@@ -101,8 +131,8 @@ impl Serialize for TuneReport<'_> {
             keeps_priorities: tuning.keeps_priorities,
             fewest_processors: tuning.fewest_processors,
             fewest_need_new_priorities: tuning.fewest_need_new_priorities,
-            budget_growth: tuning.budget_growth.iter().map(change).collect(),
-            section_growth: tuning.section_growth.iter().map(change).collect(),
+            budget_growth: changes(tasks, &tuning.budget_growth),
+            section_growth: sharing_changes(tasks, &tuning.section_growth),
             level_growth: growth
                 .map(|growth| GrowthJson {
                     level: growth.level.number(),
@@ -117,8 +147,10 @@ impl Serialize for TuneReport<'_> {
                     needs_new_priorities: promotion.needs_new_priorities,
                 })
                 .collect(),
-            repairs: tuning.repairs.iter().map(change).collect(),
-            cluster_repairs: tuning.cluster_repairs.iter().map(change).collect(),
+            repairs: changes(tasks, &tuning.repairs),
+            sharing_repairs: sharing_changes(tasks, &tuning.repairs),
+            cluster_repairs: changes(tasks, &tuning.cluster_repairs),
+            cluster_sharing_repairs: sharing_changes(tasks, &tuning.cluster_repairs),
             affinities: (0..tasks.len()).map(|task| self.system.affinity(task).iter().collect()).collect(),
             fewest_by_placement: tuning.fewest_by_placement.iter().map(fewest).collect(),
         }
