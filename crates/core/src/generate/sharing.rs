@@ -22,7 +22,7 @@ pub(super) fn add(options: &GenerateOptions, random: &mut Random, tasks: &mut [T
 
 /// As far as the largest budget has room for it.
 fn add_section(options: &GenerateOptions, random: &mut Random, task: &mut TaskSpec) {
-    let room = task.wcet[task.wcet.len() - 1] - task.time_in_sections();
+    let room = task.time_outside_sections();
     let length = Chance::new(options.section_length.draw(random)).of(task.wcet[0].0).max(1).min(room.0);
     let mut section = Section::non_preemptive(length);
     section.lock = (options.locks > 0).then(|| format!("L{}", random.between(1, options.locks as u64)));

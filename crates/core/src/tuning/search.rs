@@ -70,7 +70,7 @@ impl Judge<'_> {
     /// At most until the task's sections fill its largest budget.
     pub(super) fn longest_section(self, task: usize, section: usize) -> Change {
         let (spec, parameter) = (&self.system.tasks()[task], Parameter::Section(section));
-        let (from, room) = (parameter.get(spec).0, spec.wcet[spec.wcet.len() - 1] - spec.time_in_sections());
+        let (from, room) = (parameter.get(spec).0, spec.time_outside_sections());
         let judge = if is_shared(self.system, task, section) { self.of_all_clusters() } else { self };
         let most = from + room.0 / spec.sections[section].count;
         judge.change(

@@ -43,6 +43,11 @@ impl System {
         self.spins.is_shared(lock)
     }
 
+    /// Whether any job can spin.
+    pub fn has_spins(&self) -> bool {
+        (0..self.tasks().len()).any(|task| self.spin(task) > Ticks::ZERO)
+    }
+
     /// How long a job of the task can spin in all. This is part of each of its [budgets](Self::budget).
     #[inline]
     pub fn spin(&self, task: usize) -> Ticks {

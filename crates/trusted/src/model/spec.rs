@@ -121,6 +121,11 @@ impl TaskSpec {
         let each = self.sections.iter().map(|section| Ticks(section.length.0.saturating_mul(section.count)));
         each.fold(Ticks::ZERO, |sum, time| sum + time)
     }
+
+    /// What its sections leave of its largest budget.
+    pub fn time_outside_sections(&self) -> Ticks {
+        self.wcet.last().copied().unwrap_or_default() - self.time_in_sections()
+    }
 }
 
 /// Tasks that share identical processors.

@@ -57,8 +57,11 @@ impl System {
     /// # Ok::<(), modeshift_trusted::Diagnostic>(())
     /// ```
     pub fn new(spec: SystemSpec) -> Result<System> {
-        let system = System::unplaced(spec)?;
-        system.misfit.clone().map_or(Ok(system), Err)
+        System::unplaced(spec)?.fitting()
+    }
+
+    fn fitting(self) -> Result<System> {
+        self.misfit.clone().map_or(Ok(self), Err)
     }
 
     /// The same, but ties and long deadlines need not yet be on one processor. The analysis refuses it until they are.
@@ -76,9 +79,7 @@ impl System {
 
     /// A copy with `change` applied, checked again.
     pub fn edited(&self, change: impl FnOnce(&mut SystemSpec)) -> Result<System> {
-        let mut spec = self.spec.clone();
-        change(&mut spec);
-        System::new(spec)
+        self.edited_unplaced(change)?.fitting()
     }
 
     /// The same for a system that is [yet to be placed](Self::unplaced).

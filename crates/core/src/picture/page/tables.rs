@@ -69,7 +69,7 @@ fn bounds(
 ) -> Vec<TaskBounds> {
     let (priorities, show) = (analysis.priorities(system), |ticks| time_cell(system, Some(ticks)));
     let (has_jitter, blocking) = (system.has_jitter(), analysis.blocking(system));
-    let has_spins = (0..system.tasks().len()).any(|task| system.spin(task) > Ticks::ZERO);
+    let has_spins = system.has_spins();
     let more = |task: usize| {
         let columns = [
             ("jitter", has_jitter.then_some(system.tasks()[task].jitter)),

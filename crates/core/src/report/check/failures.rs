@@ -4,7 +4,6 @@ use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::Failure;
-use modeshift_trusted::model::TaskSpec;
 
 use super::CheckReport;
 use crate::report::words::{cluster_name, level_name, task_name};
@@ -105,10 +104,8 @@ impl CheckReport<'_> {
     /// It takes spinning at its bound and ties in one order, and refuses deadlines above periods.
     fn verify_is_exact(&self) -> bool {
         let system = self.system;
-        let is_plain = |(task, spec): (usize, &TaskSpec)| {
-            system.spin(task) == Ticks::ZERO && spec.deadline <= spec.period
-        };
-        system.tasks().iter().enumerate().all(is_plain) && !self.analysis.has_ties(system)
+        let has_long_deadline = system.tasks().iter().any(|task| task.deadline > task.period);
+        !(system.has_spins() || self.analysis.has_ties(system) || has_long_deadline)
     }
 
     /// Why no better analysis could accept the system, if that is plain.

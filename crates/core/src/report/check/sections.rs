@@ -83,7 +83,7 @@ impl CheckReport<'_> {
 
     pub(super) fn write_sections(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (system, show) = (self.system, |ticks: Ticks| self.system.timebase().show(ticks));
-        let has_spins = (0..system.tasks().len()).any(|task| system.spin(task) > Ticks::ZERO);
+        let has_spins = system.has_spins();
         let first = ["task".to_owned()].into_iter().chain(affinity_heading(system));
         let causes = ["blocking", "by the section of", "spinning", "mostly behind"];
         let columns = if has_spins { 4 } else { 2 };
@@ -106,12 +106,12 @@ impl CheckReport<'_> {
             writeln!(f, "Budgets and blocking include the spinning.")?;
         }
         let priorities = self.analysis.priorities(system);
-        let is_not_below =
-            |task: usize| self.blocker(task).is_some_and(|it| priorities[it.task] <= priorities[task]);
-        let can_be_rem_job = |task: usize| {
-            self.blocker(task).is_some_and(|it| system.criticality(it.task) < system.home_of(task).top)
+        let is_blocked_as_by_a_rem_job = |task: usize| {
+            self.blocker(task).is_some_and(|Blocking { task: other, .. }| {
+                priorities[other] <= priorities[task] && system.criticality(other) < system.home_of(task).top
+            })
         };
-        if (0..system.tasks().len()).any(|task| is_not_below(task) && can_be_rem_job(task)) {
+        if (0..system.tasks().len()).any(is_blocked_as_by_a_rem_job) {
             writeln!(
                 f,
                 "A task that can be suspended counts as blocking itself and those below it, as a rem-job could."

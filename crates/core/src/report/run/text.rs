@@ -104,7 +104,7 @@ impl RunReport<'_> {
         let pair = |mode: Level| [format!("worst in\n{}", system.level_name(mode)), "bound".to_owned()];
         let first = ["task", "level"].map(String::from).into_iter().chain(affinity_heading(system));
         let first = first.chain(["jobs", "lost"].map(String::from));
-        let has_spins = (0..system.tasks().len()).any(|task| system.spin(task) > Ticks::ZERO);
+        let has_spins = system.has_spins();
         let last = ["deadline", "worst\nspinning", "bound"].into_iter().take(if has_spins { 3 } else { 1 });
         let mut table =
             Table::new(2, first.chain(modes.clone().flat_map(pair)).chain(last.map(String::from)));
