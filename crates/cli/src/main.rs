@@ -30,7 +30,7 @@ Exit status:
   0  schedulable, no miss, or safe
   1  not shown schedulable, or a guaranteed deadline missed
   2  bad input or usage
-  3  undecided within the limits";
+  3  undecided: a limit was reached, or an assumption is open";
 
 fn main() -> ExitCode {
     Cli::parse().command.run().unwrap_or_else(outcome::Failure::report).into()

@@ -4,6 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use modeshift_core::Diagnostic;
+use modeshift_core::analysis::Analysis;
 
 use crate::terminal;
 
@@ -21,6 +22,15 @@ pub enum Status {
 impl Status {
     pub fn good_if(is_good: bool) -> Status {
         if is_good { Status::Good } else { Status::Failed }
+    }
+
+    /// That of a result which rests on `analysis`.
+    pub fn of(analysis: &Analysis, passes_if_assumed: bool) -> Status {
+        if passes_if_assumed && !analysis.is_settled() {
+            Status::Undecided
+        } else {
+            Status::good_if(passes_if_assumed)
+        }
     }
 }
 
@@ -40,9 +50,9 @@ impl From<Status> for ExitCode {
 #[derive(Debug)]
 pub enum Failure {
     Input(Diagnostic),
-    /// The work needs a system that is shown schedulable.
+    /// The work needs a system that is shown schedulable, and `check` would end with this status.
     #[cfg(target_os = "linux")]
-    Unschedulable(Diagnostic),
+    Unschedulable(Diagnostic, Status),
     /// Standard output could not be written.
     Output(io::Error),
 }
@@ -54,7 +64,7 @@ impl Failure {
         match self {
             Failure::Input(diagnostic) => Failure::Input(place(diagnostic)),
             #[cfg(target_os = "linux")]
-            Failure::Unschedulable(diagnostic) => Failure::Unschedulable(place(diagnostic)),
+            Failure::Unschedulable(diagnostic, status) => Failure::Unschedulable(place(diagnostic), status),
             Failure::Output(_) => self,
         }
     }
@@ -68,9 +78,9 @@ impl Failure {
             Failure::Output(error) => terminal::error(format_args!("cannot write the output: {error}")),
             Failure::Input(diagnostic) => terminal::error(diagnostic),
             #[cfg(target_os = "linux")]
-            Failure::Unschedulable(diagnostic) => {
+            Failure::Unschedulable(diagnostic, status) => {
                 terminal::error(diagnostic);
-                return Status::Failed;
+                return status;
             }
         }
         Status::BadInput

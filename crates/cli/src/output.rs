@@ -7,6 +7,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use modeshift_core::Diagnostic;
+use modeshift_core::formats::escape_steering;
 use serde::Serialize;
 use tempfile::TempPath;
 
@@ -93,6 +94,7 @@ impl<'a> Output<'a> {
         self.line.into_iter().try_for_each(|line| write!(text, "{{\"line\":{line}"))?;
         let brace = text.len();
         append(&mut text)?;
+        escape_steering(&mut text);
         if self.is_batch() {
             text[brace] = b',';
         }

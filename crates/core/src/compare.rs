@@ -97,7 +97,12 @@ pub fn compare(system: &System, options: &CompareOptions, scenario: &Scenario) -
 impl Comparison {
     /// Whether the system is schedulable, and no safe protocol missed a guaranteed deadline.
     pub fn passes(&self) -> bool {
-        self.analysis.is_schedulable() && self.safe_misses() == 0
+        self.passes_if_assumed() && self.analysis.is_settled()
+    }
+
+    /// The same, if every assumption is granted.
+    pub fn passes_if_assumed(&self) -> bool {
+        self.analysis.is_schedulable_if_assumed() && self.safe_misses() == 0
     }
 
     /// Guaranteed deadlines missed under safe protocols. It is zero if the system is schedulable.
@@ -118,7 +123,12 @@ impl Comparison {
     pub fn recommended(&self) -> Option<&Run> {
         let is_candidate = |run: &&Run| {
             let protocol = run.plan.protocol();
-            protocol.is_safe() && protocol.rem_jobs != RemJobPolicy::Drop && run.statistics.jobs().misses == 0
+            // `window` can need an assumption that the verdict does without.
+            let is_covered = run.plan.analysis().is_settled() || !self.analysis.is_settled();
+            protocol.is_safe()
+                && protocol.rem_jobs != RemJobPolicy::Drop
+                && run.statistics.jobs().misses == 0
+                && is_covered
         };
         let rank = |run: &&Run| {
             let (protocol, delay) = (run.plan.protocol(), &run.statistics.rem_job_delay);
@@ -131,6 +141,10 @@ impl Comparison {
                 protocol.rem_jobs != run.plan.system().default_rem_jobs(protocol.trigger),
             )
         };
-        self.runs.iter().filter(is_candidate).min_by_key(rank).filter(|_| self.analysis.is_schedulable())
+        self.runs
+            .iter()
+            .filter(is_candidate)
+            .min_by_key(rank)
+            .filter(|_| self.analysis.is_schedulable_if_assumed())
     }
 }

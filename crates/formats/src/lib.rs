@@ -1,7 +1,7 @@
 //! Reading and writing files. Formats know the model and nothing else.
 //!
 //! Without the feature `full`, the crate reads and writes only system files, and needs few other crates. With it
-//! come tables, SimSo, rt-app and Amalthea files, scenarios, the schema, and text in a code page.
+//! come tables, lists of tasks, SimSo, rt-app and Amalthea files, scenarios, the schema, and text in a code page.
 #![cfg_attr(not(feature = "full"), allow(dead_code, reason = "the importers use the rest"))]
 
 mod draft;
@@ -19,10 +19,12 @@ mod sheet;
 pub mod text;
 
 pub use draft::Loaded;
+pub use draft::assumptions::open_assumptions;
 pub use format::Format;
 pub use load::{RawSystem, Systems, load, parse};
 pub use native::write::{to_json, to_toml};
-pub use options::{BudgetFactor, Columns, CriticalityRule, LoadOptions, PriorityOrder};
+pub use options::{BudgetFactor, Columns, CriticalityRule, DecimalMark, LoadOptions, PriorityOrder};
+pub use text::escape::escape_steering;
 pub use text::source::MAX_SYSTEM_BYTES;
 #[cfg(feature = "full")]
 pub use {

@@ -7,7 +7,7 @@ use modeshift_trusted::diagnostic::{Diagnostic, Field, Result};
 use modeshift_trusted::model::System;
 
 use crate::draft::{Loaded, finish};
-use crate::format::{Format, is_workbook, is_workload};
+use crate::format::{Format, is_packed, is_workload};
 use crate::native::{bare_json, strict_json};
 use crate::options::{LoadOptions, check_options};
 use crate::text::lines::Lines;
@@ -160,8 +160,8 @@ impl RawSystem {
     }
 
     fn parse_with_places(&self, format: Option<Format>, options: &LoadOptions) -> Result<Loaded> {
-        if self.line.is_none() && is_workbook(&self.bytes) {
-            return foreign::parse_table(&self.name, &self.bytes, Format::Xlsx, options);
+        if self.line.is_none() && is_packed(&self.bytes) {
+            return foreign::parse_packed(&self.name, &self.bytes, options);
         }
         let mut warnings = Vec::new();
         let source = self.source(&mut warnings)?;
@@ -176,10 +176,16 @@ impl RawSystem {
         };
         match format {
             Format::Toml | Format::Json | Format::JsonLines => {
+                let root = native::read::tree(&source, format)?;
+                if format == Format::Json && foreign::is_task_list(&root) {
+                    return foreign::parse_task_list(&source, root, options, warnings);
+                }
                 check_options(format, options)?;
-                native::read::parse(&source, format, options, warnings)
+                native::read::parse(&source, &root, options, warnings)
             }
-            Format::Csv | Format::Xlsx => foreign::parse_table(&self.name, &self.bytes, Format::Csv, options),
+            Format::Csv | Format::Xlsx | Format::Ods | Format::Xls => {
+                foreign::parse_table(&self.name, &self.bytes, Format::Csv, options)
+            }
             _ => foreign::parse_text(source, format, options, warnings),
         }
     }

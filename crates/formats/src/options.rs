@@ -47,9 +47,13 @@ pub struct LoadOptions {
     pub priority_order: Option<PriorityOrder>,
     /// The sheet of a workbook, if several hold tasks.
     pub sheet: Option<String>,
-    /// The processing unit definition of an Amalthea model, if it has several.
+    /// The processing unit definition of an Amalthea model on whose cores every task is to run.
     pub core_type: Option<String>,
-    /// A placement will follow, so ties and deadlines above periods are not refused for where their tasks run now.
+    /// Which mark comes before the decimals in a table of text, if its numbers should not decide.
+    pub decimal_mark: Option<DecimalMark>,
+    /// The names of the assumptions to accept, or `all`.
+    pub assume: Vec<String>,
+    /// A placement will follow, so deadlines above periods are not refused for where their tasks run now.
     pub will_be_placed: bool,
 }
 
@@ -58,7 +62,7 @@ impl LoadOptions {
         // Every field is named, so that a new one cannot be overlooked.
         matches!(self, LoadOptions { format: _, processors: _, unit: None, tick: None, criticality, budget_factor: None,
             clamp_deadlines: false, columns: None, priority_order: None, sheet: None, core_type: None,
-            will_be_placed: _ } if criticality.is_empty())
+            decimal_mark: None, assume, will_be_placed: _ } if criticality.is_empty() && assume.is_empty())
     }
 }
 
@@ -69,6 +73,16 @@ named_enum! {
         SmallerIsHigher = "smaller-is-higher",
         /// 2 goes before 1, as in POSIX and AUTOSAR.
         LargerIsHigher = "larger-is-higher",
+    }
+}
+
+named_enum! {
+    /// What comes before a number's decimals. The other mark separates thousands.
+    pub enum DecimalMark {
+        /// As in 1,250.5.
+        Point = "point",
+        /// As in 1.250,5.
+        Comma = "comma",
     }
 }
 
@@ -116,11 +130,15 @@ pub struct Columns(pub(crate) Vec<String>);
 
 /// Refuses an option that the format would ignore.
 pub(crate) fn check_options(format: Format, options: &LoadOptions) -> Result<()> {
-    let (is_table, is_amalthea) = (matches!(format, Format::Csv | Format::Xlsx), format == Format::Amalthea);
+    let (is_table, is_amalthea) = (format == Format::Csv || format.is_workbook(), format == Format::Amalthea);
     let misplaced = [
         ("--columns", options.columns.is_some() && !is_table),
-        ("--sheet", options.sheet.is_some() && format != Format::Xlsx),
-        ("--priority-order", options.priority_order.is_some() && !is_table && !is_amalthea),
+        ("--sheet", options.sheet.is_some() && !format.is_workbook()),
+        ("--decimal-mark", options.decimal_mark.is_some() && !is_table && format != Format::Yaml),
+        (
+            "--priority-order",
+            options.priority_order.is_some() && !is_table && !is_amalthea && format != Format::Yaml,
+        ),
         ("--core-type", options.core_type.is_some() && !is_amalthea),
     ];
     let Some((option, _)) = misplaced.iter().find(|(_, is_misplaced)| *is_misplaced) else { return Ok(()) };

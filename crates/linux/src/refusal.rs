@@ -12,6 +12,8 @@ pub enum Refusal {
     Unschedulable(Diagnostic),
     /// Something is wrong with the settings, the bodies or the machine.
     Other(Diagnostic),
+    /// The system is schedulable only under assumptions that are not accepted.
+    Undecided(Diagnostic),
 }
 
 impl From<Diagnostic> for Refusal {
@@ -21,7 +23,9 @@ impl From<Diagnostic> for Refusal {
 }
 
 impl From<Refusal> for Diagnostic {
-    fn from((Refusal::Unschedulable(reason) | Refusal::Other(reason)): Refusal) -> Diagnostic {
+    fn from(
+        (Refusal::Unschedulable(reason) | Refusal::Other(reason) | Refusal::Undecided(reason)): Refusal,
+    ) -> Diagnostic {
         reason
     }
 }

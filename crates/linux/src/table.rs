@@ -17,7 +17,7 @@ pub(crate) fn in_nanoseconds(plan: &Plan, scale: Scale, allows_unsafe: bool) -> 
     }
     let options = AnalysisOptions::new(plan.analysis().method(), plan.analysis().carry_in());
     let fine = fine_system(plan, scale).and_then(|system| Plan::new(&system, options, plan.protocol()));
-    match fine.ok().filter(|fine| fine.analysis().is_schedulable()) {
+    match fine.ok().filter(|fine| fine.analysis().is_schedulable_if_assumed()) {
         Some(fine) => Ok(scaled(&fine, Scale::of(fine.system())?)),
         None if allows_unsafe => Ok(scaled(plan, scale)),
         None => Err(Diagnostic::new(
@@ -35,7 +35,13 @@ fn fine_system(plan: &Plan, scale: Scale) -> Result<System> {
         spec.timebase = timebase;
         refine(&mut spec.overhead);
         for task in &mut spec.tasks {
-            let times = [&mut task.period, &mut task.deadline, &mut task.offset, &mut task.jitter];
+            let times = [
+                &mut task.period,
+                &mut task.deadline,
+                &mut task.offset,
+                &mut task.jitter,
+                &mut task.blocking,
+            ];
             task.wcet.iter_mut().chain(&mut task.overhead).chain(times).for_each(refine);
         }
     })

@@ -75,6 +75,7 @@ fn load(mut options: Options) -> Called {
         (None, None) => vec![formats::parse("<text>", text.unwrap_or_default().as_bytes(), &loading)?],
     };
     let systems: Vec<String> = loaded.iter().map(|loaded| to_json(&loaded.system)).collect();
+    warnings.extend(loaded.iter().flat_map(|loaded| formats::open_assumptions(&loaded.system)));
     warnings.extend(loaded.into_iter().flat_map(|loaded| loaded.warnings));
     answer(systems, "", warnings)
 }

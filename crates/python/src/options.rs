@@ -65,7 +65,17 @@ impl Options {
 
     pub fn system(&mut self) -> Result<System> {
         let json = self.text("system").unwrap_or_default();
-        Ok(parse("system.json", json.as_bytes(), &LoadOptions::default())?.system)
+        let mut options = LoadOptions::default();
+        options.assume = self.texts("assume");
+        Ok(parse("system.json", json.as_bytes(), &options)?.system)
+    }
+
+    /// One, or a list.
+    fn texts(&mut self, key: &str) -> Vec<String> {
+        match self.values.remove(key) {
+            Some(Value::Array(items)) => items.into_iter().map(spelt).collect(),
+            one => one.into_iter().map(spelt).collect(),
+        }
     }
 
     pub fn loading(&mut self) -> Result<LoadOptions> {
@@ -76,11 +86,9 @@ impl Options {
         (options.clamp_deadlines, options.priority_order) =
             (self.flag("clamp_deadlines")?, self.named("priority_order")?);
         (options.sheet, options.core_type) = (self.text("sheet"), self.text("core_type"));
-        let rules = match self.values.remove("criticality") {
-            Some(Value::Array(rules)) => rules,
-            one => one.into_iter().collect(),
-        };
-        options.criticality = rules.into_iter().map(|rule| spelt(rule).parse()).collect::<Result<_>>()?;
+        (options.decimal_mark, options.assume) = (self.named("decimal_mark")?, self.texts("assume"));
+        options.criticality =
+            self.texts("criticality").iter().map(|rule| rule.parse()).collect::<Result<_>>()?;
         Ok(options)
     }
 
@@ -90,6 +98,7 @@ impl Options {
         for key in keys {
             self.text(key).map_or(Ok(()), |value| options.set(key, &value))?;
         }
+        options.analysis.strict = self.flag("strict")?;
         self.warnings.extend(options.check()?);
         Ok(options)
     }

@@ -133,10 +133,14 @@ impl Diagnostic {
     }
 }
 
+/// Whether the character is a control, breaks a line, or changes the direction of the text around it.
+pub fn is_steering(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Users' text with control characters escaped, so that it cannot steer a terminal, or break a table or XML.
 pub fn printable(text: &str) -> String {
-    let is_steering =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         match character {

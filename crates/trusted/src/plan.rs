@@ -122,7 +122,7 @@ impl Plan {
     /// only the rem-job order or the resume differs.
     pub fn with_protocol(&self, protocol: Protocol) -> Result<Plan> {
         validate_protocol_for(&self.system, protocol)?;
-        if self.has_table_for(protocol) && self.analysis.is_schedulable() {
+        if self.has_table_for(protocol) && self.analysis.is_schedulable_if_assumed() {
             return Ok(Plan { protocol, ..self.clone() });
         }
         Plan::with_analysis(&self.system, self.analysis.clone(), protocol)
@@ -222,7 +222,7 @@ impl Extras {
             (RemJobPolicy::Slack, _) => EnlargedBudgets::new(system, analysis)
                 .map(|enlarged| Extras::Slack(Box::new(enlarged)))
                 .ok_or_else(|| needs_bounds("the `slack` rem-job policy")),
-            _ if analysis.is_schedulable() => Ok(Extras::Nothing),
+            _ if analysis.is_schedulable_if_assumed() => Ok(Extras::Nothing),
             (RemJobPolicy::Wcrt, _) => Err(needs_bounds("the `wcrt` rem-job policy")),
             (_, ResumePolicy::Chain) => Err(needs_bounds("the `chain` resume policy")),
             _ => Ok(Extras::Nothing),

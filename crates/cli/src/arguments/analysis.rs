@@ -20,6 +20,9 @@ pub struct AnalysisArguments {
     /// Where priorities come from [default: given if the file has them, else best]
     #[arg(long, value_parser = named::<Priorities>())]
     priorities: Option<Priorities>,
+    /// Count harmless assumptions too: the result is undecided until `--assume` accepts each
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     placement: PlacementArguments,
 }
@@ -40,7 +43,7 @@ impl AnalysisArguments {
     pub fn options(&self) -> Result<PlanOptions, Diagnostic> {
         let mut options = PlanOptions::default();
         (options.analysis.method, options.analysis.carry_in) = (self.analysis, self.carry_in);
-        options.analysis.priorities = self.priorities;
+        (options.analysis.priorities, options.analysis.strict) = (self.priorities, self.strict);
         (options.placement.rule, options.placement.cluster_size) =
             (self.placement.placement, self.placement.cluster_size);
         options.placement.chosen().map(|_| options)

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::TypedValueParser;
 use modeshift_core::Diagnostic;
-use modeshift_core::formats::{BudgetFactor, Columns, CriticalityRule, Format, LoadOptions, PriorityOrder};
+use modeshift_core::formats::{
+    BudgetFactor, Columns, CriticalityRule, DecimalMark, Format, LoadOptions, PriorityOrder,
+};
 use modeshift_core::kernel::MAX_PROCESSORS;
 use modeshift_core::model::{Quantity, Unit};
 
@@ -16,7 +18,7 @@ const MOST_THREADS: i64 = 1024;
 
 #[derive(Debug, Args)]
 pub struct InputArguments {
-    /// A system file, a table (CSV, xlsx), a SimSo, rt-app or Amalthea file, or `-` for standard input. A
+    /// A system file, a table (CSV, Markdown, a workbook), a list of tasks (JSON, YAML), a SimSo, rt-app or Amalthea file, or `-` for standard input. A
     /// `.jsonl` file holds one system a line
     pub file: PathBuf,
     /// The file's format, if its name and content should not decide
@@ -48,10 +50,16 @@ pub struct InputArguments {
     /// Which way priority numbers run [default: smaller is higher in a table, larger in Amalthea]
     #[arg(long, value_name = "ORDER", value_parser = named::<PriorityOrder>(), help_heading = "Input")]
     priority_order: Option<PriorityOrder>,
+    /// Which mark comes before the decimals in a table; the other then separates thousands
+    #[arg(long, value_name = "MARK", value_parser = named::<DecimalMark>(), help_heading = "Input")]
+    decimal_mark: Option<DecimalMark>,
+    /// Accept an assumption by its name, or `all`. May be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',', help_heading = "Input")]
+    assume: Vec<String>,
     /// The sheet of a workbook, if several hold tasks
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     sheet: Option<String>,
-    /// The processing unit definition of an Amalthea model, if it has several
+    /// Run every task of an Amalthea model on the cores of this processing unit definition
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     core_type: Option<String>,
     /// Threads for a `.jsonl` batch [default: one a core]
@@ -77,6 +85,7 @@ impl InputArguments {
         options.clamp_deadlines = self.clamp_deadlines;
         options.columns = self.columns.clone();
         options.priority_order = self.priority_order;
+        (options.decimal_mark, options.assume) = (self.decimal_mark, self.assume.clone());
         options.sheet = self.sheet.clone();
         options.core_type = self.core_type.clone();
         Ok(options)

@@ -59,7 +59,7 @@ impl Check {
         }
         drop(show);
         self.page.write(&output.warnings, || Page::check(&report))?;
-        let status = Status::good_if(report.passes());
+        let status = Status::of(&analysis, report.passes_if_assumed());
         if self.json {
             let append = |text: &mut Vec<u8>| {
                 report.append_json(text);

@@ -54,7 +54,7 @@ impl Compare {
         let system = placed(system, planning, output)?;
         let scenario = self.scenario.scenario(&system, output)?;
         let comparison = compare(&system, &planning.for_comparison(self.all), &scenario)?;
-        let status = Status::good_if(comparison.passes());
+        let status = Status::of(&comparison.analysis, comparison.passes_if_assumed());
         let report = CompareReport::new(&comparison, &scenario).with_details(self.details);
         self.page.write(&output.warnings, || {
             Ok(Page::compare(&comparison, &scenario, span)?.with_report(&report))

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use clap::{Args, ValueEnum};
 use modeshift_core::Diagnostic;
-use modeshift_core::formats::{to_json, to_rt_app, to_simso, to_toml};
+use modeshift_core::formats::{open_assumptions, to_json, to_rt_app, to_simso, to_toml};
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::placement::Placement;
@@ -65,7 +65,7 @@ impl Convert {
             Target::Simso => to_simso(system, &mut warnings)?,
             Target::RtApp => to_rt_app(system, &mut warnings)?,
         };
-        output.warn(warnings);
+        output.warn(open_assumptions(system).chain(warnings));
         despite_closed_pipe(output.writer.write_all(text.as_bytes()), Status::Good)
     }
 
@@ -83,7 +83,7 @@ impl Convert {
             return Ok(system);
         }
         let analysis = options.analyse(&system)?;
-        if !analysis.is_schedulable() && !is_placed {
+        if !analysis.is_schedulable_if_assumed() && !is_placed {
             warnings.push(
                 Diagnostic::new("the system is not shown schedulable with the priorities that were written")
                     .with_help("`modeshift check` shows where it fails"),

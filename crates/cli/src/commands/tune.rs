@@ -45,8 +45,9 @@ impl Tune {
         }
         let system = placed(given, options, output)?;
         let tuning = tune_placed(given, &system, options.analysis, options.placement.chosen()?)?;
-        let passes = tuning.passes();
-        let status = output.report(&TuneReport::new(&tuning), self.json, Status::good_if(passes))?;
+        let passes = tuning.analysis.is_schedulable_if_assumed();
+        let status =
+            output.report(&TuneReport::new(&tuning), self.json, Status::of(&tuning.analysis, passes))?;
         if let Some(path) = &self.write {
             self.save(&tuning.prioritised, path)?;
             output.warn((!passes).then(|| Diagnostic::new("the saved system is not shown schedulable")));

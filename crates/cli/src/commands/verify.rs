@@ -126,7 +126,7 @@ impl Verify {
                 write_file(path, job_list_to_csv(plan.system(), &counterexample.job_list(plan.system())?))?;
                 let replay = Diagnostic::new("the counterexample is one of the placed system")
                     .with_help(format!("replay it with `{}` too", planning.placement.chosen()?));
-                output.warn((plan.system() != system).then_some(replay));
+                output.warn((plan.system().tasks() != system.tasks()).then_some(replay));
             }
             self.page.write(&output.warnings, || report.page(counterexample))?;
         } else if self.page.is_wanted() || self.counterexample.is_some() {

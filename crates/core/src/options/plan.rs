@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use modeshift_kernel::{Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
-use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
-use modeshift_trusted::model::System;
+use modeshift_trusted::analysis::{Analysis, AnalysisOptions, Priorities};
+use modeshift_trusted::model::{System, Topic};
 use modeshift_trusted::{Diagnostic, Plan, Result, analyse_for, validate_protocol};
 
 use super::protocol_warnings;
@@ -126,15 +126,31 @@ impl PlanOptions {
 
     /// `system` with the affinities of the chosen placement. `report` is told how far the search is, and a search
     /// that fails adds to `warnings`.
+    ///
+    /// To name a placement or a search for priorities accepts that they replace those of the file.
     pub fn place<'s>(
         &self,
         system: &'s System,
         report: &dyn Fn(Progress),
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Cow<'s, System>> {
-        let placement = self.placement.chosen()?;
-        let (placed, has_failed) = Placer::new(self.analysis).reporting(report).attempt(system, placement)?;
-        if has_failed {
+        let (placement, assumed) = (self.placement.chosen()?, &system.spec().assumptions);
+        let is_narrowed = placement == Placement::Given
+            && assumed.iter().any(|assumption| assumption.name == Topic::Affinity.name())
+            && system.has_overlap();
+        let placer = Placer::new(self.analysis).reporting(report);
+        let (placed, has_failed) =
+            placer.attempt(system, if is_narrowed { Placement::Best } else { placement })?;
+        let replaces_priorities = self.analysis.priorities.is_some_and(|source| source != Priorities::Given);
+        let is_replaced = |name: &&str| match Topic::from_name(name) {
+            Some(Topic::Affinity) => placement != Placement::Given,
+            Some(Topic::Scheduler | Topic::Priorities) => replaces_priorities,
+            _ => false,
+        };
+        let replaced: Vec<&str> =
+            assumed.iter().map(|assumption| &*assumption.name).filter(is_replaced).collect();
+        let placed = if replaced.is_empty() { placed } else { Cow::Owned(placed.accepting(&replaced)) };
+        if has_failed && !is_narrowed {
             let message =
                 format!("`{placement}` found no placement that passes, so its best attempt is used");
             warnings.push(Diagnostic::new(message).with_help("`modeshift check` shows where that fails"));

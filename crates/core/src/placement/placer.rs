@@ -92,7 +92,9 @@ impl<'a> Placer<'a> {
         };
         match found {
             Some(found) => Ok(found.passes == Some(wanted)),
-            None => Ok(system.refuse_unplaced().is_ok() && analyse(system, wanted)?.is_schedulable()),
+            None => {
+                Ok(system.refuse_unplaced().is_ok() && analyse(system, wanted)?.is_schedulable_if_assumed())
+            }
         }
     }
 

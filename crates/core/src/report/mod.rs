@@ -1,5 +1,6 @@
 //! Results as users see them. A report's `Display` is its text, and its `Serialize` its JSON.
 
+pub(crate) mod assumptions;
 mod campaign;
 mod check;
 mod compare;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use modeshift_formats::escape_steering;
 use modeshift_kernel::Time;
 use modeshift_trusted::simulate::{Event, Observer};
 use serde::Serialize;
@@ -34,7 +35,8 @@ impl<W: Write> ModeChangeWriter<W> {
     /// Ends the object with the keys of `rest`, which is an object that has some, and a line end.
     pub fn finish(self, rest: &impl Serialize) -> io::Result<()> {
         let mut out = self.stream.finish()?;
-        let rest = serde_json::to_vec(rest)?;
+        let mut rest = serde_json::to_vec(rest)?;
+        escape_steering(&mut rest);
         [b"],", &rest[1..], b"\n"].into_iter().try_for_each(|part| out.write_all(part))
     }
 

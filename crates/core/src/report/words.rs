@@ -9,10 +9,6 @@ use serde::Serialize;
 /// What stands in a cell that has no value.
 pub(crate) const NOTHING: &str = "-";
 
-/// What `verify` and `window` assume beyond the analysis.
-pub(crate) const TIE_CONDITION: &str = "The verdict assumes that of tasks with equal priority the earlier in the file \
-    runs first, and preempts the later. A first-come scheduler does not do that.";
-
 /// A protocol's short name, such as `budget wcet drain`. An unsafe one says so.
 pub fn protocol_name(protocol: Protocol) -> String {
     let mut name = format!("{} {} {}", protocol.trigger, protocol.rem_jobs, protocol.resume);

@@ -102,7 +102,7 @@ pub fn tune_placed(
     let free = Judge { system: placed, options, prioritised: &prioritised, judges_all: false };
     let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
     let (mut budget_growth, mut section_growth, mut level_growth, mut promotions) = Default::default();
-    if analysis.is_schedulable() {
+    if analysis.is_schedulable_if_assumed() {
         budget_growth =
             in_parallel(change::budgets(placed), |(task, level)| Some(judge.largest_budget(task, level)));
         section_growth = in_parallel(change::sections(placed), |(task, section)| {
@@ -113,6 +113,8 @@ pub fn tune_placed(
         promotions = promote::promotions(judge);
     }
     let (repairs, cluster_repairs) = repairs(judge, &analysis);
+    // Affinities that overlap cannot be kept as given.
+    let given = if placement == Placement::Given { placed } else { given };
     let fewest_by_placement = fewest_by_placement(Judge { system: given, ..free }, placement);
     let fewest_processors =
         fewest_by_placement.iter().find(|(kind, _)| *kind == placement).and_then(|found| found.1);

@@ -4,7 +4,7 @@ use modeshift_trusted::diagnostic::{Diagnostic, Field, Result, quoted, suggestio
 use modeshift_trusted::model::{Quantity, Unit};
 
 use super::fields::{Criticality, SystemDraft};
-use super::grades::{Grade, Grading};
+use super::grades::Grading;
 use crate::options::{CriticalityRule, LoadOptions};
 
 /// `grading` is what an imported file says about levels. A system file has none.
@@ -79,10 +79,10 @@ fn set_levels(
     }
     let mut grading = grading.unwrap_or_default();
     grading.grades.resize(draft.tasks.len(), None);
-    for (grade, level) in grading.grades.iter_mut().zip(chosen) {
+    for (task, level) in chosen.into_iter().enumerate() {
         if let Some(level) = level {
-            *grade =
-                Some(Grade::parse(level, grading.named).map_err(|error| error.within("`--criticality`"))?);
+            grading.grades[task] =
+                Some(grading.grade(level).map_err(|error| error.within("`--criticality`"))?);
         }
     }
     grading.apply(draft, if options.budget_factor.is_some() { 2 } else { 1 }, warnings)

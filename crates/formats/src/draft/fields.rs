@@ -2,12 +2,12 @@
 
 #[cfg(feature = "full")]
 use {
-    super::schema_types::{TimeSchema, UnitSchema},
+    super::schema_types::{AssumptionSchema, TimeSchema, UnitSchema},
     modeshift_kernel::{MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS},
     schemars::JsonSchema,
 };
 
-use modeshift_trusted::model::{Quantity, Unit};
+use modeshift_trusted::model::{Assumption, Quantity, Unit};
 
 /// The newest version of the system file that this release reads.
 pub(crate) const FORMAT_VERSION: u64 = 1;
@@ -39,6 +39,12 @@ pub(crate) struct SystemDraft {
     /// What scheduling one job costs. It is added to every budget.
     #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
     pub(crate) overhead: Option<Quantity>,
+    /// Where this system differs from the one that it stands for.
+    #[cfg_attr(feature = "full", schemars(rename = "assumption", default, with = "Vec<AssumptionSchema>"))]
+    pub(crate) assumptions: Vec<Assumption>,
+    /// The names of the assumptions that are accepted.
+    #[cfg_attr(feature = "full", schemars(default))]
+    pub(crate) assume: Vec<String>,
     /// The tasks.
     #[cfg_attr(feature = "full", schemars(rename = "task"))]
     #[cfg_attr(feature = "full", schemars(length(min = 1, max = MAX_TASKS)))]
@@ -63,7 +69,7 @@ pub(crate) struct TaskDraft {
     pub(crate) wcet: Budgets,
     /// A level's name or number. The default is the length of `wcet`.
     pub(crate) criticality: Option<Criticality>,
-    /// 1 is the highest. Give it for every task or for none. Tasks that share several processors must differ.
+    /// 1 is the highest. Give it for every task or for none. On several processors a tie is an assumption.
     #[cfg_attr(feature = "full", schemars(range(min = 1)))]
     pub(crate) priority: Option<u64>,
     /// The first release in a simulation.
@@ -84,6 +90,9 @@ pub(crate) struct TaskDraft {
     pub(crate) sections: Vec<SectionDraft>,
     /// If false, each job runs to its end once it has started. The default is true.
     pub(crate) preemptive: Option<bool>,
+    /// The longest that a job can be blocked by something that `sections` do not state.
+    #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
+    pub(crate) blocking: Option<Quantity>,
 }
 
 /// Critical sections of one length.
@@ -100,13 +109,28 @@ pub(crate) struct SectionDraft {
     /// How many a job can have. The default is 1.
     #[cfg_attr(feature = "full", schemars(range(min = 1)))]
     pub(crate) count: Option<u64>,
+    /// Its length is the task's largest budget, which the options may still raise.
+    #[cfg_attr(feature = "full", schemars(skip))]
+    pub(crate) lasts_whole_job: bool,
+}
+
+impl SectionDraft {
+    pub(crate) fn new(lock: Option<String>, length: Quantity, count: Option<u64>) -> SectionDraft {
+        SectionDraft { lock, length, count, lasts_whole_job: false }
+    }
 }
 
 impl SystemDraft {
     /// Every time but the tick.
     pub(crate) fn times_mut(&mut self) -> impl Iterator<Item = &mut Quantity> {
         self.overhead.iter_mut().chain(self.tasks.iter_mut().flat_map(|task| {
-            let optional = [&mut task.deadline, &mut task.offset, &mut task.overhead, &mut task.jitter];
+            let optional = [
+                &mut task.deadline,
+                &mut task.offset,
+                &mut task.overhead,
+                &mut task.jitter,
+                &mut task.blocking,
+            ];
             let lengths = task.sections.iter_mut().map(|section| &mut section.length);
             std::iter::once(&mut task.period)
                 .chain(&mut task.wcet.0)
@@ -137,6 +161,7 @@ impl TaskDraft {
             jitter: None,
             sections: Vec::new(),
             preemptive: None,
+            blocking: None,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use modeshift_kernel::MAX_LEVELS;
-use modeshift_trusted::diagnostic::{Diagnostic, Field, Result, quoted};
+use modeshift_trusted::diagnostic::{Diagnostic, Field, Result, quoted, suggestion};
 use modeshift_trusted::model::Quantity;
 
 use super::fields::{Criticality, SystemDraft, TaskDraft};
@@ -13,6 +13,7 @@ use crate::text::names::{in_task, tasks_named};
 pub(crate) enum Scale {
     Number,
     LowHigh,
+    LowMediumHigh,
     Asil,
     Dal,
 }
@@ -23,13 +24,14 @@ impl Scale {
         match self {
             Scale::Number => &[],
             Scale::LowHigh => &["LO", "HI"],
+            Scale::LowMediumHigh => &["LO", "MED", "HI"],
             Scale::Asil => &["QM", "ASIL-A", "ASIL-B", "ASIL-C", "ASIL-D"],
             Scale::Dal => &["DAL-E", "DAL-D", "DAL-C", "DAL-B", "DAL-A"],
         }
     }
 
     fn description(self) -> &'static str {
-        ["a number", "LO or HI", "an ASIL", "a DAL"][self as usize]
+        ["a number", "LO or HI", "LO, MED or HI", "an ASIL", "a DAL"][self as usize]
     }
 }
 
@@ -40,9 +42,47 @@ pub(crate) struct Grade {
     rank: u8,
 }
 
+/// A system file may use these as names of its own, in any order.
+const SYNONYMS: [(&str, Scale, u8); 3] = [
+    ("lc soft noncritical notcritical besteffort lowcriticality", Scale::LowHigh, 1),
+    ("hc hard critical safetycritical highcriticality", Scale::LowHigh, 2),
+    ("m mc med mid medium middle firm", Scale::LowMediumHigh, 2),
+];
+
 impl Grade {
     /// `named` is the scale that a header names, if it does.
     pub(crate) fn parse(text: &str, named: Option<Scale>) -> Result<Grade> {
+        let word: String = text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+        let synonym = SYNONYMS.iter().find(|(words, ..)| words.split(' ').any(|known| known == word));
+        let synonym = synonym.filter(|_| named.is_none()).map(|&(_, scale, rank)| Grade { scale, rank });
+        synonym.map_or_else(|| Grade::parse_usual(text, named), Ok)
+    }
+
+    /// Whether the text is a grade of a safety standard, whatever its column is called.
+    pub(crate) fn names_its_scale(text: &str) -> bool {
+        let grade = Grade::parse_usual(text.split('(').next().unwrap_or(text), None);
+        grade.is_ok_and(|grade| {
+            matches!(grade.scale, Scale::Asil | Scale::Dal) || text.to_uppercase().starts_with("SIL")
+        })
+    }
+
+    /// A number has none.
+    pub(crate) fn name(self) -> Option<&'static str> {
+        self.scale.names().get(usize::from(self.rank).checked_sub(1)?).copied()
+    }
+
+    /// `LO` and `HI` make room for `MED` where that is in use. The error is the position of one that does not fit.
+    pub(crate) fn on_one_scale(grades: impl Iterator<Item = Grade>) -> Result<Vec<Grade>, usize> {
+        let mut grades: Vec<Grade> = grades.collect();
+        if grades.iter().any(|grade| grade.scale == Scale::LowMediumHigh) {
+            for grade in grades.iter_mut().filter(|grade| grade.scale == Scale::LowHigh) {
+                *grade = Grade { scale: Scale::LowMediumHigh, rank: 2 * grade.rank - 1 };
+            }
+        }
+        grades.iter().position(|grade| grade.scale != grades[0].scale).map_or(Ok(grades), Err)
+    }
+
+    fn parse_usual(text: &str, named: Option<Scale>) -> Result<Grade> {
         let word: String = text.to_uppercase().chars().filter(|c| !matches!(c, ' ' | '-' | '_')).collect();
         let word = ["LEVEL", "SIL"].iter().find_map(|label| word.strip_prefix(label)).unwrap_or(&word);
         let on = |scale: Scale, name: &str| {
@@ -77,7 +117,8 @@ impl Grade {
 
 /// Refuses names of a known scale that are not in rising order: the most critical tasks would be suspended.
 pub(crate) fn check_level_order(names: &[String]) -> Result<()> {
-    let grade = |name: &String| Grade::parse(name, None).ok().filter(|grade| grade.scale != Scale::Number);
+    let grade =
+        |name: &String| Grade::parse_usual(name, None).ok().filter(|grade| grade.scale != Scale::Number);
     let graded: Vec<(&String, Grade)> = names.iter().filter_map(|name| Some((name, grade(name)?))).collect();
     let falls = |pair: &&[(&String, Grade)]| pair[0].1.scale == pair[1].1.scale && pair[0].1 > pair[1].1;
     graded.windows(2).find(falls).map_or(Ok(()), |pair| {
@@ -97,7 +138,7 @@ fn unknown_grade(text: &str, is_bare_letter: bool, named: Option<Scale>) -> Diag
     let (what, help) = match named {
         Some(Scale::Asil) => ("an ASIL", "use QM, A, B, C or D"),
         Some(Scale::Dal) => ("a DAL", "use A, B, C, D or E"),
-        _ => ("a criticality", "use LO or HI, a number (larger is more critical), `ASIL-B` or `DAL-B`"),
+        _ => ("a criticality", "use LO, MED or HI, a number (larger is more critical), `ASIL-B` or `DAL-B`"),
     };
     Diagnostic::new(format!("{} is not {what}", quoted(text))).with_help(help)
 }
@@ -111,18 +152,35 @@ pub(crate) struct Grading {
     pub(crate) named: Option<Scale>,
     /// A task's second budget is the one for its own level, whichever that is.
     pub(crate) budgets_are_low_high: bool,
+    /// Of the levels, lowest first, if the file has budgets by name.
+    pub(crate) names: Vec<String>,
 }
 
 impl Grading {
+    pub(crate) fn grade(&self, text: &str) -> Result<Grade> {
+        if self.names.is_empty() {
+            return Grade::parse(text, self.named);
+        }
+        let usual = Grade::parse(text, self.named).ok().and_then(Grade::name);
+        let position = self
+            .names
+            .iter()
+            .position(|name| name.eq_ignore_ascii_case(text) || Some(name.as_str()) == usual);
+        position.map(|position| Grade { scale: Scale::Number, rank: position as u8 + 1 }).ok_or_else(|| {
+            Diagnostic::new(format!("no level is named {}", quoted(text)))
+                .with_help(suggestion(text, self.names.iter().map(String::as_str)))
+        })
+    }
+
     /// Gives each task a level, with the unused grades closed up. There are at least `fewest` levels if the
     /// scale has room for them below the highest grade.
     pub(crate) fn apply(
-        &self,
+        mut self,
         draft: &mut SystemDraft,
         fewest: usize,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<()> {
-        let scale = self.scale(draft)?;
+        let scale = self.settle_scale(draft)?;
         let from_zero = self.grades.iter().flatten().any(|grade| grade.rank == 0);
         let rank = |(task, grade): (&TaskDraft, &Option<Grade>)| {
             grade.map_or(task.wcet.0.len(), |grade| usize::from(grade.rank) + usize::from(from_zero))
@@ -151,23 +209,28 @@ impl Grading {
                 task.wcet.0.resize(level.max(2), high);
             }
         }
-        let names = kept.iter().map(|rank| scale.names().get(rank - 1).map(|name| name.to_string()));
+        let usual = |rank: &usize| scale.names().get(rank - 1).map(|name| name.to_string());
+        let names = kept.iter().map(|rank| self.names.get(rank - 1).cloned().or_else(|| usual(rank)));
         draft.levels = names.collect::<Option<_>>().unwrap_or_default();
         Ok(())
     }
 
-    fn scale(&self, draft: &SystemDraft) -> Result<Scale> {
-        let mut scales =
-            self.grades.iter().enumerate().filter_map(|(task, grade)| Some((task, (*grade)?.scale)));
-        let Some((_, first)) = scales.next() else {
-            return Ok(if self.budgets_are_low_high { Scale::LowHigh } else { Scale::Number });
-        };
-        let Some((task, other)) = scales.find(|&(_, scale)| scale != first) else { return Ok(first) };
-        let (other, first) = (other.description(), first.description());
-        let error = Diagnostic::new(format!("its criticality is {other}, but an earlier task's is {first}"))
+    fn settle_scale(&mut self, draft: &SystemDraft) -> Result<Scale> {
+        let graded: Vec<(usize, Grade)> =
+            self.grades.iter().enumerate().filter_map(|(task, grade)| Some((task, (*grade)?))).collect();
+        let grades = Grade::on_one_scale(graded.iter().map(|&(_, grade)| grade)).map_err(|position| {
+            let ((task, other), first) = (graded[position], graded[0].1.scale.description());
+            let error = Diagnostic::new(format!(
+                "its criticality is {}, but an earlier task's is {first}",
+                other.scale.description()
+            ))
             .with_help("use one scale for all tasks, in the file and in `--criticality`")
             .about(Field::of_task(task, "criticality"));
-        Err(in_task(&draft.tasks[task].name_at(task))(error))
+            in_task(&draft.tasks[task].name_at(task))(error)
+        })?;
+        graded.iter().zip(&grades).for_each(|(&(task, _), &grade)| self.grades[task] = Some(grade));
+        let default = if self.budgets_are_low_high { Scale::LowHigh } else { Scale::Number };
+        Ok(grades.first().map_or(default, |grade| grade.scale))
     }
 }
 

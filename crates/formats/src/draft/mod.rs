@@ -1,6 +1,7 @@
 //! What every reader produces, and the one way from there to a checked system.
 
 mod amend;
+pub(crate) mod assumptions;
 pub(crate) mod fields;
 mod finish;
 pub(crate) mod grades;

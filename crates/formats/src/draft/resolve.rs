@@ -8,7 +8,7 @@ use modeshift_trusted::model::{
 
 use super::fields::{Criticality, FORMAT_VERSION, Processors, SystemDraft, TaskDraft};
 use super::grades::check_level_order;
-use super::sections;
+use super::{assumptions, sections};
 use crate::options::{BudgetFactor, LoadOptions};
 use crate::text::names::tasks_named;
 
@@ -78,9 +78,10 @@ pub(super) fn resolve(
     let mut spec = SystemSpec::new(usize::try_from(processors).unwrap_or(usize::MAX), tasks);
     (spec.name, spec.timebase) = (draft.name, timebase);
     (spec.level_names, spec.overhead) = (resolver.level_names, overhead.unwrap_or_default());
+    spec.assumptions = draft.assumptions;
     let system = if options.will_be_placed { System::unplaced(spec) } else { System::new(spec) }?;
     warnings.extend(sections::doubtful_locks(&system));
-    Ok((system, is_tightened))
+    Ok((assumptions::accept(system, &draft.assume, &options.assume)?, is_tightened))
 }
 
 fn clamp_deadlines(tasks: &mut [TaskSpec]) -> Option<Diagnostic> {
@@ -147,10 +148,15 @@ impl Resolver<'_> {
         let affinity = draft.affinity.as_ref().map(affinity).transpose();
         task.affinity = affinity.map_err(|error| error.about(field("affinity")))?;
         task.jitter = self.optional(draft.jitter, Rounding::Up, field("jitter"))?.unwrap_or_default();
+        task.blocking = self.optional(draft.blocking, Rounding::Up, field("blocking"))?.unwrap_or_default();
         task.preemptive = draft.preemptive.unwrap_or(true);
         for (item, written) in draft.sections.iter_mut().enumerate() {
-            let length =
-                self.time(written.length, Rounding::Up, field("sections").item(item).part("length"))?;
+            let length = match task.wcet.last().filter(|_| written.lasts_whole_job) {
+                Some(&budget) => budget,
+                None => {
+                    self.time(written.length, Rounding::Up, field("sections").item(item).part("length"))?
+                }
+            };
             let mut section = Section::non_preemptive(length.0).times(written.count.unwrap_or(1));
             section.lock = written.lock.take();
             task.sections.push(section);

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use modeshift_trusted::model::Unit;
+use modeshift_kernel::Named;
+use modeshift_trusted::model::{Effect, Unit};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 /// Stands for [`Quantity`](modeshift_trusted::model::Quantity).
@@ -33,5 +34,29 @@ impl JsonSchema for UnitSchema {
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({"enum": Unit::ALL.map(Unit::symbol)})
+    }
+}
+
+/// Stands for [`Assumption`](modeshift_trusted::model::Assumption).
+pub(crate) struct AssumptionSchema;
+
+impl JsonSchema for AssumptionSchema {
+    fn schema_name() -> Cow<'static, str> {
+        "Assumption".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        let effects: Vec<&str> = Effect::ALL.iter().map(|effect| effect.name()).collect();
+        json_schema!({
+            "type": "object",
+            "required": ["name", "text"],
+            "additionalProperties": false,
+            "properties": {
+                "name": {"description": "By which `assume` and `--assume` accept it.", "type": "string"},
+                "effect": {"description": "What it can do to a verdict. The default is `flattering`.", "enum": effects},
+                "tasks": {"description": "The tasks that it concerns.", "type": "array", "items": {"type": "string"}},
+                "text": {"description": "What is assumed.", "type": "string"},
+            },
+        })
     }
 }

@@ -2,10 +2,15 @@
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
-use modeshift_trusted::model::{Affinity, System, TaskSpec};
+use modeshift_trusted::model::{Affinity, Assumption, System, TaskSpec};
 use rustc_hash::FxHashSet;
 
+use crate::draft::assumptions;
+use crate::native::values::Reader;
+use crate::native::write::assumptions_json;
 use crate::text::names::tasks_named;
+use crate::text::source::Source;
+use crate::text::tree::Node;
 
 pub(super) const MILLISECOND_IN_PICOSECONDS: u128 = 1_000_000_000;
 
@@ -18,12 +23,16 @@ pub(super) struct ExportedTask {
     pub(super) deadline: Ticks,
     pub(super) budget: Ticks,
     pub(super) offset: Ticks,
+    /// Each time that a job takes a lock, if the tool has them: the lock's number, and for how long.
+    pub(super) locks: Vec<(usize, Ticks)>,
 }
 
 pub(super) struct Export {
     /// In the system's order.
     pub(super) tasks: Vec<ExportedTask>,
     pub(super) tick_picoseconds: u128,
+    /// Those that are open, as JSON, so that an export settles none.
+    pub(super) assumptions: Option<String>,
 }
 
 impl ExportedTask {
@@ -33,7 +42,12 @@ impl ExportedTask {
 }
 
 impl Export {
-    pub(super) fn new(system: &System, tool: &str, warnings: &mut Vec<Diagnostic>) -> Result<Export> {
+    pub(super) fn new(
+        system: &System,
+        tool: &str,
+        has_locks: bool,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Export> {
         system.refuse_unplaced()?;
         let order = system.given_order().ok_or_else(|| {
             Diagnostic::new(format!("{tool} needs priorities, and the system has none"))
@@ -46,7 +60,7 @@ impl Export {
                     .with_help("every task is there, and no job overruns its lowest budget"),
             );
         }
-        warnings.extend(losses(system, tool, &order));
+        warnings.extend(losses(system, tool, has_locks, &order));
         let tick_picoseconds = system.timebase().tick_picoseconds().map(u128::from).unwrap_or_else(|| {
             let message = "the system's times have no unit, so a tick was written as 1ms";
             warnings.push(Diagnostic::new(message).with_help("to choose, pass `--unit`"));
@@ -62,6 +76,7 @@ impl Export {
                 deadline: task.deadline,
                 budget,
                 offset: task.offset,
+                locks: if has_locks { locks(system, index) } else { Vec::new() },
             }
         };
         let mut tasks: Vec<ExportedTask> =
@@ -70,26 +85,50 @@ impl Export {
         for (priority, &task) in clusters.flat_map(|order| (1..).zip(order.iter().rev())) {
             tasks[task].priority = priority;
         }
-        Ok(Export { tasks, tick_picoseconds })
+        Ok(Export { tasks, tick_picoseconds, assumptions: assumptions_json(assumptions::open(system)) })
     }
 }
 
+/// The assumptions that an export carries as JSON in a string.
+pub(super) fn carried_assumptions(file: &str, json: Option<&str>) -> Result<Vec<Assumption>> {
+    let Some(json) = json else { return Ok(Vec::new()) };
+    let source = Source::decode(file, json.as_bytes(), &mut Vec::new())?;
+    Reader { source: &source }.assumptions(&Node::from_json(&source)?)
+}
+
+/// Whether all of the task's sections can be written as events of a mutex.
+fn has_only_locks(task: &TaskSpec) -> bool {
+    const MOST_SECTIONS: u64 = 1000;
+    let count = task.sections.iter().map(|section| section.count).fold(0, u64::saturating_add);
+    task.sections.iter().all(|section| section.lock.is_some()) && count <= MOST_SECTIONS
+}
+
+fn locks(system: &System, task: usize) -> Vec<(usize, Ticks)> {
+    let spec = &system.tasks()[task];
+    let sections =
+        system.locks_of(task).iter().flatten().zip(&spec.sections).filter(|_| has_only_locks(spec));
+    sections
+        .flat_map(|(&lock, section)| std::iter::repeat_n((lock, section.length), section.count as usize))
+        .collect()
+}
+
 /// A warning for each thing that the system says and the export does not.
-fn losses(system: &System, tool: &str, order: &[usize]) -> impl Iterator<Item = Diagnostic> {
-    let names = |has: fn(&TaskSpec) -> bool| {
+fn losses(system: &System, tool: &str, has_locks: bool, order: &[usize]) -> impl Iterator<Item = Diagnostic> {
+    let names = |has: &dyn Fn(&TaskSpec) -> bool| {
         system.tasks().iter().filter(|task| has(task)).map(|task| &task.name).collect()
     };
     let seat = |task: usize| (system.cluster_of(task), system.tasks()[task].priority);
     let tied =
         order.chunk_by(|&one, &other| seat(one) == seat(other)).filter(|group| group.len() > 1).flatten();
-    let lost: [(Vec<&String>, &str, &str); 3] = [
+    let lost: [(Vec<&String>, &str, &str); 4] = [
         (
-            names(TaskSpec::has_sections),
+            names(&|task| task.has_sections() && !(has_locks && task.preemptive && has_only_locks(task))),
             "sections were left out",
-            "no job is blocked or spins, and all can be preempted",
+            "they block nobody",
         ),
+        (names(&|task| task.blocking > Ticks::ZERO), "the stated blocking was left out", "nothing causes it"),
         (
-            names(|task| task.jitter > Ticks::ZERO),
+            names(&|task| task.jitter > Ticks::ZERO),
             "the jitter was left out",
             "every job is released as it arrives",
         ),

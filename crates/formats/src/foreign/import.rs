@@ -1,41 +1,35 @@
-//! What the reader of another tool's file hands over, and the warnings about what it had to leave out.
+//! What the reader of another tool's file hands over.
 
 use std::collections::BTreeMap;
 
-use modeshift_kernel::MAX_TASKS;
+use modeshift_kernel::{MAX_TASKS, Named};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::model::{Assumption, Effect, Topic};
 
-use super::priorities;
 use super::task::ImportedTask;
 use crate::draft::fields::SystemDraft;
 use crate::draft::grades::Grading;
 use crate::options::{LoadOptions, PriorityOrder};
-use crate::text::names::tasks_named;
+use crate::text::names::listed;
 
-/// Something that a file can say about a task and the model cannot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Caveat {
-    pub(super) what: &'static str,
-    pub(super) assumed: &'static str,
+/// An assumption that is yet to get its tasks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Caveat(pub(super) Topic, pub(super) Effect, pub(super) &'static str);
+
+/// Something that was read in one way, and can be read in others.
+pub(super) struct Doubt {
+    /// How it was read, and which option settles it.
+    pub(super) text: String,
+    /// The options that give each other reading.
+    pub(super) others: Vec<LoadOptions>,
 }
 
-impl Caveat {
-    pub(super) const AFFINITY: Caveat = Caveat {
-        what: "processor affinity as this file gives it",
-        assumed: "every task may run on every processor; to pin a task, give it an `affinity` in a system file",
-    };
-    pub(super) const LOCKS: Caveat = Caveat {
-        what: "a shared lock or resource as this file gives it",
-        assumed: "no task is ever blocked; to state a lock, give its tasks `sections` in a system file",
-    };
-    pub(super) const DEPENDENCY: Caveat = Caveat {
-        what: "a dependency between tasks",
-        assumed: "each task is released on its own, and never waits for another",
-    };
-    pub(super) const NOT_PREEMPTIVE: Caveat = Caveat {
-        what: "limited preemption as this file gives it",
-        assumed: "every task can be preempted at any time; a system file has the keys `preemptive` and `sections`",
-    };
+/// How a lock is granted, where that is not known to be as in the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Protocol {
+    /// As in the model, if its users share one processor.
+    Ceiling,
+    Other,
 }
 
 #[derive(Default)]
@@ -47,8 +41,10 @@ pub(super) struct Import {
     /// The format does not say which way priorities run, so `priority_order` is only its custom.
     pub(super) order_is_guessed: bool,
     pub(super) tasks: Vec<ImportedTask>,
+    /// By lock.
+    pub(super) protocols: BTreeMap<String, Protocol>,
     pub(super) warnings: Vec<Diagnostic>,
-    caveats: BTreeMap<Caveat, Vec<String>>,
+    pub(super) doubts: Vec<Doubt>,
 }
 
 impl Import {
@@ -58,39 +54,55 @@ impl Import {
         Ok(())
     }
 
-    pub(super) fn note(&mut self, caveat: Caveat, task: &str) {
-        let tasks = self.caveats.entry(caveat).or_default();
-        if tasks.last().is_none_or(|last| last != task) {
-            tasks.push(task.to_owned());
+    pub(super) fn note(&mut self, Caveat(topic, effect, text): Caveat, task: &str) {
+        self.assume_of(topic, effect, text, [task]);
+    }
+
+    /// Of the whole system.
+    pub(super) fn assume(&mut self, topic: Topic, effect: Effect, text: impl AsRef<str>) {
+        self.entry(topic, effect, text.as_ref());
+    }
+
+    /// Nothing is assumed if there are no `tasks`.
+    pub(super) fn assume_of(
+        &mut self,
+        topic: Topic,
+        effect: Effect,
+        text: &str,
+        tasks: impl IntoIterator<Item = impl AsRef<str>>,
+    ) {
+        for task in tasks {
+            let tasks = &mut self.entry(topic, effect, text).tasks;
+            if tasks.last().is_none_or(|last| last != task.as_ref()) {
+                tasks.push(task.as_ref().to_owned());
+            }
         }
+    }
+
+    /// `what` are parts of the file, such as keys, and `kind` says which.
+    pub(super) fn unread(&mut self, effect: Effect, kind: &str, what: &[impl AsRef<str>]) {
+        if !what.is_empty() {
+            self.assume(
+                Topic::Unread,
+                effect,
+                format!("these {kind} were not read, and do not matter: {}", listed(what)),
+            );
+        }
+    }
+
+    fn entry(&mut self, topic: Topic, effect: Effect, text: &str) -> &mut Assumption {
+        let all = &mut self.system.assumptions;
+        let known =
+            all.iter().rposition(|it| it.text == text && it.effect == effect && it.name == topic.name());
+        let position = known.unwrap_or_else(|| {
+            all.push(Assumption::new(topic, effect, text));
+            all.len() - 1
+        });
+        &mut all[position]
     }
 
     pub(super) fn warn(&mut self, message: impl Into<String>, help: impl Into<String>) {
         self.warnings.push(Diagnostic::new(message).with_help(help));
-    }
-
-    /// Settles priorities and gathers the warnings. Levels are left to the options.
-    pub(super) fn into_draft(
-        mut self,
-        options: &LoadOptions,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<(SystemDraft, Grading)> {
-        if self.tasks.is_empty() {
-            return Err(Diagnostic::new("the file holds no task")
-                .with_help("it needs at least one, with a period and a budget"));
-        }
-        warnings.append(&mut self.warnings);
-        for (Caveat { what, assumed }, tasks) in &self.caveats {
-            let message = format!("{}: the model cannot express {what}", tasks_named(tasks));
-            warnings.push(Diagnostic::new(message).with_help(format!("the results assume that {assumed}")));
-        }
-        let order = options.priority_order.unwrap_or(self.priority_order);
-        let is_guess = self.order_is_guessed && options.priority_order.is_none();
-        let processors = options.processors.map(|count| count as u64).or(self.system.processors);
-        let keeps_ties = processors == Some(1) || options.will_be_placed;
-        priorities::rank(&mut self.tasks, order, is_guess, keeps_ties, self.system.unit, warnings);
-        let (tasks, grades) = self.tasks.into_iter().map(|task| (task.draft, task.grade)).unzip();
-        Ok((SystemDraft { tasks, ..self.system }, Grading { grades, ..self.grading }))
     }
 }
 

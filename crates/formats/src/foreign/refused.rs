@@ -6,9 +6,28 @@ use crate::draft::Loaded;
 use crate::format::Format;
 use crate::options::LoadOptions;
 use crate::text::source::Source;
+use crate::text::tree::Node;
 
 pub(crate) fn parse_table(_: &str, _: &[u8], format: Format, _: &LoadOptions) -> Result<Loaded> {
     Err(refusal(format))
+}
+
+pub(crate) fn parse_packed(_: &str, _: &[u8], _: &LoadOptions) -> Result<Loaded> {
+    Err(refusal(Format::Xlsx))
+}
+
+/// The reader of system files then says what is wrong.
+pub(crate) fn is_task_list(_: &Node<'_>) -> bool {
+    false
+}
+
+pub(crate) fn parse_task_list(
+    _: &Source<'_>,
+    _: Node<'_>,
+    _: &LoadOptions,
+    _: Vec<Diagnostic>,
+) -> Result<Loaded> {
+    Err(refusal(Format::Json))
 }
 
 pub(crate) fn parse_text(

@@ -4,9 +4,9 @@ use modeshift_trusted::model::{Affinity, System};
 use toml_edit::{DocumentMut, Item, Table, Value};
 
 use super::read::parse;
-use crate::format::Format;
 use crate::options::LoadOptions;
 use crate::text::source::Source;
+use crate::text::tree::Node;
 
 /// `original` with the priorities and affinities of `system`, if it is a TOML file that then reads as exactly that system.
 pub fn with_priorities_added(original: &str, system: &System) -> Option<String> {
@@ -17,7 +17,8 @@ pub fn with_priorities_added(original: &str, system: &System) -> Option<String> 
     }
     let text = document.to_string();
     let source = Source::decode("system.toml", text.as_bytes(), &mut Vec::new()).ok()?;
-    let read_back = parse(&source, Format::Toml, &LoadOptions::default(), Vec::new()).ok()?.system;
+    let read_back =
+        parse(&source, &Node::from_toml(&source).ok()?, &LoadOptions::default(), Vec::new()).ok()?.system;
     (read_back == *system).then_some(text)
 }
 

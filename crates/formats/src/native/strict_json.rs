@@ -58,6 +58,7 @@ fn task(scanner: &mut Scanner<'_>) -> Option<TaskDraft> {
         ),
         b"affinity" => once(&mut task.affinity, Some(Processors(vec![scanner.integer()?]))),
         b"jitter" => once(&mut task.jitter, scanner.time()),
+        b"blocking" => once(&mut task.blocking, scanner.time()),
         b"sections" => once(&mut sections, scanner.list(Vec::new(), MAX_TASKS, section)),
         b"preemptive" if scanner.peek()? == b't' => {
             once(&mut task.preemptive, scanner.key(b"true").then_some(true))
@@ -77,7 +78,7 @@ fn section(scanner: &mut Scanner<'_>) -> Option<SectionDraft> {
         b"count" => once(&mut count, scanner.integer()),
         _ => None,
     })?;
-    Some(SectionDraft { lock, length: length?, count })
+    Some(SectionDraft::new(lock, length?, count))
 }
 
 #[cfg(test)]

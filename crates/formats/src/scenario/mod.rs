@@ -9,7 +9,6 @@ use modeshift_kernel::{Ticks, Time};
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
 use modeshift_trusted::model::{Job, JobDetails, JobList, Quantity, System, Unit};
 use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::sheet::cell::unguarded;
 use crate::sheet::grid::{Grid, Row};
@@ -18,7 +17,7 @@ use crate::sheet::read::read_grid;
 use crate::sheet::words::Words;
 use crate::text::names::listed;
 use crate::text::source::{open, read_limited};
-use section_cell::Written;
+use section_cell::{Written, normal_form};
 
 /// The first three are required.
 const COLUMNS: [&str; 5] = ["task", "release", "execution", "arrival", "sections"];
@@ -58,7 +57,7 @@ pub fn parse_scenario(
 ) -> Result<JobList> {
     let known = columns_of(system);
     let fit = |grid: &Grid| find_header(grid, known).map_or(0, |(header, _)| grid.fit_under(header));
-    let grid = read_grid(name, bytes, None, fit, warnings)?;
+    let grid = read_grid(name, bytes, None, usize::MAX, fit, warnings)?;
     let (header, columns) = find_header(&grid, known).ok_or_else(|| {
         Diagnostic::new("the scenario has no header with one column each for task, release and execution")
             .with_help("begin it with `task,release,execution`")
@@ -79,7 +78,7 @@ pub fn parse_scenario(
     let sections: Vec<Written> = rows.clone().filter_map(written).flatten().collect();
     let times =
         rows.clone().flat_map(|row| [RELEASE, EXECUTION, ARRIVAL].map(|column| columns.cell(row, column)));
-    let numbers = Numbers::new(grid.separator, times.chain(sections.iter().flat_map(Written::times)));
+    let numbers = Numbers::new(grid.separator, None, times.chain(sections.iter().flat_map(Written::times)));
     let reader = JobReader { system, names: &names, columns, numbers };
     let read = |row: Row<'_>| {
         let job = row.check_width(header.len()).and_then(|()| reader.job(row));
@@ -152,7 +151,7 @@ impl TaskNames<'_> {
         let mut names = TaskNames { exact: FxHashMap::default(), normalised: FxHashMap::default() };
         for (index, task) in system.tasks().iter().enumerate() {
             names.exact.insert(task.name.trim(), index);
-            let form = task.name.trim().nfkc().collect();
+            let form = normal_form(task.name.trim());
             names.normalised.entry(form).and_modify(|shared| *shared = None).or_insert(Some(index));
         }
         names
@@ -160,7 +159,7 @@ impl TaskNames<'_> {
 
     fn find(&self, cell: &str) -> Option<usize> {
         let exact = self.exact.get(unguarded(cell)).or_else(|| self.exact.get(cell)).copied();
-        exact.or_else(|| *self.normalised.get(&unguarded(cell).nfkc().collect::<String>())?)
+        exact.or_else(|| *self.normalised.get(&normal_form(unguarded(cell)))?)
     }
 }
 

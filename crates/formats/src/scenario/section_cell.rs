@@ -1,7 +1,7 @@
 //! A job's sections as one cell: `state 0..2; 3..4; bus 5..7 spin 3`. The times count the job's own execution.
 
 use modeshift_kernel::Ticks;
-use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
+use modeshift_trusted::diagnostic::{Diagnostic, Result, printable, quoted};
 use modeshift_trusted::model::{JobSection, System};
 use unicode_normalization::UnicodeNormalization;
 
@@ -32,17 +32,21 @@ impl Written {
     }
 }
 
+/// What stays of a name however an editor encodes its accents and spaces, and whether or not it was escaped.
+pub(super) fn normal_form(text: &str) -> String {
+    printable(&text.nfkc().collect::<String>())
+}
+
 /// A lock's name can be any text, so the cell is matched against those of the task, the longest first.
 pub(super) fn split(system: &System, task: usize, cell: &str) -> Result<Vec<Written>> {
-    let normal = |text: &str| text.nfkc().collect::<String>();
     let own = system.locks_of(task).iter().flatten();
     let mut names: Vec<(String, usize)> =
-        own.map(|&lock| (normal(&system.locks()[lock].name), lock)).collect();
+        own.map(|&lock| (normal_form(&system.locks()[lock].name), lock)).collect();
     names.sort_by_key(|(name, lock)| {
         (std::cmp::Reverse(name.len()), !cell.contains(&system.locks()[*lock].name), *lock)
     });
     names.dedup();
-    let (cell, mut sections) = (normal(cell), Vec::new());
+    let (cell, mut sections) = (normal_form(cell), Vec::new());
     let mut rest = cell.trim();
     while !rest.is_empty() {
         let named = names.iter().filter_map(|(name, lock)| {

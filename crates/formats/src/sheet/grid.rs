@@ -6,7 +6,9 @@ use super::numbers::is_number;
 use super::separator::Separator;
 
 /// A header must be among the first this many rows that are not blank.
-pub(super) const ROWS_SEARCHED: usize = 1000;
+const ROWS_SEARCHED: usize = 1000;
+/// And must begin within this many cells.
+const CELLS_SEARCHED: usize = 16_000;
 /// As many as a spreadsheet has.
 const MOST_COLUMNS: usize = 16_384;
 
@@ -18,6 +20,8 @@ pub(crate) struct Grid {
     rows: Vec<RowEnd>,
     /// A workbook has none.
     pub(crate) separator: Option<Separator>,
+    /// The other tables of a Markdown text.
+    pub(crate) others: Vec<Grid>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,8 +42,12 @@ pub(crate) struct Row<'g> {
 }
 
 impl Grid {
+    pub(super) fn separated_by(separator: Separator) -> Grid {
+        Grid { separator: Some(separator), ..Grid::default() }
+    }
+
     /// Adds a row, unless it is blank or a rule such as `-----`. `first_is_quoted` keeps a name like `#1` a name.
-    pub(super) fn push_row(
+    pub(crate) fn push_row(
         &mut self,
         line: usize,
         cells: &[impl AsRef<str>],
@@ -69,6 +77,25 @@ impl Grid {
         Ok(())
     }
 
+    pub(crate) fn check_cells(&self, most: usize) -> Result<()> {
+        if self.cell_ends.len() > most {
+            return Err(Diagnostic::new(format!("the table has more than the limit of {most} cells"))
+                .with_help("keep only its tasks, each on a row"));
+        }
+        Ok(())
+    }
+
+    /// Whether one more row would still be searched for a header.
+    pub(super) fn is_all_searched(&self) -> bool {
+        self.rows.len() < ROWS_SEARCHED && self.cell_ends.len() < CELLS_SEARCHED
+    }
+
+    /// The rows among which a header is sought.
+    pub(crate) fn opening(&self) -> impl Iterator<Item = Row<'_>> {
+        let within = self.rows.partition_point(|row| (row.cells_so_far as usize) < CELLS_SEARCHED);
+        self.rows().take(ROWS_SEARCHED.min(within + 1))
+    }
+
     pub(crate) fn row_count(&self) -> usize {
         self.rows.len()
     }
@@ -86,7 +113,7 @@ impl Grid {
     /// The last row that `is_header` accepts before the numbers begin. A comment will do if no other row does.
     pub(crate) fn header(&self, is_header: impl Fn(Row<'_>) -> bool) -> Option<Row<'_>> {
         let mut found: Option<Row<'_>> = None;
-        for row in self.rows().take(ROWS_SEARCHED) {
+        for row in self.opening() {
             if found.is_some() && !row.is_comment && row.numbers() > 0 {
                 break;
             }
@@ -100,7 +127,7 @@ impl Grid {
 
     /// How well a header splits the rows below it: those with numbers and no more cells than it has.
     pub(crate) fn fit_under(&self, header: Row<'_>) -> usize {
-        let below = self.rows().take(ROWS_SEARCHED).filter(|row| row.line > header.line);
+        let below = self.opening().filter(|row| row.line > header.line);
         let rating = |row: Row<'_>| row.numbers() + usize::from(row.len() == header.len());
         1 + below.filter(|row| row.len() <= header.len()).map(rating).sum::<usize>()
     }
@@ -126,6 +153,11 @@ impl<'g> Row<'g> {
     /// Up to the last cell that is not empty.
     pub(crate) fn len(self) -> usize {
         self.cell_ends.len()
+    }
+
+    /// The length of all of its cells.
+    pub(crate) fn bytes(self) -> usize {
+        self.cell_ends.last().map_or(0, |end| (end - self.start) as usize)
     }
 
     /// Empty past the end of the row.

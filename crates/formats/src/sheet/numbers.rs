@@ -6,6 +6,7 @@ use std::cell::OnceCell;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 
 use super::separator::Separator;
+use crate::options::DecimalMark;
 
 const MARKS: [char; 2] = ['.', ','];
 /// These only ever separate thousands.
@@ -21,14 +22,14 @@ fn split_number(cell: &str) -> (&str, &str) {
 /// Whether the cell is a number, perhaps with a unit.
 pub(crate) fn is_number(cell: &str) -> bool {
     let (number, rest) = split_number(cell.strip_prefix(['-', '+']).unwrap_or(cell));
-    let is_tail = |c: char| c.is_alphanumeric() || matches!(c, '+' | '-');
+    let is_tail = |c: char| c.is_alphanumeric() || matches!(c, '+' | '-' | '%');
     number.ends_with(|c: char| c.is_ascii_digit())
         && rest.trim_start().chars().all(is_tail)
         && shape(number).is_some()
 }
 
 /// A number of a workbook as text that cannot be taken for thousands.
-pub(super) fn unambiguous(number: String) -> String {
+pub(crate) fn unambiguous(number: String) -> String {
     if shape(&number) == Some(Shape::Either('.')) { number + "0" } else { number }
 }
 
@@ -73,11 +74,18 @@ pub(crate) struct Numbers {
     /// The marks that some number shows to be decimal.
     seen: Vec<char>,
     first_guess: OnceCell<Diagnostic>,
+    /// The first number whose mark was taken for decimal, though no other number shows that.
+    unsettled: OnceCell<String>,
+    stated: Option<DecimalMark>,
 }
 
 impl Numbers {
     /// `cells` are all that will be read as numbers.
-    pub(crate) fn new<'c>(separator: Option<Separator>, cells: impl Iterator<Item = &'c str>) -> Numbers {
+    pub(crate) fn new<'c>(
+        separator: Option<Separator>,
+        stated: Option<DecimalMark>,
+        cells: impl Iterator<Item = &'c str>,
+    ) -> Numbers {
         let mut seen = Vec::new();
         for cell in cells {
             if let Some(mark) = decimal_mark(split_number(cell).0)
@@ -86,7 +94,7 @@ impl Numbers {
                 seen.push(mark);
             }
         }
-        Numbers { separator, seen, first_guess: OnceCell::new() }
+        Numbers { separator, seen, first_guess: OnceCell::new(), unsettled: OnceCell::new(), stated }
     }
 
     /// The cell with a decimal point and nothing between its thousands. What is no number is left as it is.
@@ -102,9 +110,17 @@ impl Numbers {
     }
 
     fn is_decimal(&self, mark: char, number: &str) -> Result<bool> {
+        if let Some(stated) = self.stated {
+            return Ok(mark == if stated == DecimalMark::Comma { ',' } else { '.' });
+        }
+        if self.seen.is_empty() {
+            self.unsettled.get_or_init(|| number.to_owned());
+        }
         let is_semicolon = self.separator == Some(Separator::Mark(b';'));
         let (decimal, whole) = (number.replace(mark, "."), number.replace(mark, ""));
-        let help = || format!("write `{whole}` or `{number}0`, whichever is meant");
+        let help = || {
+            format!("write `{whole}` or `{number}0`, whichever is meant, or for tasks pass `--decimal-mark`")
+        };
         let is_decimal = match (mark, &self.seen[..]) {
             (_, &[seen]) if seen == mark => return Ok(true),
             ('.', []) if !is_semicolon => return Ok(true),
@@ -122,6 +138,12 @@ impl Numbers {
             Diagnostic::new(message).with_help(help())
         });
         Ok(is_decimal)
+    }
+
+    /// A number that was read as a decimal, and the mark under which it would be thousands, if nothing rules that out.
+    pub(crate) fn other_reading(&self) -> Option<(&str, DecimalMark)> {
+        let number = self.unsettled.get()?;
+        Some((number, if number.contains('.') { DecimalMark::Comma } else { DecimalMark::Point }))
     }
 
     /// Says so if a number could have been read in another way.

@@ -6,6 +6,8 @@ pub(crate) enum Separator {
     /// Two spaces or more, or a tab, so that a cell may have spaces in it.
     Gap,
     Space,
+    /// Bars, in a table that has a rule under its header.
+    Markdown,
 }
 
 impl Separator {
@@ -24,6 +26,7 @@ impl Separator {
         match (self, rest) {
             (_, [] | [b'\n', ..]) => true,
             (Separator::Mark(mark), [first, ..]) => *first == mark,
+            (Separator::Markdown, [first, ..]) => *first == b'|',
             (Separator::Gap, rest) => matches!(rest, [b'\t', ..] | [b' ', b' ' | b'\t' | b'\n', ..]),
             (Separator::Space, rest) => matches!(rest, [b' ' | b'\t', ..]),
         }

@@ -15,20 +15,37 @@ use crate::text::source::Source;
 
 const NO_BREAK_SPACE: char = '\u{a0}';
 
-/// The first `most_rows` rows.
-pub(super) fn split(source: &Source<'_>, separator: Separator, most_rows: usize) -> Result<Grid> {
-    let mut grid = Grid::default();
-    grid.separator = Some(separator);
+/// How much of a text to split.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// What is searched for a header.
+    Opening,
+    Whole {
+        most_cells: usize,
+    },
+}
+
+pub(super) fn split(source: &Source<'_>, separator: Separator, extent: Extent) -> Result<Grid> {
+    const LINES_OF_OPENING: usize = 100_000;
+    let mut grid = Grid::separated_by(separator);
+    let most_cells = if let Extent::Whole { most_cells } = extent { most_cells } else { usize::MAX };
     let is_padded = grid.is_spaced() && source.text.contains(NO_BREAK_SPACE);
     let text: Cow<'_, str> =
         if is_padded { source.text.replace(NO_BREAK_SPACE, " ").into() } else { (&*source.text).into() };
     let (mut rest, mut line, mut cells) = (&*text, 1, Vec::new());
-    while !rest.is_empty() && grid.row_count() < most_rows {
+    while !rest.is_empty()
+        && (extent != Extent::Opening || (grid.is_all_searched() && line < LINES_OF_OPENING))
+    {
         let is_quoted = separator.skip_padding(rest).starts_with('"');
         cells.clear();
         let after = take_row(rest, separator, &mut cells)
-            .and_then(|after| grid.push_row(line, &cells, is_quoted).map(|()| after))
+            .and_then(|after| {
+                grid.push_row(line, &cells, is_quoted)
+                    .and_then(|()| grid.check_cells(most_cells))
+                    .map(|()| after)
+            })
             .map_err(|error| error.in_file(source.name, Some(line)))?;
+        let after = after.trim_start_matches('\n');
         line += memchr::memchr_iter(b'\n', &rest.as_bytes()[..rest.len() - after.len()]).count();
         rest = after;
     }

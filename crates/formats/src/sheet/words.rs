@@ -5,6 +5,11 @@ use unicode_normalization::UnicodeNormalization;
 
 const LONGEST: usize = 100;
 
+/// Whether `word` is in a list that has spaces between its words.
+pub(crate) fn has(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|known| known == word)
+}
+
 #[derive(Debug)]
 pub(crate) struct Words {
     /// Without the unit.

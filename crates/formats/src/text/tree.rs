@@ -10,13 +10,17 @@ use toml::de::{DeTable, DeValue};
 
 use super::source::Source;
 
-#[derive(Debug)]
+const TOML_HELP: &str =
+    "write `key = value`, with text and times with a unit in quotes, as in `period = \"10ms\"`";
+const JSON_HELP: &str = "look for a missing comma, quote or bracket; for one system a line, name the file `.jsonl` or pass `--format jsonl`";
+
+#[derive(Clone, Debug)]
 pub struct Node<'a> {
     pub span: Range<usize>,
     pub value: Value<'a>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Value<'a> {
     Null,
     Number(Cow<'a, str>),
@@ -29,7 +33,7 @@ pub enum Value<'a> {
     Other(&'static str),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry<'a> {
     pub key: Cow<'a, str>,
     pub key_span: Range<usize>,
@@ -38,24 +42,27 @@ pub struct Entry<'a> {
 
 impl<'a> Node<'a> {
     pub fn from_toml(source: &'a Source<'_>) -> Result<Node<'a>> {
-        check_size(source)?;
+        check_size(source, toml_parser::Source::new(&source.text).lex())?;
         match DeTable::parse(&source.text) {
             Ok(table) => Ok(Node { span: 0..0, value: toml_table(table.into_inner()) }),
             Err(error) => Err(Diagnostic::new(format!("this is not valid TOML: {}", error.message().trim()))
-                .with_help("write `key = value`, with text and times with a unit in quotes, as in `period = \"10ms\"`")
+                .with_help(
+                    lookalike(source, error.span().unwrap_or(0..0).start).unwrap_or(TOML_HELP.to_owned()),
+                )
                 .at(source.place(error.span().unwrap_or(0..0)))),
         }
     }
 
     /// Accepts comments and trailing commas.
     pub fn from_json(source: &'a Source<'_>) -> Result<Node<'a>> {
-        check_size(source)?;
+        let mut scanner = jsonc_parser::Scanner::new(&source.text, &Default::default());
+        check_size(source, std::iter::from_fn(|| scanner.scan().ok().flatten()))?;
         // A missing comma could turn `[1 000]` into two budgets.
         let options = jsonc_parser::ParseOptions { allow_missing_commas: false, ..Default::default() };
         match jsonc_parser::parse_to_ast(&source.text, &Default::default(), &options) {
             Ok(parsed) => Ok(parsed.value.map_or(Node { span: 0..0, value: Value::Null }, json_node)),
             Err(error) => Err(Diagnostic::new(format!("this is not valid JSON: {}", error.kind()))
-                .with_help("look for a missing comma, quote or bracket; for one system a line, name the file `.jsonl` or pass `--format jsonl`")
+                .with_help(lookalike(source, error.range().start).unwrap_or(JSON_HELP.to_owned()))
                 .at(source.place(error.range().start..error.range().end))),
         }
     }
@@ -64,6 +71,11 @@ impl<'a> Node<'a> {
     pub fn get(&self, key: &str) -> Option<&Node<'a>> {
         let Value::Table(entries) = &self.value else { return None };
         entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node)
+    }
+
+    /// Empty unless this is a table.
+    pub fn entries(&self) -> &[Entry<'a>] {
+        if let Value::Table(entries) = &self.value { entries } else { &[] }
     }
 
     /// The element at `index`, if this is a list that long.
@@ -86,19 +98,32 @@ impl<'a> Node<'a> {
     }
 }
 
-/// Both parsers take about fifty bytes for each mark, and TOML's takes them before it looks at the nesting.
-fn check_size(source: &Source<'_>) -> Result<()> {
-    const MOST_MARKS: usize = 2_000_000;
-    let lines = source.text.lines().filter(|line| !line.trim_start().starts_with(['#', '/']));
-    let mut marks = lines.flat_map(str::bytes).filter(|byte| matches!(byte, b'[' | b'{' | b',' | b'='));
-    if source.text.len() > MOST_MARKS && marks.nth(MOST_MARKS).is_some() {
+/// Counts with the parser's own lexer, since it takes memory for each token before it looks at the nesting.
+fn check_size(source: &Source<'_>, mut tokens: impl Iterator) -> Result<()> {
+    const MOST_TOKENS: usize = 4_000_000;
+    if source.text.len() > MOST_TOKENS && tokens.nth(MOST_TOKENS).is_some() {
         return Err(Diagnostic::new(format!(
-            "the file has more than the limit of {MOST_MARKS} values and brackets"
+            "the file has more than the limit of {MOST_TOKENS} values and brackets, marks and comments"
         ))
         .with_help("for many systems, use a `.jsonl` file with one system a line")
-        .at(source.place(0..0)));
+        .in_file(source.name, Some(source.first_line)));
     }
     Ok(())
+}
+
+/// Names a character that looks like a space or a quote and is none, if the line of the error has one.
+fn lookalike(source: &Source<'_>, at: usize) -> Option<String> {
+    const LOOKALIKES: [(&str, &str); 3] = [
+        ("\u{a0}\u{202f}\u{2007}", "a no-break space"),
+        ("\u{200b}\u{2009}\u{3000}\u{feff}", "an unusual space"),
+        ("\u{201c}\u{201d}\u{201e}\u{2018}\u{2019}", "a curly quote"),
+    ];
+    let (before, after) = source.text.split_at(source.text.floor_char_boundary(at));
+    let line =
+        before.chars().rev().take_while(|&c| c != '\n').chain(after.chars().take_while(|&c| c != '\n'));
+    let (odd, what) =
+        line.into_iter().find_map(|c| Some((c, LOOKALIKES.iter().find(|it| it.0.contains(c))?.1)))?;
+    Some(format!("this line has {what} (U+{:04X}): type a plain one in its place", u32::from(odd)))
 }
 
 fn toml_table(table: DeTable<'_>) -> Value<'_> {

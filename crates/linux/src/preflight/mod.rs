@@ -10,6 +10,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use modeshift_kernel::TaskEntry;
+use modeshift_trusted::diagnostic::quoted;
 use modeshift_trusted::model::TaskSpec;
 use modeshift_trusted::{Diagnostic, Plan, Result, WCRT_WARNING};
 
@@ -102,11 +103,19 @@ pub(crate) fn check(settings: &Settings) -> Result<Clearance, Refusal> {
 
 fn check_safety(settings: &Settings) -> Result<(), Refusal> {
     let anyway = "`--allow-unsafe` (`allow_unsafe` in the library) runs it anyway";
-    match (
-        settings.allow_unsafe,
-        settings.plan.analysis().is_schedulable(),
-        settings.plan.protocol().is_safe(),
-    ) {
+    let analysis = settings.plan.analysis();
+    if let Some(open) = analysis.assumptions().iter().find(|assumed| assumed.is_undecided)
+        && analysis.is_schedulable_if_assumed()
+        && !settings.allow_unsafe
+    {
+        let (name, text) = (quoted(&open.assumption.name), &open.assumption.text);
+        let message = format!(
+            "the system is schedulable only if the assumption {name} holds, so it was not run: {text}"
+        );
+        let help = format!("`modeshift check` lists all, and `--assume NAME` accepts one; {anyway}");
+        return Err(Refusal::Undecided(Diagnostic::new(message).with_help(help)));
+    }
+    match (settings.allow_unsafe, analysis.is_schedulable(), settings.plan.protocol().is_safe()) {
         (false, false, _) => Err(Refusal::Unschedulable(
             Diagnostic::new("the system is not shown schedulable, so it was not run")
                 .with_help(format!("see why with `modeshift check`; {anyway}")),

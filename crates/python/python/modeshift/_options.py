@@ -25,6 +25,8 @@ class LoadOptions(TypedDict, total=False):
     priority_order: Literal["smaller-is-higher", "larger-is-higher"]
     sheet: str
     core_type: str
+    decimal_mark: Literal["point", "comma"]
+    assume: str | Sequence[str]
 
 
 class PlacementOptions(TypedDict, total=False):
@@ -36,6 +38,8 @@ class AnalysisOptions(PlacementOptions, total=False):
     analysis: Literal["switch", "rtb"]
     carry_in: Literal["response", "deadline"]
     priorities: Literal["given", "audsley", "best"]
+    assume: str | Sequence[str]
+    strict: bool
 
 
 class TriggerOption(TypedDict, total=False):

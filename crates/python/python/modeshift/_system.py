@@ -41,6 +41,7 @@ class Task:
     jitter: Time | None = None
     sections: Sequence[Section | Mapping[str, object]] = ()
     preemptive: bool = True
+    blocking: Time | None = None
 
 
 def _task_of(row: Mapping[str, Any]) -> Task:
@@ -64,10 +65,12 @@ class System:
         levels: Sequence[str] = (),
         name: str | None = None,
         overhead: Time | None = None,
+        assumption: Sequence[Mapping[str, object]] = (),
+        assume: Sequence[str] = (),
     ) -> None:
         head = {"processors": processors, "unit": unit, "tick": tick, "name": name, "overhead": overhead}
         rows = [dict(task) if isinstance(task, Mapping) else vars(task) for task in tasks]
-        file = {**head, "levels": levels, "task": rows}
+        file = {**head, "levels": levels, "assumption": assumption, "assume": assume, "task": rows}
         (self._json,), _ = call("load", {"text": encode(file), "format": "json"})
 
     @classmethod
@@ -93,6 +96,11 @@ class System:
         """The unit of bare numbers, unless they are ticks."""
         unit: str | None = self._file().get("unit")
         return unit
+
+    @property
+    def assumptions(self) -> tuple[Mapping[str, object], ...]:
+        """Where it differs from the file that it was read from, with the keys of a system file."""
+        return tuple(self._file().get("assumption", ()))
 
     def replace(self, **changes: Any) -> System:
         """A copy with some of the constructor's arguments changed."""

@@ -25,7 +25,24 @@ class Report:
 
 
 @dataclass(frozen=True)
-class _Judged:
+class Assumption:
+    """While one is flattering and not accepted, the system is not called schedulable or safe."""
+
+    name: str
+    tasks: tuple[str, ...]
+    text: str
+    flattering: bool
+    accepted: bool
+
+
+@dataclass(frozen=True)
+class _Assuming:
+    schedulable_if_assumed: bool = field(repr=False, kw_only=True, default=False, compare=False)
+    assumptions: tuple[Assumption, ...] = field(repr=False, kw_only=True, default=())
+
+
+@dataclass(frozen=True)
+class _Judged(_Assuming):
     _passes: bool = field(repr=False, kw_only=True, default=False)
 
     def __bool__(self) -> bool:
@@ -185,7 +202,7 @@ class ModeChange:
 
 
 @dataclass(frozen=True)
-class Run:
+class Run(_Assuming):
     """One protocol's statistics."""
 
     protocol: Protocol
@@ -294,7 +311,7 @@ class Verification(_Judged, Report):
     tasks: tuple[ExactWorst, ...] | None
     counterexample: Counterexample | None
     clusters: tuple[ClusterVerdict, ...] = field(kw_only=True, default=())
-    assumes_tie_order: bool = field(kw_only=True, default=False)
+    safe_if_assumed: bool = field(kw_only=True, default=False)
     _request: dict[str, Any] = field(repr=False)
 
     def replay(self) -> Simulation:

@@ -1,13 +1,13 @@
 //! Why a system was not shown schedulable.
 
-use modeshift_kernel::{Level, Ticks};
+use modeshift_kernel::{Level, Named, Ticks};
 
 use super::busy_period::Worst;
 use super::interferers::Interferers;
 use super::solver::Query;
 use super::task_set::{TaskSet, Timing};
-use super::{Analysis, ClusterAnalysis};
-use crate::model::{Cluster, System};
+use super::{Analysis, Assumed, ClusterAnalysis};
+use crate::model::{Cluster, System, Topic};
 
 /// A task for which no bound within its deadline was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +24,7 @@ pub struct Failure {
     /// task is above 1, or if the search reached its limit on effort.
     pub response: Option<Ticks>,
     /// Whether the test is exact for this task, so that some release pattern makes it miss under these priorities.
+    /// No test is exact for a system that rests on assumptions.
     pub misses: bool,
 }
 
@@ -32,7 +33,14 @@ impl Analysis {
     pub fn failures(&self, system: &System) -> Vec<Failure> {
         let failed =
             system.clusters().iter().zip(&self.clusters).filter(|(_, analysis)| !analysis.schedulable);
-        failed.flat_map(|(cluster, analysis)| failures_in(system, cluster, analysis)).collect()
+        let mut failures: Vec<Failure> =
+            failed.flat_map(|(cluster, analysis)| failures_in(system, cluster, analysis)).collect();
+        let is_exact =
+            |assumed: &Assumed| assumed.assumption.name == Topic::Unread.name() && !assumed.is_flattering;
+        if !self.assumptions.iter().all(is_exact) {
+            failures.iter_mut().for_each(|failure| failure.misses = false);
+        }
+        failures
     }
 }
 
@@ -64,7 +72,7 @@ fn past_deadline(set: &TaskSet, task: &Timing, above: &mut Interferers) -> (Opti
         Worst::AtLeast(response) => (None, response > task.deadline),
         Worst::Endless => (None, true),
     };
-    (response.filter(|_| is_late), is_late && !is_tied && !set.has_sections())
+    (response.filter(|_| is_late), is_late && !is_tied && !set.has_sections() && task.blocking == 0)
 }
 
 fn ranked_shares(order: &[usize], above: &mut Interferers, query: Query) -> Vec<(usize, Ticks)> {

@@ -16,8 +16,8 @@ pub(crate) struct Interferers {
     has_extras: bool,
     counts_section_work: bool,
     pub(super) has_busy_periods: bool,
-    /// That of the task under analysis.
-    pub(super) blocking: u64,
+    /// By sections, of the task under analysis.
+    blocking: u64,
     /// During a walk, the level-1 budget and wait of tasks passed, both rising. A task that comes later and has no
     /// smaller budget meets more work in a longer window, so it waits no less, and its search can start there.
     pub(super) waits: Vec<(u64, u64)>,
@@ -114,6 +114,12 @@ impl Interferers {
     /// The sections that can block on one processor, under the ranks that `ranks` gives by task.
     pub(super) fn blockers(set: &TaskSet, ranks: impl FnOnce() -> Vec<usize>) -> Option<Blockers> {
         (set.has_sections() && set.processors == 1).then(|| Blockers::new(set, &ranks()))
+    }
+
+    /// That of `task`, which is the one under analysis.
+    #[inline]
+    pub(super) fn blocking_of(&self, task: &Timing) -> u64 {
+        self.blocking.saturating_add(task.blocking)
     }
 
     pub(super) fn block_by(&mut self, blockers: Option<&Blockers>, rank: usize) {

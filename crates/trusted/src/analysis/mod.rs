@@ -3,6 +3,7 @@
 //! `docs/analysis.md` gives the equations. A system that fails is *not shown* schedulable, and may still be.
 //! Each cluster is analysed by itself, with the time for which its jobs can spin as part of their budgets.
 
+mod assumptions;
 mod blocking;
 mod bounds;
 mod busy_period;
@@ -21,6 +22,7 @@ mod window;
 
 use modeshift_kernel::{Level, Ticks, Trigger, named_enum};
 
+pub use assumptions::Assumed;
 pub use blocking::Blocking;
 pub use cluster::ClusterAnalysis;
 pub use failure::Failure;
@@ -66,12 +68,14 @@ pub struct AnalysisOptions {
     pub carry_in: CarryIn,
     /// Where priorities come from. Without a choice: `given` if the system has them, and else `best`.
     pub priorities: Option<Priorities>,
+    /// Harmless assumptions too leave a system undecided until they are accepted.
+    pub strict: bool,
 }
 
 impl AnalysisOptions {
     /// Options with the default source of priorities.
     pub fn new(method: Method, carry_in: CarryIn) -> AnalysisOptions {
-        AnalysisOptions { method, carry_in, priorities: None }
+        AnalysisOptions { method, carry_in, priorities: None, strict: false }
     }
 
     /// Sets where priorities come from.
@@ -103,6 +107,9 @@ pub struct Analysis {
     order: Vec<usize>,
     /// For each task, its cluster and its position in that.
     seats: Vec<(u16, u16)>,
+    trigger: Trigger,
+    is_strict: bool,
+    assumptions: Vec<Assumed>,
 }
 
 /// Assigns priorities and bounds every response. If no order passes, the result is the best attempt.
@@ -133,18 +140,25 @@ pub fn analyse_for(system: &System, options: AnalysisOptions, trigger: Trigger) 
     let sets =
         system.clusters().iter().map(|cluster| TaskSet::of(system, cluster, priorities == Priorities::Given));
     let clusters = sets.map(|set| assign(&set, options.method, options.carry_in, priorities)).collect();
-    unless_interrupted(Analysis::of_clusters(system, clusters))
+    unless_interrupted(Analysis::of_clusters(system, clusters, trigger, options.strict))
 }
 
 impl Analysis {
-    fn of_clusters(system: &System, clusters: Vec<ClusterAnalysis>) -> Analysis {
+    fn of_clusters(
+        system: &System,
+        clusters: Vec<ClusterAnalysis>,
+        trigger: Trigger,
+        is_strict: bool,
+    ) -> Analysis {
         let count = system.tasks().len();
         let (mut order, mut seats) = (Vec::with_capacity(count), vec![(0, 0); count]);
         for (home, (cluster, analysis)) in (0..).zip(system.clusters().iter().zip(&clusters)) {
             order.extend(analysis.order.iter().map(|&member| cluster.tasks[member]));
             (0..).zip(&cluster.tasks).for_each(|(member, &task)| seats[task] = (home, member));
         }
-        Analysis { clusters, order, seats }
+        let mut analysis = Analysis { clusters, order, seats, trigger, is_strict, assumptions: Vec::new() };
+        analysis.assumptions = analysis.gather_assumptions(system, false);
+        analysis
     }
 
     /// Each cluster's numbers and results. `system` is the one that was analysed.
@@ -174,11 +188,17 @@ impl Analysis {
     /// The same priorities under another method and carry-in. `system` is the one that was analysed.
     pub fn repeated_with(&self, system: &System, method: Method, carry_in: CarryIn) -> Analysis {
         let repeated = self.parts(system).map(|(set, cluster)| cluster.repeated_with(&set, method, carry_in));
-        Analysis::of_clusters(system, repeated.collect())
+        Analysis::of_clusters(system, repeated.collect(), self.trigger, self.is_strict)
     }
 
-    /// Whether every task has a bound within its deadline at each of its levels.
+    /// Whether every task has a bound within its deadline at each of its levels, and no
+    /// [assumption](Self::assumptions) leaves that undecided.
     pub fn is_schedulable(&self) -> bool {
+        self.is_schedulable_if_assumed() && self.is_settled()
+    }
+
+    /// The same, if every assumption is granted.
+    pub fn is_schedulable_if_assumed(&self) -> bool {
         self.clusters.iter().all(ClusterAnalysis::is_schedulable)
     }
 
@@ -221,6 +241,8 @@ impl Analysis {
         let priorities = self.priorities(system);
         system.edited(|spec| {
             spec.tasks.iter_mut().zip(priorities).for_each(|(task, priority)| task.priority = Some(priority));
+            // Once the priorities are given, nothing else would show that they were chosen.
+            spec.assumptions.extend(self.stated_blocking(system, false));
         })
     }
 
@@ -264,7 +286,7 @@ impl Analysis {
     /// Whether a search for priorities found no order that passes.
     #[doc(hidden)]
     pub fn is_best_attempt(&self) -> bool {
-        !self.is_schedulable() && self.order_source() != OrderSource::Given
+        !self.is_schedulable_if_assumed() && self.order_source() != OrderSource::Given
     }
 
     /// Whether a search hit its limit on effort. The result is then safe, but may be more pessimistic than the

@@ -16,14 +16,15 @@ impl Interferers {
     /// Focuses on `level`, and returns the query of `rtb`.
     pub(super) fn rtb_query(&mut self, task: &Timing, level: Level, limits: &PerLevel) -> Query {
         self.solver.focus(level, limits);
-        let budget = task.budget(level).saturating_add(self.blocking);
+        let budget = task.budget(level).saturating_add(self.blocking_of(task));
         let known = self.waits.iter().rfind(|&&(other, _)| level == Level::LOWEST && other <= budget);
         let from = budget.saturating_add(known.map_or(0, |&(_, wait)| wait));
         Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY }
     }
 
     fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
-        let (budget, window) = (task.budget(Level::LOWEST).saturating_add(self.blocking), bounds.windows[0]);
+        let (budget, window) =
+            (task.budget(Level::LOWEST).saturating_add(self.blocking_of(task)), bounds.windows[0]);
         // A bound that was cut short may be above the least window, and a longer one may be a later job's.
         if self.may_note_wait && (budget..=task.longest_window()).contains(&window) && !self.was_cut_short() {
             while self.waits.pop_if(|(other, _)| *other >= budget).is_some() {}
@@ -82,7 +83,7 @@ impl Interferers {
     pub(super) fn busy_period(&mut self, task: &Timing, longest: u64) -> Worst {
         /// So many steps cost about what the solver takes for one window.
         const STEPS: u64 = 4;
-        busy_period::worst_response(task, self.blocking, &self.solver.rates(), |steps, worst| {
+        busy_period::worst_response(task, self.blocking_of(task), &self.solver.rates(), |steps, worst| {
             worst > longest || self.solver.runs_out_of_patience(steps / STEPS)
         })
     }

@@ -30,7 +30,7 @@ impl EnlargedBudgets {
     /// The enlarged budgets, if `analysis` accepts `system` and no task has a section.
     pub fn new(system: &System, analysis: &Analysis) -> Option<EnlargedBudgets> {
         let by_cluster = analysis.parts(system).map(|(set, cluster)| enlarged(&set, cluster));
-        let by_cluster = (analysis.is_schedulable() && !system.has_sections())
+        let by_cluster = (analysis.is_schedulable_if_assumed() && !system.has_sections())
             .then(|| by_cluster.collect::<Option<Vec<_>>>())??;
         Some(EnlargedBudgets { tasks: analysis.gathered(&by_cluster) })
     }

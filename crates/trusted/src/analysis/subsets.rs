@@ -25,14 +25,6 @@ impl<'s> Subsets<'s> {
         let set = TaskSet::new(self.system, tasks, processors, spins, self.priorities == Priorities::Given);
         let needs_busy_period = |&task: &usize| self.system.tasks()[task].needs_busy_period();
         (set.has_busy_periods() || !tasks.iter().any(needs_busy_period))
-            && (processors == 1 || !self.has_ties(tasks))
             && priorities::any_passes(&set, self.options.method, self.options.carry_in, self.priorities)
-    }
-
-    fn has_ties(&self, tasks: &[usize]) -> bool {
-        let mut given: Vec<u64> =
-            tasks.iter().filter_map(|&task| self.system.tasks()[task].priority).collect();
-        given.sort_unstable();
-        given.windows(2).any(|pair| pair[0] == pair[1])
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Timing {
     pub(crate) priority: u64,
     /// Constant from the task's criticality up.
     pub(crate) budgets: PerLevel,
+    /// The stated one, where it is not part of the budgets.
+    pub(crate) blocking: u64,
     pub(crate) longest_section: u64,
     /// All that one job can execute inside sections.
     pub(crate) section_work: u64,
@@ -35,9 +37,16 @@ impl Timing {
             criticality,
             priority: spec.priority.filter(|_| uses_priority).unwrap_or(0),
             budgets,
+            blocking: spec.blocking.0,
             longest_section: 0,
             section_work: 0,
         }
+    }
+
+    /// Nothing is known of what blocks it, so across modes or processors the wait can delay others like its work.
+    fn count_blocking_as_work(&mut self) {
+        let blocking = std::mem::take(&mut self.blocking);
+        self.budgets.iter_mut().for_each(|budget| *budget = budget.saturating_add(blocking));
     }
 
     pub(crate) fn budget(&self, level: Level) -> u64 {
@@ -88,6 +97,9 @@ impl TaskSet {
             members.iter().map(|&task| Timing::of(system, task, spins, uses_priorities)).collect();
         let top = tasks.iter().map(|task| task.criticality).max().unwrap_or(Level::LOWEST);
         let mut set = TaskSet { processors, top, tasks, stretches: Vec::new(), local_locks: Vec::new() };
+        if !set.has_busy_periods() {
+            set.tasks.iter_mut().filter(|task| task.blocking > 0).for_each(Timing::count_blocking_as_work);
+        }
         if system.has_sections() {
             members
                 .iter()
@@ -123,10 +135,10 @@ impl TaskSet {
         self.processors == 1 && self.top == Level::LOWEST
     }
 
-    /// `order` in groups of equal priority.
+    /// `order` in groups of equal priority. On several processors the order breaks ties.
     pub(super) fn groups<'o>(&self, order: &'o [usize]) -> impl Iterator<Item = &'o [usize]> {
-        let priority = |task: usize| self.tasks[task].priority;
-        order.chunk_by(move |&one, &next| priority(one) != 0 && priority(one) == priority(next))
+        let (priority, keeps_ties) = (|task: usize| self.tasks[task].priority, self.processors == 1);
+        order.chunk_by(move |&one, &next| keeps_ties && priority(one) != 0 && priority(one) == priority(next))
     }
 
     /// For each task, the number of its group.

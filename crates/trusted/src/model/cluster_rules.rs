@@ -1,7 +1,6 @@
 //! The rules that depend on where a task runs, and so can be met by a placement.
 
 use modeshift_kernel::Level;
-use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Cluster, MAX_TICKS, System, TaskSpec};
 use crate::diagnostic::{Diagnostic, Field, Result, quoted};
@@ -28,7 +27,7 @@ pub(super) fn check(system: &System) -> Result<()> {
             check().map_err(|error| error.within(format_args!("task {}", quoted(&task.name))))?;
         }
     }
-    check_ties(system)
+    Ok(())
 }
 
 fn check_deadline(system: &System, index: usize, task: &TaskSpec) -> Result<()> {
@@ -51,34 +50,10 @@ fn check_deadline(system: &System, index: usize, task: &TaskSpec) -> Result<()> 
 }
 
 fn check_spin(system: &System, task: usize) -> Result<()> {
-    if system.largest_budget(task).0 <= MAX_TICKS {
+    if (system.largest_budget(task) + system.tasks()[task].blocking).0 <= MAX_TICKS {
         return Ok(());
     }
     Err(Diagnostic::new("a budget with its spinning is more than 2^63 - 1 ticks")
         .with_help("use a coarser `tick`")
         .about(Field::of_task(task, "sections")))
-}
-
-fn check_ties(system: &System) -> Result<()> {
-    let tasks = system.tasks();
-    if tasks[0].priority.is_none() || system.processors() == 1 {
-        return Ok(());
-    }
-    let mut seen = FxHashSet::with_capacity_and_hasher(tasks.len(), FxBuildHasher);
-    for (index, task) in tasks.iter().enumerate().filter(|(_, task)| !seen.insert(task.priority)) {
-        let own = system.affinity(index);
-        let is_tied = |&other: &usize| {
-            let theirs = system.affinity(other);
-            tasks[other].priority == task.priority && own.meets(theirs) && own.count().max(theirs.count()) > 1
-        };
-        if let Some(first) = (0..index).find(is_tied) {
-            let ([first, second], priority) = ([&tasks[first].name, &task.name], task.priority.unwrap_or(0));
-            let message =
-                format!("tasks {} and {} both have priority {priority}", quoted(first), quoted(second));
-            let help = "only tasks that are pinned to one processor may be tied: give them different priorities, or \
-                        give none and have them assigned";
-            return Err(Diagnostic::new(message).with_help(help).about(Field::of_task(index, "priority")));
-        }
-    }
-    Ok(())
 }

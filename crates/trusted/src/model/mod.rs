@@ -4,6 +4,7 @@
 //! after that takes a [`System`].
 
 mod affinity;
+mod assumption;
 mod cluster;
 mod cluster_rules;
 mod job_details;
@@ -17,6 +18,7 @@ mod timebase;
 mod validate;
 
 pub use affinity::Affinity;
+pub use assumption::{Assumption, Effect, Topic};
 pub use cluster::Cluster;
 pub use job_details::{JobDetails, JobSection};
 pub use jobs::{Job, JobList};

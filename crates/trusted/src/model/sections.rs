@@ -28,6 +28,11 @@ impl System {
         self.tasks().iter().any(|task| task.jitter > Ticks::ZERO)
     }
 
+    /// Whether any task states its blocking as a time.
+    pub fn has_stated_blocking(&self) -> bool {
+        self.tasks().iter().any(|task| task.blocking > Ticks::ZERO)
+    }
+
     /// The locks, in the order in which they are first named. Results name them by their position here.
     pub fn locks(&self) -> &[Lock] {
         &self.locks.all

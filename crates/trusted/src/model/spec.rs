@@ -2,7 +2,7 @@
 
 use modeshift_kernel::Ticks;
 
-use super::{Affinity, Timebase};
+use super::{Affinity, Assumption, Timebase};
 
 /// Critical sections of one length, which lie anywhere in a job and do not nest. A job may have fewer or shorter ones.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,8 +45,8 @@ pub struct TaskSpec {
     pub deadline: Ticks,
     /// One execution time for each level, lowest first. Their number is the task's criticality.
     pub wcet: Vec<Ticks>,
-    /// 1 is the highest. Either every task has one or none has. They are compared within a cluster only, and
-    /// can be equal on one processor.
+    /// 1 is the highest. Either every task has one or none has. They are compared within a cluster only. On
+    /// several processors a tie is an assumption.
     pub priority: Option<u64>,
     /// The first release in a generated scenario. The analysis never relies on it.
     pub offset: Ticks,
@@ -62,6 +62,8 @@ pub struct TaskSpec {
     pub sections: Vec<Section>,
     /// If not, each job is one section without a lock, and takes the locks of `sections` inside that.
     pub preemptive: bool,
+    /// The longest that a job can be blocked by something that `sections` do not state. Only the analysis counts it.
+    pub blocking: Ticks,
 }
 
 impl TaskSpec {
@@ -81,6 +83,7 @@ impl TaskSpec {
             jitter: Ticks::ZERO,
             sections: Vec::new(),
             preemptive: true,
+            blocking: Ticks::ZERO,
         }
     }
 
@@ -144,6 +147,10 @@ pub struct SystemSpec {
     pub overhead: Ticks,
     /// The tasks. Results name them by their position here.
     pub tasks: Vec<TaskSpec>,
+    /// Where this system differs from the one that its source describes.
+    pub assumptions: Vec<Assumption>,
+    /// The names of the assumptions that its user accepts.
+    pub accepted: Vec<String>,
 }
 
 impl SystemSpec {
@@ -156,6 +163,8 @@ impl SystemSpec {
             level_names: Vec::new(),
             overhead: Ticks::ZERO,
             tasks,
+            assumptions: Vec::new(),
+            accepted: Vec::new(),
         }
     }
 }

@@ -64,7 +64,7 @@ impl System {
         self.misfit.clone().map_or(Ok(self), Err)
     }
 
-    /// The same, but ties and long deadlines need not yet be on one processor. The analysis refuses it until they are.
+    /// The same, but long deadlines need not yet be on one processor. The analysis refuses it until they are.
     #[doc(hidden)]
     pub fn unplaced(spec: SystemSpec) -> Result<System> {
         validate::validate(&spec)?;
@@ -88,6 +88,12 @@ impl System {
         let mut spec = self.spec.clone();
         change(&mut spec);
         System::unplaced(spec)
+    }
+
+    pub(crate) fn accept(&mut self, name: &str) {
+        if !self.spec.accepted.iter().any(|accepted| accepted == name) {
+            self.spec.accepted.push(name.to_owned());
+        }
     }
 
     /// The data that it was made from.
@@ -137,6 +143,11 @@ impl System {
     /// Whether every task may use every processor.
     pub fn is_global(&self) -> bool {
         matches!(&self.clusters[..], [only] if only.processors.count() == self.processors())
+    }
+
+    /// Whether two affinities overlap without being equal.
+    pub fn has_overlap(&self) -> bool {
+        cluster::refuse_overlap(&self.spec, &self.clusters).is_err()
     }
 
     /// An error if the system needs a placement, as when two affinities overlap without being equal.

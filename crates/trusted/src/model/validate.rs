@@ -60,6 +60,7 @@ fn validate_times(index: usize, task: &TaskSpec) -> Result<()> {
         ("deadline", task.deadline),
         ("offset", task.offset),
         ("jitter", task.jitter),
+        ("blocking", task.blocking),
     ] {
         if time.0 > MAX_TICKS {
             return refuse(
@@ -99,10 +100,10 @@ fn validate_budgets(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result<
             "list budgets from the lowest level up; none may be below the one before",
         );
     }
-    if (task.wcet[levels - 1] + task.overhead.unwrap_or(spec.overhead)).0 > MAX_TICKS {
+    if (task.wcet[levels - 1] + task.overhead.unwrap_or(spec.overhead) + task.blocking).0 > MAX_TICKS {
         return refuse(
             field,
-            "a budget with its overhead is more than 2^63 - 1 ticks",
+            "a budget with its overhead and blocking is more than 2^63 - 1 ticks",
             "use a coarser `tick`",
         );
     }

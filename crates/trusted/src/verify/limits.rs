@@ -21,12 +21,15 @@ pub enum Limit {
     Interrupted,
     /// A hunt ran all of its scenarios.
     Scenarios,
+    /// The system is safe, but only under [assumptions](crate::analysis::Analysis::assumptions_of_schedules) that are not
+    /// accepted.
+    Assumptions,
 }
 
 impl Limit {
     /// The name in reports.
     pub fn name(self) -> &'static str {
-        ["too-large", "states", "memory", "time", "interrupted", "scenarios"][self as usize]
+        ["too-large", "states", "memory", "time", "interrupted", "scenarios", "assumptions"][self as usize]
     }
 }
 

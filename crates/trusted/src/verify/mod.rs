@@ -112,7 +112,7 @@ pub struct Verification {
     pub verdict: Verdict,
     /// How far the search got.
     pub progress: Progress,
-    /// In the system's order, if responses were asked for and the verdict is safe.
+    /// In the system's order, if responses were asked for and the exploration found no miss.
     pub tasks: Option<Vec<ExactWorst>>,
     /// For each of the system's clusters, unless the search ended before its turn. A hunt has none.
     pub clusters: Vec<Option<ClusterVerdict>>,
@@ -201,6 +201,10 @@ pub fn verify(
     if options.responses && found.verdict == Verdict::Safe {
         exact.sort_by_key(|&(task, _)| task);
         found.tasks = Some(exact.into_iter().map(|(_, worst)| worst).collect());
+    }
+    let assumptions = plan.analysis().assumptions_of_schedules(plan.system());
+    if found.verdict == Verdict::Safe && assumptions.iter().any(|assumed| assumed.is_undecided) {
+        found.verdict = Verdict::Unknown(Limit::Assumptions);
     }
     Ok(found)
 }

@@ -78,7 +78,8 @@ impl Run {
         let scenario = self.scenario(system, output)?;
         let ready =
             self.machine.runtime(&plan).synthetic(&scenario).prepare().map_err(|refusal| match refusal {
-                Refusal::Unschedulable(reason) => Failure::Unschedulable(reason),
+                Refusal::Unschedulable(reason) => Failure::Unschedulable(reason, Status::Failed),
+                Refusal::Undecided(reason) => Failure::Unschedulable(reason, Status::Undecided),
                 other => Failure::Input(other.into()),
             })?;
         let warnings = ready.warnings().to_vec();

@@ -40,6 +40,16 @@ pub enum Verdict {
     Undecided,
 }
 
+impl Verdict {
+    fn of(analysis: &Analysis) -> Verdict {
+        match (analysis.is_schedulable_if_assumed(), analysis.is_settled()) {
+            (true, true) => Verdict::Good,
+            (true, false) => Verdict::Undecided,
+            (false, _) => Verdict::Failed,
+        }
+    }
+}
+
 /// A page for the browser. Whatever text it is given stays text.
 ///
 /// ```
@@ -98,9 +108,9 @@ impl Page {
             timelines: vec![Timeline::simulate(&plan, &scenario, Span::default())?],
             chart_caption: Some(caption),
             paragraphs: first_failure(system, analysis).into_iter().chain(report.placement_line()).collect(),
-            ..Page::of_report(system, analysis.is_schedulable(), report).with_bounds(report)
+            ..Page::of_report(system, Verdict::of(analysis), report).with_bounds(report)
         };
-        if report.passes() == analysis.is_schedulable() {
+        if report.passes_if_assumed() == analysis.is_schedulable_if_assumed() {
             return Ok(page);
         }
         Ok(page.with_verdict(Verdict::Failed, "schedulable, but the `window` trigger cannot be used"))
@@ -116,7 +126,11 @@ impl Page {
     pub fn run(timeline: Timeline, scenario: &Scenario, statistics: &Statistics) -> Page {
         let plan = &timeline.plan;
         let report = RunReport::new(plan, scenario, statistics);
-        let page = Page::of_report(plan.system(), report.passes(), &report);
+        let page = Page::of_report(
+            plan.system(),
+            if report.passes() { Verdict::Good } else { Verdict::Failed },
+            &report,
+        );
         Page {
             warnings: protocol_warnings([plan.protocol()]).map(String::from).collect(),
             bounds: tables::observed(plan, statistics),
@@ -131,7 +145,7 @@ impl Page {
     pub fn compare(comparison: &Comparison, scenario: &Scenario, span: Span) -> Result<Page> {
         let (system, analysis) = (comparison.baseline().plan.system(), &comparison.analysis);
         let report = CompareReport::new(comparison, scenario);
-        let mut page = Page::of_report(system, analysis.is_schedulable(), &report)
+        let mut page = Page::of_report(system, Verdict::of(analysis), &report)
             .with_bounds(&CheckReport::bounds_only(system, analysis));
         for run in &comparison.runs {
             let recorder =
@@ -181,12 +195,12 @@ impl Page {
     }
 
     /// A report begins with its verdict, and then says what was done until the first empty line.
-    fn of_report(system: &System, is_good: bool, report: &impl Display) -> Page {
+    fn of_report(system: &System, verdict: Verdict, report: &impl Display) -> Page {
         let (title, report) = (title(system), report.to_string());
         let mut opening =
             report.strip_prefix(&title).unwrap_or(&report).lines().take_while(|line| !line.is_empty());
         Page {
-            verdict: if is_good { Verdict::Good } else { Verdict::Failed },
+            verdict,
             headline: opening.next().unwrap_or_default().to_owned(),
             facts: opening.map(str::to_owned).collect(),
             title,
@@ -196,6 +210,7 @@ impl Page {
                 .map(|task| &task.name)
                 .chain(&system.spec().level_names)
                 .chain(system.locks().iter().map(|lock| &lock.name))
+                .chain(system.spec().assumptions.iter().map(|assumption| &assumption.name))
                 .any(|name| name.contains('`')),
             paragraphs: Vec::new(),
             warnings: Vec::new(),

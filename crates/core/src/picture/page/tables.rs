@@ -70,10 +70,16 @@ fn bounds(
     let (priorities, show) = (analysis.priorities(system), |ticks| time_cell(system, Some(ticks)));
     let (has_jitter, blocking) = (system.has_jitter(), analysis.blocking(system));
     let has_spins = system.has_spins();
+    let is_blocked = system.has_sections() || system.has_stated_blocking();
     let more = |task: usize| {
         let columns = [
             ("jitter", has_jitter.then_some(system.tasks()[task].jitter)),
-            ("blocking", system.has_sections().then(|| blocking[task].map_or(Ticks::ZERO, |it| it.length))),
+            (
+                "blocking",
+                is_blocked.then(|| {
+                    blocking[task].map_or(Ticks::ZERO, |it| it.length) + system.tasks()[task].blocking
+                }),
+            ),
             ("spinning", has_spins.then(|| system.spin(task))),
         ];
         columns.into_iter().filter_map(|(heading, time)| Some((heading, show(time?)))).collect()

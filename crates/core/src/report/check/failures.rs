@@ -6,6 +6,7 @@ use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::Failure;
 
 use super::CheckReport;
+use crate::report::assumptions::proviso;
 use crate::report::words::{cluster_name, level_name, task_name};
 
 const FAILURES_EXPLAINED: usize = 5;
@@ -18,7 +19,9 @@ impl CheckReport<'_> {
             Some(failure) => {
                 format!("not schedulable: {} {}", task_name(self.system, failure.task), self.fault(failure))
             }
-            None if self.analysis.is_schedulable() => "schedulable".to_owned(),
+            None if self.analysis.is_schedulable_if_assumed() => {
+                format!("schedulable{}", proviso(self.analysis.assumptions()))
+            }
             None => "not shown schedulable".to_owned(),
         }
     }
@@ -54,6 +57,9 @@ impl CheckReport<'_> {
             return writeln!(f, ": its own budget is {}{parts}.", show(budget));
         }
         writeln!(f, ".")?;
+        if system.tasks()[task].blocking > Ticks::ZERO {
+            writeln!(f, "  Its stated blocking is {}.", show(system.tasks()[task].blocking))?;
+        }
         if let Some(cause) = self.blocked_by(task).filter(|_| system.affinity(task).count() == 1) {
             writeln!(f, "  Blocked for {} by {}.", show(self.blocking(task)), cause.words(system))?;
         }
@@ -101,11 +107,12 @@ impl CheckReport<'_> {
         writeln!(f, "{advice}, and `modeshift tune` suggests changes.")
     }
 
-    /// It takes spinning at its bound and ties in one order, and refuses deadlines above periods.
+    /// It takes spinning at its bound and ties in one order, knows no stated blocking, and refuses deadlines above periods.
     fn verify_is_exact(&self) -> bool {
         let system = self.system;
-        let has_long_deadline = system.tasks().iter().any(|task| task.deadline > task.period);
-        !(system.has_spins() || self.analysis.has_ties(system) || has_long_deadline)
+        let is_beyond =
+            system.tasks().iter().any(|task| task.deadline > task.period || task.blocking > Ticks::ZERO);
+        !(system.has_spins() || self.analysis.has_ties(system) || is_beyond)
     }
 
     /// Why no better analysis could accept the system, if that is plain.

@@ -25,6 +25,7 @@ impl CheckReport<'_> {
             let needs_escapes =
                 self.system.tasks()[task].name.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..0x20));
             if has_more_keys
+                || self.system.tasks()[task].blocking.0 > 0
                 || needs_escapes
                 || (has_late_bounds && self.bound(task, Level::LOWEST).is_none())
             {

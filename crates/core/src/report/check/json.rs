@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::CheckReport;
 use super::sections::CauseJson;
+use crate::report::assumptions;
 use crate::report::lazy::{List, Map, processors};
 
 #[derive(Serialize)]
@@ -18,8 +19,10 @@ struct Check<Opening, Tasks, Closing> {
 }
 
 #[derive(Serialize)]
-struct Opening {
+struct Opening<Assumptions> {
     schedulable: bool,
+    schedulable_if_assumed: bool,
+    assumptions: Assumptions,
     analysis: &'static str,
     carry_in: &'static str,
     priorities: &'static str,
@@ -114,7 +117,7 @@ impl CheckReport<'_> {
             response: List(levels.clone().map(move |level| raw(&self.bound(task, level)))),
             affinity: processors(self.system.affinity(task)),
             spin: self.system.spin(task).0,
-            blocking: self.blocking(task).0,
+            blocking: (self.blocking(task) + spec.blocking).0,
             blocked_by: self.blocked_by(task).map(|cause| cause.json(self.system)),
             spins_behind: self.spins_behind(task).map(|cause| cause.json(self.system)),
             response_past_deadline: raw(&self.bound_past_deadline(task)),
@@ -144,7 +147,7 @@ impl CheckReport<'_> {
         let load = |mode: Level| self.system.utilisation_of(cluster.tasks.iter().copied(), mode);
         ClusterJson {
             processors: processors(cluster.processors),
-            schedulable: analysis.is_schedulable(),
+            schedulable: analysis.is_schedulable() && self.analysis.is_settled(),
             carry_in: analysis.carry_in().name(),
             priorities: analysis.order_source().name(),
             utilisation: List(cluster.top.and_below().map(load)),
@@ -168,6 +171,8 @@ impl CheckReport<'_> {
         let (system, analysis) = (self.system, self.analysis);
         Opening {
             schedulable: analysis.is_schedulable(),
+            schedulable_if_assumed: analysis.is_schedulable_if_assumed(),
+            assumptions: assumptions::json(analysis.assumptions()),
             analysis: analysis.method().name(),
             carry_in: analysis.carry_in().name(),
             priorities: analysis.order_source().name(),

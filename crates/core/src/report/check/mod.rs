@@ -11,7 +11,7 @@ use modeshift_trusted::Result;
 use modeshift_trusted::analysis::{Analysis, Blocking, EnlargedBudgets, Failure, RemJobBound, WindowLimits};
 use modeshift_trusted::model::System;
 
-use super::words::{TIE_CONDITION, verdict_conditions};
+use super::words::verdict_conditions;
 use crate::options::PlanOptions;
 use crate::placement::{Placement, Placer, Progress};
 
@@ -96,7 +96,7 @@ impl<'a> CheckReport<'a> {
         options: &PlanOptions,
         report: &dyn Fn(Progress),
     ) -> Result<CheckReport<'a>> {
-        if self.passes() {
+        if self.passes_if_assumed() {
             return Ok(self);
         }
         let (tried, placer) =
@@ -115,14 +115,21 @@ impl<'a> CheckReport<'a> {
             let line = "It passes with another placement: `--placement best` finds the affinities.";
             return best_passes.then(|| line.to_owned());
         }
-        let failed = if self.analysis.is_schedulable() { "that `window` can use" } else { "that passes" };
+        let failed =
+            if self.analysis.is_schedulable_if_assumed() { "that `window` can use" } else { "that passes" };
         let advice = if best_passes { " In its place, `--placement best` alone finds one." } else { "" };
         Some(format!("`{tried}` found no placement {failed}, and this is its best attempt.{advice}"))
     }
 
     /// Whether the system is schedulable, and the trigger can be used on it.
     pub fn passes(&self) -> bool {
-        self.analysis.is_schedulable() && (self.trigger != Trigger::Window || self.window_limits().is_some())
+        self.passes_if_assumed() && self.analysis.is_settled()
+    }
+
+    /// The same, if every assumption is granted.
+    pub fn passes_if_assumed(&self) -> bool {
+        self.analysis.is_schedulable_if_assumed()
+            && (self.trigger != Trigger::Window || self.window_limits().is_some())
     }
 
     /// The trigger whose bounds are shown.
@@ -160,13 +167,10 @@ impl<'a> CheckReport<'a> {
             _ => "Under `slack` or `window`, responses can be above these bounds, up to the deadlines.",
         };
         let protocols = (self.system.top_level() > Level::LOWEST).then(|| protocols.to_owned());
-        let relies_on_order =
-            self.bounded_trigger() == Trigger::Window && self.analysis.has_ties(self.system);
         protocols
             .into_iter()
-            .chain(relies_on_order.then(|| TIE_CONDITION.to_owned()))
             .chain(verdict_conditions(self.system))
-            .filter(|_| self.analysis.is_schedulable())
+            .filter(|_| self.analysis.is_schedulable_if_assumed())
             .collect()
     }
 
@@ -188,7 +192,7 @@ impl<'a> CheckReport<'a> {
     fn add_rem_job_bounds(&mut self, names: &'static [&'static str], trigger: Trigger, policy: RemJobPolicy) {
         let system = self.system;
         let can_be_suspended = |task: usize| system.criticality(task) < system.home_of(task).top;
-        if self.analysis.is_schedulable() && (0..self.system.tasks().len()).any(can_be_suspended) {
+        if self.analysis.is_schedulable_if_assumed() && (0..self.system.tasks().len()).any(can_be_suspended) {
             let protocol = Protocol::new(trigger, policy, ResumePolicy::default());
             self.rem_job_bounds.push((names, self.analysis.rem_job_bounds(self.system, protocol)));
         }

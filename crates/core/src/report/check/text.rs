@@ -6,6 +6,7 @@ use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::RemJobBound;
 
 use super::CheckReport;
+use crate::report::assumptions;
 use crate::report::table::Table;
 use crate::report::words::{
     NOTHING, affinity_cell, affinity_heading, counted, level_name, or_nothing, time_cell, title,
@@ -23,6 +24,8 @@ impl CheckReport<'_> {
         let fixed = fixed.chain(["priority", "period"].map(String::from));
         let has_jitter = system.has_jitter();
         let fixed = fixed.chain(has_jitter.then(|| "jitter".to_owned()));
+        let has_blocking = system.has_stated_blocking();
+        let fixed = fixed.chain(has_blocking.then(|| "stated\nblocking".to_owned()));
         let headings = fixed.chain(self.per_level("budget")).chain(self.per_level("bound"));
         let mut table = Table::new(2, headings.chain(["deadline".to_owned()]));
         let priorities = analysis.priorities(system);
@@ -46,6 +49,7 @@ impl CheckReport<'_> {
                     .chain(affinity_cell(system, task))
                     .chain([priorities[task].to_string(), period])
                     .chain(has_jitter.then(|| system.timebase().show(spec.jitter)))
+                    .chain(has_blocking.then(|| system.timebase().show(spec.blocking)))
                     .chain(levels.clone().map(budget))
                     .chain(levels.map(bound))
                     .chain([deadline]),
@@ -149,7 +153,7 @@ impl fmt::Display for CheckReport<'_> {
         };
         writeln!(
             f,
-            "{} on {}{clusters}; `{}` analysis with `{}` carry-in; {} priorities{}\n",
+            "{} on {}{clusters}; `{}` analysis with `{}` carry-in; {} priorities{}",
             counted(system.tasks().len() as u64, "task"),
             counted(system.processors() as u64, "processor"),
             analysis.method(),
@@ -157,7 +161,8 @@ impl fmt::Display for CheckReport<'_> {
             analysis.order_source(),
             if analysis.is_best_attempt() { " (the best attempt)" } else { "" }
         )?;
-        writeln!(f, "{}", self.bounds_table())?;
+        assumptions::write(f, analysis.assumptions(), self.passes_if_assumed())?;
+        writeln!(f, "\n{}", self.bounds_table())?;
         self.write_modes(f)?;
         self.conditions().iter().try_for_each(|condition| writeln!(f, "{condition}"))?;
         if analysis.was_cut_short() {

@@ -5,14 +5,17 @@ use modeshift_trusted::simulate::{Delays, JobCounts, JobRecord};
 use serde::{Serialize, Serializer};
 
 use super::RunReport;
+use crate::report::assumptions;
 use crate::report::lazy::{List, processors};
 use crate::report::words::ProtocolJson;
 
 #[derive(Serialize)]
-struct Run<Levels, Tasks, Clusters, Jobs, Job> {
+struct Run<Assumptions, Levels, Tasks, Clusters, Jobs, Job> {
     released: u64,
     misses: u64,
     schedulable: bool,
+    schedulable_if_assumed: bool,
+    assumptions: Assumptions,
     protocol: ProtocolJson,
     seed: Option<u64>,
     end: u64,
@@ -140,10 +143,13 @@ impl Serialize for RunReport<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (system, statistics) = (self.plan.system(), self.statistics);
         let priorities = self.plan.analysis().priorities(system);
+        let assumed = self.plan.analysis().assumptions_of_schedules(system);
         Run {
             released: statistics.jobs().released(),
             misses: statistics.jobs().misses,
             schedulable: self.plan.analysis().is_schedulable(),
+            schedulable_if_assumed: self.plan.analysis().is_schedulable_if_assumed(),
+            assumptions: assumptions::json(&assumed),
             protocol: self.plan.protocol().into(),
             seed: self.scenario.seeding().map(|seeded| seeded.seed),
             end: statistics.end.0,

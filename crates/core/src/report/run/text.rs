@@ -6,6 +6,7 @@ use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::simulate::{JobRecord, Outcome};
 
 use super::RunReport;
+use crate::report::assumptions;
 use crate::report::table::Table;
 use crate::report::words::{
     affinity_cell, affinity_heading, counted, delay_cells, grouped, instant, or_nothing, percent,
@@ -177,11 +178,13 @@ impl RunReport<'_> {
 impl fmt::Display for RunReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_verdict(f)?;
-        if !self.plan.analysis().is_schedulable() {
+        if !self.plan.analysis().is_schedulable_if_assumed() {
             writeln!(f, "The system is not shown schedulable, so other jobs than these may miss.")?;
         }
         writeln!(f, "{}", protocol_line(self.plan.protocol()))?;
-        writeln!(f, "{}\n", scenario_line(self.plan.system(), self.scenario))?;
+        writeln!(f, "{}", scenario_line(self.plan.system(), self.scenario))?;
+        assumptions::write(f, &self.plan.analysis().assumptions_of_schedules(self.plan.system()), false)?;
+        writeln!(f)?;
         self.write_tables(f)?;
         self.jobs.iter().try_for_each(|jobs| write!(f, "\n{}", self.listing(jobs)))
     }

@@ -6,11 +6,14 @@ use serde::{Serialize, Serializer};
 
 use super::{TuneReport, level_of};
 use crate::placement::Placement;
+use crate::report::assumptions;
 use crate::tuning::{Change, Parameter};
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct Json<'a, Assumptions> {
     schedulable: bool,
+    schedulable_if_assumed: bool,
+    assumptions: Assumptions,
     tick_ps: Option<u64>,
     priorities: Vec<Option<u64>>,
     keeps_priorities: bool,
@@ -126,6 +129,8 @@ impl Serialize for TuneReport<'_> {
         let promotions = tuning.promotions.iter();
         Json {
             schedulable: tuning.passes(),
+            schedulable_if_assumed: tuning.analysis.is_schedulable_if_assumed(),
+            assumptions: assumptions::json(tuning.analysis.assumptions()),
             tick_ps: self.system.timebase().tick_picoseconds(),
             priorities: tasks.iter().map(|task| task.priority).collect(),
             keeps_priorities: tuning.keeps_priorities,

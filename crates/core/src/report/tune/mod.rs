@@ -8,6 +8,7 @@ use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::OrderSource;
 use modeshift_trusted::model::System;
 
+use super::assumptions;
 use super::table::Table;
 use super::words::{counted, level_name, members_cell, on_cluster, percent, task_name, title};
 use crate::placement::Placement;
@@ -206,9 +207,16 @@ impl<'a> TuneReport<'a> {
 impl fmt::Display for TuneReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (tuning, system) = (self.tuning, self.system);
-        let passes = tuning.passes();
+        let (passes, assumed) = (tuning.analysis.is_schedulable_if_assumed(), tuning.analysis.assumptions());
         let verdict = if passes { "schedulable" } else { "not shown schedulable" };
-        writeln!(f, "{}{verdict} on {}", title(system), counted(system.processors() as u64, "processor"))?;
+        let proviso = if passes { assumptions::proviso(assumed) } else { String::new() };
+        writeln!(
+            f,
+            "{}{verdict} on {}{proviso}",
+            title(system),
+            counted(system.processors() as u64, "processor")
+        )?;
+        assumptions::write(f, assumed, passes)?;
         self.write_processors(f)?;
         if tuning.keeps_priorities && tuning.analysis.order_source() != OrderSource::Given {
             writeln!(f, "What follows holds under the priorities that `--write` saves.")?;

@@ -8,10 +8,11 @@ use modeshift_trusted::verify::{
 use serde::{Serialize, Serializer};
 
 use super::VerifyReport;
+use crate::report::assumptions;
 use crate::report::words::ProtocolJson;
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct Json<'a, Assumptions> {
     verdict: &'static str,
     states: u64,
     scenarios: u64,
@@ -24,7 +25,9 @@ struct Json<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<CounterexampleJson<'a>>,
     clusters: Vec<ClusterJson<'a>>,
-    assumes_tie_order: bool,
+    safe_if_assumed: bool,
+    schedulable_if_assumed: bool,
+    assumptions: Assumptions,
 }
 
 #[derive(Serialize)]
@@ -156,7 +159,9 @@ impl Serialize for VerifyReport<'_> {
                 .enumerate()
                 .map(|it| self.cluster_json(it))
                 .collect(),
-            assumes_tie_order: self.assumes_tie_order(),
+            safe_if_assumed: self.is_safe_if_assumed(),
+            schedulable_if_assumed: self.plan.analysis().is_schedulable_if_assumed(),
+            assumptions: assumptions::json(&self.assumptions),
         }
         .serialize(serializer)
     }

@@ -6,15 +6,16 @@ use std::fmt;
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::Plan;
-use modeshift_trusted::analysis::RemJobBound;
+use modeshift_trusted::analysis::{Assumed, RemJobBound};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::verify::{Counterexample, ExactWorst, Limit, Verdict, Verification, Violation};
 
+use super::assumptions;
 use super::story::story;
 use super::table::Table;
 use super::words::{
-    NOTHING, TIE_CONDITION, affinity_cell, affinity_heading, counted, grouped, instant, level_name,
-    members_cell, protocol_line, task_name, time_cell, title, verdict_conditions,
+    NOTHING, affinity_cell, affinity_heading, counted, grouped, instant, level_name, members_cell,
+    protocol_line, task_name, time_cell, title, verdict_conditions,
 };
 
 /// A verification, ready to be shown.
@@ -23,12 +24,14 @@ pub struct VerifyReport<'a> {
     pub(crate) plan: &'a Plan,
     verification: &'a Verification,
     pub(crate) story: Vec<String>,
+    assumptions: Vec<Assumed>,
 }
 
 impl<'a> VerifyReport<'a> {
     /// The report of `verification`, which was made of `plan`.
     pub fn new(plan: &'a Plan, verification: &'a Verification) -> Result<VerifyReport<'a>> {
-        let mut report = VerifyReport { plan, verification, story: Vec::new() };
+        let assumptions = plan.analysis().assumptions_of_schedules(plan.system());
+        let mut report = VerifyReport { plan, verification, story: Vec::new(), assumptions };
         if let Some(counterexample) = report.counterexample() {
             report.story = story(plan, counterexample)?;
         }
@@ -52,6 +55,9 @@ impl<'a> VerifyReport<'a> {
                 instant(system, *time)
             ),
             Verdict::Miss(_) => "the guarantee can be broken".to_owned(),
+            Verdict::Unknown(Limit::Assumptions) => {
+                return format!("safe{}", assumptions::proviso(&self.assumptions));
+            }
             Verdict::Unknown(Limit::TooLarge) if !system.is_global() => {
                 "a cluster has far too many states to explore".to_owned()
             }
@@ -69,8 +75,8 @@ impl<'a> VerifyReport<'a> {
         )
     }
 
-    fn assumes_tie_order(&self) -> bool {
-        self.verification.verdict == Verdict::Safe && self.plan.analysis().has_ties(self.plan.system())
+    fn is_safe_if_assumed(&self) -> bool {
+        matches!(self.verification.verdict, Verdict::Safe | Verdict::Unknown(Limit::Assumptions))
     }
 
     fn counterexample(&self) -> Option<&'a Counterexample> {
@@ -152,6 +158,7 @@ fn explanation(limit: Limit) -> (&'static str, &'static str) {
             "the hunt found no miss",
             "That proves nothing. Try another `--seed`, or more `--max-scenarios`.",
         ),
+        Limit::Assumptions => ("an assumption is open", "Until then the verdict is `unknown`."),
         _ => ("a limit was reached", HUNT),
     }
 }
@@ -169,7 +176,7 @@ impl fmt::Display for VerifyReport<'_> {
         match verdict {
             _ if progress.scenarios > 0 => writeln!(f, "Tried {}.", counted(progress.scenarios, "scenario"))?,
             Verdict::Unknown(Limit::TooLarge) => {}
-            Verdict::Unknown(_) => writeln!(
+            Verdict::Unknown(_) if !self.is_safe_if_assumed() => writeln!(
                 f,
                 "Found {} in {:.1} s and {} MiB; {} were still to be explored.",
                 counted(progress.states, "state"),
@@ -179,13 +186,11 @@ impl fmt::Display for VerifyReport<'_> {
             )?,
             _ => writeln!(f, "Explored {}.", counted(progress.states, "state"))?,
         }
-        if self.assumes_tie_order() {
-            writeln!(f, "{TIE_CONDITION}")?;
-        }
-        if *verdict == Verdict::Safe {
+        assumptions::write(f, &self.assumptions, self.is_safe_if_assumed())?;
+        if self.is_safe_if_assumed() {
             verdict_conditions(self.plan.system()).try_for_each(|line| writeln!(f, "{line}"))?;
         }
-        if *verdict == Verdict::Safe && self.plan.protocol().rem_jobs.is_asynchronous() {
+        if self.is_safe_if_assumed() && self.plan.protocol().rem_jobs.is_asynchronous() {
             writeln!(
                 f,
                 "After a fall, the guarantee covers a task from its first release that finds no rem-job of it."

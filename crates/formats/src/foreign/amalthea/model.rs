@@ -4,7 +4,7 @@ use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::Quantity;
 use rustc_hash::FxHashMap;
 
-use crate::foreign::xml::{Element, Xml, child, children};
+use crate::text::xml::{Element, Xml, child, children};
 
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 const XMI: &str = "http://www.omg.org/XMI";
@@ -28,6 +28,8 @@ pub(super) fn kind_of(element: Element<'_>) -> &str {
         (None, "isrs") => "ISR",
         (None, "runnables") => "Runnable",
         (None, "taskSchedulers") => "TaskScheduler",
+        (None, "interruptControllers") => "InterruptController",
+        (None, "semaphores") => "Semaphore",
         (None, "schedulerDefinitions") => "SchedulerDefinition",
         (None, _) => "",
     }

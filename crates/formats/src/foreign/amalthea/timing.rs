@@ -1,39 +1,56 @@
 //! Periods from stimuli, and deadlines from requirements.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::Quantity;
+use modeshift_trusted::model::{Effect, Quantity, Topic, Unit};
 use roxmltree::NodeId;
 use rustc_hash::FxHashMap;
 
 use super::model::{Model, kind_of, name_of};
+use crate::draft::fields::TaskDraft;
 use crate::foreign::import::{Caveat, Import, inexpressible, wake_up_chain};
-use crate::foreign::xml::{Element, child, children, members};
 use crate::text::names::listed;
+use crate::text::xml::{Element, child, children, members};
 
-const JITTER: Caveat = Caveat {
-    what: "jitter as this file gives it",
-    assumed: "the task may recur at its stimulus's `minDistance`, which is safe",
-};
+const MIN_DISTANCE: Caveat = Caveat(
+    Topic::Activation,
+    Effect::Harmless,
+    "a task with jitter may always recur at the `minDistance` of its stimulus",
+);
 
-/// The least time between two releases, and the first release.
+/// A task with the times of its stimulus, and no budget yet.
 pub(super) fn activation<'x>(
     model: &Model<'x>,
     process: Element<'x>,
-    import: &mut Import,
-) -> Result<(Quantity, Option<Quantity>)> {
+    caveats: &mut Vec<Caveat>,
+) -> Result<TaskDraft> {
     const HELP: &str = "give it one periodic stimulus, or one relative periodic stimulus with a lower bound";
     let stimuli = model.targets(process, "stimuli")?;
     let [stimulus] = stimuli[..] else {
         return Err(inexpressible(&format!("it has {} stimuli", stimuli.len()), HELP));
     };
+    let mut jitter = None;
     let period = match kind_of(stimulus) {
         "PeriodicStimulus" if child(stimulus, "jitter").is_some() => {
-            import.note(JITTER, name_of(process));
+            let (period, width) =
+                (model.time(stimulus, "recurrence")?, child(stimulus, "jitter").and_then(width));
             let distance = model.time(stimulus, "minDistance")?.filter(|distance| !distance.is_zero());
-            let distance = distance.ok_or_else(|| {
-                inexpressible("it has jitter as a distribution", "give its stimulus a `minDistance`")
-            })?;
-            Quantity::least(model.time(stimulus, "recurrence")?.into_iter().chain([distance]))
+            // Both are safe. The distance is the better bound unless the jitter alone keeps jobs further apart.
+            let is_better = |distance: &Quantity| {
+                period
+                    .zip(width)
+                    .is_none_or(|(period, width)| distance.roughly() + width.roughly() >= period.roughly())
+            };
+            match distance.filter(is_better) {
+                Some(distance) => {
+                    caveats.push(MIN_DISTANCE);
+                    Quantity::least(period.into_iter().chain([distance]))
+                }
+                None => {
+                    let help = "give it a lower and an upper bound, or give its stimulus a `minDistance`";
+                    jitter = Some(width.ok_or_else(|| inexpressible("its jitter has no bounds", help))?);
+                    period
+                }
+            }
         }
         "PeriodicStimulus" => model.time(stimulus, "recurrence")?,
         "RelativePeriodicStimulus" => {
@@ -51,7 +68,26 @@ pub(super) fn activation<'x>(
         ))
         .with_help(HELP)
     })?;
-    Ok((period, model.time(stimulus, "offset")?))
+    Ok(TaskDraft { offset: model.time(stimulus, "offset")?, jitter, ..TaskDraft::new(period, Vec::new()) })
+}
+
+/// From the least to the most that a distribution of times can give, which may be negative, if it has both.
+fn width(deviation: Element<'_>) -> Option<Quantity> {
+    let picoseconds = |time: Element<'_>| {
+        let value: i128 = time.attribute("value").map_or(Some(0), Quantity::signed_integer)?;
+        let unit = time.attribute("unit").and_then(|unit| unit.parse::<Unit>().ok());
+        if value == 0 { Some(0) } else { value.checked_mul(10_i128.pow(unit?.exponent())) }
+    };
+    let parts: Vec<Element<'_>> = match kind_of(deviation) {
+        "TimeConstant" => return Some(0.into()),
+        "TimeHistogram" => children(deviation, "entries").collect(),
+        _ => vec![deviation],
+    };
+    let bounds =
+        |key: &str| parts.iter().map(|&part| picoseconds(child(part, key)?)).collect::<Option<Vec<i128>>>();
+    let width =
+        bounds("upperBound")?.into_iter().max()?.checked_sub(bounds("lowerBound")?.into_iter().min()?)?;
+    Some(Quantity::from(u64::try_from(width).ok()?).or_unit(Some(Unit::Picoseconds)))
 }
 
 /// The least that a distribution of times can give.
@@ -71,7 +107,7 @@ pub(super) struct Deadlines(FxHashMap<NodeId, Quantity>);
 
 impl Deadlines {
     pub(super) fn new(model: &Model<'_>, import: &mut Import) -> Result<Deadlines> {
-        let (mut deadlines, mut others) = (FxHashMap::default(), Vec::new());
+        let (mut deadlines, mut others) = (FxHashMap::default(), [Vec::new(), Vec::new()]);
         for requirement in members(model.root, "constraintsModel", "requirements") {
             let limit = child(requirement, "limit").filter(|limit| {
                 kind_of(requirement) == "ProcessRequirement"
@@ -79,7 +115,9 @@ impl Deadlines {
                     && limit.attribute("limitType") == Some("UpperLimit")
             });
             let Some(limit) = limit else {
-                others.push(name_of(requirement));
+                let is_timed =
+                    child(requirement, "limit").is_none_or(|limit| kind_of(limit) == "TimeRequirementLimit");
+                others[usize::from(is_timed)].push(name_of(requirement));
                 continue;
             };
             let time =
@@ -90,14 +128,17 @@ impl Deadlines {
             }
         }
         let constraints = children(model.root, "constraintsModel").flat_map(|section| section.children());
-        others.extend(
-            constraints.filter(|other| other.tag_name().name().ends_with("Constraints")).map(name_of),
-        );
-        if !others.is_empty() {
-            let message = format!("the model cannot express these constraints: {}", listed(&others));
-            import.warn(
-                message,
-                "the results say nothing about them: only limits on a task's response time are read",
+        for constraint in constraints.filter(|other| other.tag_name().name().ends_with("Constraints")) {
+            others[usize::from(!constraint.has_tag_name("physicalSectionConstraints"))]
+                .push(name_of(constraint));
+        }
+        for (names, effect) in
+            others.iter().zip([Effect::Harmless, Effect::Flattering]).filter(|it| !it.0.is_empty())
+        {
+            import.assume(
+                Topic::Constraint,
+                effect,
+                format!("these constraints are met, which was not checked: {}", listed(names)),
             );
         }
         Ok(Deadlines(deadlines))

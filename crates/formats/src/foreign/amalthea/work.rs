@@ -1,21 +1,22 @@
-//! The most ticks that a task can take, found by walking its activity graph.
-
-use std::collections::BTreeSet;
+//! The most ticks that a task can take and what it holds meanwhile, found by walking its activity graph.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::Quantity;
+use modeshift_trusted::model::{Effect, Quantity, Topic};
 use roxmltree::NodeId;
 use rustc_hash::FxHashMap;
 
+use super::hardware::has_latencies;
 use super::model::{Model, kind_of, name_of};
 use crate::draft::grades::{Grade, Scale};
 use crate::foreign::import::{Caveat, inexpressible};
-use crate::foreign::xml::{Element, child, children, members};
+use crate::foreign::path::Path;
+use crate::text::xml::{Element, child, children, members};
 
-const MEMORY: Caveat =
-    Caveat { what: "the time of label and channel accesses", assumed: "the ticks include it" };
+const MEMORY: &str = "the ticks include the time of label and channel accesses";
 const WAITING: Caveat =
-    Caveat { what: "waiting for an event or a server", assumed: "the wait takes no time" };
+    Caveat(Topic::Waiting, Effect::Flattering, "a wait for an event, a message or a server takes no time");
+const MIGRATION: Caveat =
+    Caveat(Topic::Affinity, Effect::Flattering, "a job stays on its cores despite `EnforcedMigration`");
 /// The tags of what holds items, in all versions of the schema.
 const CONTAINERS: [&str; 7] =
     ["activityGraph", "callGraph", "graphEntries", "items", "calls", "runnableItems", "computationItems"];
@@ -23,21 +24,30 @@ const CONTAINERS: [&str; 7] =
 const MOST_DEPTH: usize = 200;
 
 #[derive(Clone, Default)]
-pub(super) struct Work {
-    pub(super) ticks: u64,
+pub(super) struct Work<'x> {
+    /// In ticks.
+    pub(super) path: Path<'x>,
     /// The highest of any runnable that is called.
     pub(super) asil: Option<Grade>,
-    pub(super) caveats: BTreeSet<Caveat>,
+    pub(super) has_schedule_point: bool,
+    pub(super) caveats: Vec<Caveat>,
 }
 
-impl Work {
-    fn noting(caveat: Caveat) -> Work {
-        Work { caveats: [caveat].into(), ..Work::default() }
+impl<'x> Work<'x> {
+    fn note(&mut self, caveat: Caveat) {
+        self.caveats.extend((!self.caveats.contains(&caveat)).then_some(caveat));
     }
 
-    fn join(mut self, other: Work, ticks: fn(u64, u64) -> u64) -> Work {
-        self.caveats.extend(other.caveats);
-        Work { ticks: ticks(self.ticks, other.ticks), asil: self.asil.max(other.asil), caveats: self.caveats }
+    /// Takes over all but its path.
+    fn learn_from(&mut self, other: &Work<'x>) {
+        other.caveats.iter().for_each(|&caveat| self.note(caveat));
+        self.asil = self.asil.max(other.asil);
+        self.has_schedule_point |= other.has_schedule_point;
+    }
+
+    fn follow(&mut self, other: &Work<'x>, times: u64) {
+        self.learn_from(other);
+        self.path.follow(&other.path, times);
     }
 }
 
@@ -45,23 +55,37 @@ pub(super) struct Walker<'x> {
     model: &'x Model<'x>,
     /// The definition of the cores whose ticks count.
     core_type: Element<'x>,
-    runnables: FxHashMap<NodeId, Work>,
+    /// By definition and runnable.
+    runnables: FxHashMap<[NodeId; 2], Work<'x>>,
+    /// Whether each runnable that was called takes ticks.
+    called: FxHashMap<NodeId, bool>,
+    memory: Caveat,
     depth: usize,
 }
 
 impl<'x> Walker<'x> {
-    pub(super) fn new(model: &'x Model<'x>, core_type: Element<'x>) -> Walker<'x> {
-        Walker { model, core_type, runnables: FxHashMap::default(), depth: 0 }
+    pub(super) fn new(model: &'x Model<'x>) -> Walker<'x> {
+        let effect = if has_latencies(model) { Effect::Flattering } else { Effect::Harmless };
+        let (runnables, called, memory) =
+            (FxHashMap::default(), FxHashMap::default(), Caveat(Topic::Execution, effect, MEMORY));
+        Walker { model, core_type: model.root, runnables, called, memory, depth: 0 }
     }
 
-    pub(super) fn work(&mut self, process: Element<'x>) -> Result<Work> {
-        let work = self.sequence(process)?;
-        if work.ticks == u64::MAX {
-            return Err(
-                Diagnostic::new("it takes 2^64 ticks or more").with_help("check the bounds of its runnables")
-            );
+    pub(super) fn work(&mut self, process: Element<'x>, core_type: Element<'x>) -> Result<Work<'x>> {
+        let mut work = Work::default();
+        self.core_type = core_type;
+        work.follow(&self.work_of(process)?, 1);
+        match work.path.time {
+            0 => {
+                Err(Diagnostic::new("it takes no ticks")
+                    .with_help("give its runnables `Ticks`, or remove it"))
+            }
+            u64::MAX => {
+                Err(Diagnostic::new("it takes 2^64 ticks or more")
+                    .with_help("check the bounds of its runnables"))
+            }
+            _ => Ok(work),
         }
-        Ok(work)
     }
 
     /// The names of the runnables that were called and take no ticks, and of those that have an activation of their
@@ -71,8 +95,8 @@ impl<'x> Walker<'x> {
         for runnable in members(self.model.root, "swModel", "runnables") {
             let is_activated =
                 runnable.has_attribute("activations") || child(runnable, "activations").is_some();
-            match self.runnables.get(&runnable.id()) {
-                Some(work) if work.ticks == 0 => free.push(name_of(runnable)),
+            match self.called.get(&runnable.id()) {
+                Some(false) => free.push(name_of(runnable)),
                 None if is_activated => uncalled.push(name_of(runnable)),
                 _ => {}
             }
@@ -80,72 +104,98 @@ impl<'x> Walker<'x> {
         [free, uncalled]
     }
 
+    fn work_of(&mut self, owner: Element<'x>) -> Result<Work<'x>> {
+        let mut work = Work::default();
+        self.add_items(owner, &mut work).map(|()| work)
+    }
+
     /// The items of `owner`, one after the other.
-    fn sequence(&mut self, owner: Element<'x>) -> Result<Work> {
+    fn add_items(&mut self, owner: Element<'x>, work: &mut Work<'x>) -> Result<()> {
         if self.depth == MOST_DEPTH {
             return Err(inexpressible("its runnables call each other without end", "remove the recursion"));
         }
         self.depth += 1;
-        let mut work = Work::default();
         for item in owner.children().filter(|item| CONTAINERS.contains(&item.tag_name().name())) {
-            let more = self.item(item).map_err(|error| self.model.xml.placed(error, item))?;
-            work = work.join(more, u64::saturating_add);
+            self.add_item(item, work).map_err(|error| self.model.xml.placed(error, item))?;
         }
         self.depth -= 1;
-        Ok(work)
+        Ok(())
     }
 
-    fn item(&mut self, item: Element<'x>) -> Result<Work> {
+    fn add_item(&mut self, item: Element<'x>, work: &mut Work<'x>) -> Result<()> {
         match kind_of(item) {
-            "Ticks" => Ok(Work { ticks: self.ticks(item)?, ..Work::default() }),
-            "RunnableCall" | "TaskRunnableCall" => self.runnable(self.model.target(item, "runnable")?),
-            "Group" if item.attribute("interruptible") == Some("false") => {
-                Ok(self.sequence(item)?.join(Work::noting(Caveat::NOT_PREEMPTIVE), u64::max))
+            "Ticks" => work.path.run(self.ticks(item)?),
+            "RunnableCall" | "TaskRunnableCall" => {
+                self.call(self.model.target(item, "runnable")?, calls(item)?, work)?
             }
-            "" | "Group" | "CallSequence" => self.sequence(item),
+            "Group" if item.attribute("interruptible") == Some("false") => {
+                work.path.enter(None);
+                self.add_items(item, work)?;
+                work.path.leave(None);
+            }
+            "" | "Group" | "CallSequence" => self.add_items(item, work)?,
             switch if switch.ends_with("Switch") => {
-                let mut branches = children(item, "entries").chain(children(item, "defaultEntry"));
-                branches.try_fold(Work::default(), |longest, branch| {
-                    Ok(longest.join(self.sequence(branch)?, u64::max))
-                })
+                let mut longest = Path::default();
+                for branch in children(item, "entries").chain(children(item, "defaultEntry")) {
+                    let branch = self.work_of(branch)?;
+                    work.learn_from(&branch);
+                    longest.allow(&branch.path);
+                }
+                work.path.follow(&longest, 1);
             }
             "SynchronousServerCall" => {
-                let server = self.runnable(self.model.target(item, "serverRunnable")?)?;
-                Ok(server.join(Work::noting(WAITING), u64::max))
+                self.call(self.model.target(item, "serverRunnable")?, 1, work)?;
+                work.note(WAITING);
             }
             "LabelAccess" | "ChannelSend" | "SenderReceiverRead" | "SenderReceiverWrite" => {
-                Ok(Work::noting(MEMORY))
+                match child(item, "transmissionPolicy") {
+                    Some(_) => work.note(Caveat(Topic::Execution, Effect::Flattering, MEMORY)),
+                    None => work.note(self.memory),
+                }
             }
-            "ChannelReceive" => Ok(Work::noting(MEMORY).join(Work::noting(Caveat::DEPENDENCY), u64::max)),
-            "SemaphoreAccess" => Ok(Work::noting(Caveat::LOCKS)),
-            "WaitEvent" | "GetResultServerCall" => Ok(Work::noting(WAITING)),
-            "EnforcedMigration" => Ok(Work::noting(Caveat::AFFINITY)),
+            "ChannelReceive" => [self.memory, WAITING].into_iter().for_each(|caveat| work.note(caveat)),
+            "SemaphoreAccess" => {
+                let lock = Some(name_of(self.model.target(item, "semaphore")?));
+                if item.attribute("access") == Some("release") {
+                    work.path.leave(lock)
+                } else {
+                    work.path.enter(lock)
+                }
+            }
+            "WaitEvent" | "GetResultServerCall" => work.note(WAITING),
+            "EnforcedMigration" => work.note(MIGRATION),
+            "SchedulePoint" => work.has_schedule_point = true,
             // These take no ticks. A task that one of them starts is refused for its own stimulus.
             "InterProcessTrigger"
             | "SetEvent"
             | "ClearEvent"
-            | "SchedulePoint"
             | "TerminateProcess"
             | "CustomEventTrigger"
             | "ModeLabelAccess"
             | "ModeLabelAssignment"
-            | "LocalModeLabelAssignment" => Ok(Work::default()),
+            | "LocalModeLabelAssignment" => {}
             other => {
-                Err(Diagnostic::new(format!("an item of the type {} has no bound in ticks", quoted(other)))
-                    .with_help("replace it by `Ticks` with an upper bound"))
+                return Err(Diagnostic::new(format!(
+                    "an item of the type {} has no bound in ticks",
+                    quoted(other)
+                ))
+                .with_help("replace it by `Ticks` with an upper bound"));
             }
         }
+        Ok(())
     }
 
-    fn runnable(&mut self, runnable: Element<'x>) -> Result<Work> {
-        if let Some(known) = self.runnables.get(&runnable.id()) {
-            return Ok(known.clone());
+    fn call(&mut self, runnable: Element<'x>, times: u64, work: &mut Work<'x>) -> Result<()> {
+        let key = [self.core_type.id(), runnable.id()];
+        if !self.runnables.contains_key(&key) {
+            let level = runnable.attribute("asilLevel").filter(|&level| level != "_undefined_");
+            let mut own = self.work_of(runnable)?;
+            own.asil = own.asil.max(level.map(|level| Grade::parse(level, Some(Scale::Asil))).transpose()?);
+            self.called.insert(runnable.id(), own.path.time > 0);
+            self.runnables.insert(key, own);
         }
-        let level = runnable.attribute("asilLevel").filter(|&level| level != "_undefined_");
-        let asil = level.map(|level| Grade::parse(level, Some(Scale::Asil))).transpose()?;
-        let work = self.sequence(runnable)?.join(Work { asil, ..Work::default() }, u64::max);
-        self.runnables.insert(runnable.id(), work.clone());
-        Ok(work)
+        work.follow(&self.runnables[&key], times);
+        Ok(())
     }
 
     /// Those for the core type, or else the default.
@@ -179,4 +229,15 @@ impl<'x> Walker<'x> {
                 .with_help("round it up")
         })
     }
+}
+
+/// How often a call can be made in one job, which its statistic may put above once.
+fn calls(call: Element<'_>) -> Result<u64> {
+    let statistics = children(call, "statistic").flat_map(|statistic| statistic.descendants());
+    let mut figures =
+        statistics.flat_map(|it| ["min", "avg", "max", "value"].map(|key| it.attribute(key))).flatten();
+    figures.try_fold(1, |most: u64, figure| {
+        let (whole, is_exact) = figure.parse::<Quantity>()?.scaled(0).unwrap_or((u128::MAX, true));
+        Ok(most.max(u64::try_from(whole).unwrap_or(u64::MAX).saturating_add(u64::from(!is_exact))))
+    })
 }

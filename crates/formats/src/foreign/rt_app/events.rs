@@ -3,63 +3,52 @@
 use std::collections::BTreeSet;
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
+use modeshift_trusted::model::{Effect, Topic};
 
 use super::{get, integer, natural, natural_at, text};
 use crate::foreign::import::{Caveat, inexpressible, wake_up_chain};
+use crate::foreign::path::Path;
 use crate::text::source::Source;
 use crate::text::tree::{Entry, Node, Value};
 
-const SLEEP: Caveat =
-    Caveat { what: "a sleep within a job", assumed: "the job executes while it sleeps, which is safe" };
-const SLEEP_LOOP: Caveat = Caveat {
-    what: "a loop that sleeps in place of a timer",
-    assumed: "each sleep ends a job, whose period and deadline are its work plus that sleep",
-};
-const VARYING: Caveat = Caveat {
-    what: "jobs that differ from phase to phase",
-    assumed: "each has the most work and the shortest period of them all, which is safe",
-};
-const CHANGING_TIMER: Caveat = Caveat {
-    what: "a timer that changes from phase to phase",
-    assumed: "the thread has one timer, so that no job comes early after a change",
-};
-const MEMORY: Caveat = Caveat { what: "work given in bytes (`mem`, `iorun`)", assumed: "it takes no time" };
+const SLEEP: Caveat = Caveat(Topic::Waiting, Effect::Harmless, "a job executes while it sleeps");
+const SLEEP_LOOP: Caveat = Caveat(
+    Topic::Activation,
+    Effect::Harmless,
+    "without a timer each sleep ends a job, whose period and deadline are its work plus that sleep",
+);
+const VARYING: Caveat = Caveat(
+    Topic::Activation,
+    Effect::Harmless,
+    "each job has the most work and the shortest period of any phase",
+);
+const CHANGING_TIMER: Caveat = Caveat(
+    Topic::Activation,
+    Effect::Flattering,
+    "no job comes early when a thread changes from one timer to another",
+);
+const MEMORY: Caveat = Caveat(
+    Topic::Execution,
+    Effect::Flattering,
+    "work that is given in bytes (`mem`, `iorun`) takes no time",
+);
 const WAITS: [&str; 6] = ["suspend", "wait", "sync", "barrier", "sem_wait", "fork"];
-/// Besides events that cost no time, and those that only matter to a thread that waits for them.
-const HARMLESS: [&str; 19] = [
-    "resume",
-    "signal",
-    "broad",
-    "sem_post",
-    "yield",
-    "unlock",
-    "instance",
-    "loop",
-    "phases",
-    "policy",
-    "priority",
-    "dl-",
-    "cpus",
-    "delay",
-    "period",
-    "deadline",
-    "resources",
-    "util_",
-    "taskgroup",
-];
-const UNKNOWN: Caveat = Caveat { what: "a key that is not one of rt-app's", assumed: "it has no effect" };
 
 #[derive(Clone, Copy)]
-enum Step {
+enum Step<'s> {
     Run(u64),
     Sleep(u64),
     Timer(u64),
+    Lock(&'s str),
+    Unlock(&'s str),
+    /// The older grammar does not say where a lock is held.
+    HoldThroughout(&'s str),
 }
 
 /// What bounds every job of a thread, in microseconds.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Job {
-    pub(super) work: u64,
+#[derive(Clone, PartialEq)]
+pub(super) struct Job<'s> {
+    pub(super) path: Path<'s>,
     pub(super) period: u64,
 }
 
@@ -69,7 +58,9 @@ pub(super) struct Events<'s, 'w> {
     waits: &'w BTreeSet<&'s str>,
     pub(super) caveats: Vec<Caveat>,
     /// Those that other threads can use too.
-    pub(super) named_timers: Vec<&'s str>,
+    pub(super) shared_timers: Vec<&'s str>,
+    /// A job can sleep or yield before it ends.
+    pub(super) pauses: bool,
 }
 
 /// The resources on which a thread waits, where the older grammar lists them with its locks.
@@ -83,11 +74,11 @@ pub(super) fn waits<'s>(root: &'s Node<'s>) -> BTreeSet<&'s str> {
 
 impl<'s, 'w> Events<'s, 'w> {
     pub(super) fn new(source: &'s Source<'s>, waits: &'w BTreeSet<&'s str>) -> Events<'s, 'w> {
-        Events { source, waits, caveats: Vec::new(), named_timers: Vec::new() }
+        Events { source, waits, caveats: Vec::new(), shared_timers: Vec::new(), pauses: false }
     }
 
     /// Nothing if the thread neither sleeps nor has a timer.
-    pub(super) fn job(&mut self, phases: &[&'s Node<'s>], has_phases: bool) -> Result<Option<Job>> {
+    pub(super) fn job(&mut self, phases: &[&'s Node<'s>], has_phases: bool) -> Result<Option<Job<'s>>> {
         let (mut repeated, mut timers) = (Vec::new(), BTreeSet::new());
         for &phase in phases {
             timers.extend(only_timer(phase)?);
@@ -95,13 +86,14 @@ impl<'s, 'w> Events<'s, 'w> {
                 .filter(|_| has_phases)
                 .map(|node| integer(self.source, node))
                 .transpose()?;
-            // An endless phase repeats as often as can be counted.
-            repeated.push((self.steps(phase)?, u64::try_from(loops.unwrap_or(1)).unwrap_or(u64::MAX)));
+            // A phase ends when its count of rounds equals `loop`, which 0 and less never do.
+            let rounds = u64::try_from(loops.unwrap_or(1)).ok().filter(|&rounds| rounds > 0);
+            repeated.push((self.steps(phase)?, rounds.unwrap_or(u64::MAX)));
         }
-        repeated.retain(|&(_, loops)| loops > 0);
-        let has = |kind: fn(&Step) -> bool| repeated.iter().flat_map(|(steps, _)| steps).any(kind);
+        let has = |kind: fn(&Step<'_>) -> bool| repeated.iter().flat_map(|(steps, _)| steps).any(kind);
         let has_timer = has(|step| matches!(step, Step::Timer(_)));
         if has(|step| matches!(step, Step::Sleep(_))) {
+            self.pauses |= has_timer;
             self.caveats.push(if has_timer { SLEEP } else { SLEEP_LOOP });
         }
         if timers.len() > 1 {
@@ -111,19 +103,21 @@ impl<'s, 'w> Events<'s, 'w> {
         if jobs.iter().any(|job| *job != jobs[0]) {
             self.caveats.push(VARYING);
         }
-        Ok(jobs.into_iter().reduce(|a, b| Job { work: a.work.max(b.work), period: a.period.min(b.period) }))
+        let Some(period) = jobs.iter().map(|job| job.period).min() else { return Ok(None) };
+        let mut path = Path::default();
+        jobs.iter().for_each(|job| path.allow(&job.path));
+        Ok(Some(Job { path, period }))
     }
 
-    fn steps(&mut self, phase: &'s Node<'s>) -> Result<Vec<Step>> {
+    fn steps(&mut self, phase: &'s Node<'s>) -> Result<Vec<Step<'s>>> {
         let Value::Table(entries) = &phase.value else {
             let error = Diagnostic::new(format!("expected a table of events, found {}", phase.kind()));
             return Err(error.with_help("write them in braces").at(self.source.place(phase.span.clone())));
         };
         let mut steps = Vec::new();
         for entry in entries {
-            steps.extend(
-                self.step(entry).map_err(|error| error.at(self.source.place(entry.key_span.clone())))?,
-            );
+            self.add_steps(entry, &mut steps)
+                .map_err(|error| error.at(self.source.place(entry.key_span.clone())))?;
         }
         // The older grammar has a `period` in place of a timer.
         if get(phase, "exec").is_some() {
@@ -133,40 +127,47 @@ impl<'s, 'w> Events<'s, 'w> {
         Ok(steps)
     }
 
-    /// An event is known by how its key begins, so that `run0` and `run1` can stand together.
-    fn step(&mut self, Entry { key, node, .. }: &'s Entry<'s>) -> Result<Option<Step>> {
+    fn add_steps(&mut self, Entry { key, node, .. }: &'s Entry<'s>, steps: &mut Vec<Step<'s>>) -> Result<()> {
         let is = |prefixes: &[&str]| prefixes.iter().any(|prefix| key.starts_with(prefix));
-        if is(&["run", "exec"]) {
-            return Ok(Some(Step::Run(natural(self.source, node)?)));
-        } else if is(&["sleep"]) {
-            let is_flag = matches!(node.value, Value::Flag(_));
-            return if is_flag { Ok(None) } else { Ok(Some(Step::Sleep(natural(self.source, node)?))) };
+        if is(&["run"]) || key == "exec" {
+            steps.push(Step::Run(natural(self.source, node)?));
+        } else if is(&["sleep"]) && !matches!(node.value, Value::Flag(_)) {
+            steps.push(Step::Sleep(natural(self.source, node)?));
         } else if is(&["timer"]) {
-            self.named_timers.extend(text(node, "ref").filter(|name| !name.starts_with("unique")));
-            return Ok(natural_at(self.source, node, "period")?.map(Step::Timer));
+            self.shared_timers.extend(
+                Some(text(node, "ref").unwrap_or("unknown")).filter(|name| !name.starts_with("unique")),
+            );
+            steps.extend(natural_at(self.source, node, "period")?.map(Step::Timer));
         } else if is(&WAITS) {
             return Err(wake_up_chain(&format!("it has the event {}", quoted(key))));
+        } else if let ("lock_order", Value::List(used)) = (&**key, &node.value) {
+            for resource in used {
+                steps.push(Step::HoldThroughout(self.lock(resource)?));
+            }
+        } else if key == "resources" {
+            for resource in node.entries() {
+                steps.extend(natural_at(self.source, &resource.node, "duration")?.map(Step::Run));
+            }
         } else if is(&["lock"]) {
-            self.check_resources(node)?;
-            self.caveats.push(Caveat::LOCKS);
-        } else if is(&["mem", "iorun"]) {
+            steps.push(Step::Lock(self.lock(node)?));
+        } else if is(&["unlock"]) {
+            steps.push(Step::Unlock(self.lock(node)?));
+        } else if is(&["mem", "iorun"]) && !self.caveats.contains(&MEMORY) {
             self.caveats.push(MEMORY);
-        } else if !is(&HARMLESS) {
-            self.caveats.push(UNKNOWN);
         }
-        Ok(None)
+        self.pauses |= is(&["yield"]);
+        Ok(())
     }
 
-    fn check_resources(&self, lock_order: &Node<'_>) -> Result<()> {
-        let Value::List(used) = &lock_order.value else { return Ok(()) };
-        for node in used {
-            if let Value::Text(name) = &node.value
-                && self.waits.contains(&**name)
-            {
-                return Err(wake_up_chain(&format!("it waits for the resource {}", quoted(name))));
+    fn lock(&self, node: &'s Node<'s>) -> Result<&'s str> {
+        match &node.value {
+            Value::Text(name) if self.waits.contains(&**name) => {
+                Err(wake_up_chain(&format!("it waits for the resource {}", quoted(name))))
             }
+            Value::Text(name) | Value::Number(name) => Ok(name),
+            _ => Err(Diagnostic::new(format!("expected the name of a lock, found {}", node.kind()))
+                .with_help("write it in quotes")),
         }
-        Ok(())
     }
 }
 
@@ -182,29 +183,44 @@ fn only_timer<'s>(phase: &'s Node<'s>) -> Result<Option<&'s str>> {
 }
 
 /// Every kind of job that the phases give, each phase with its number of loops.
-fn jobs(phases: &[(Vec<Step>, u64)], has_timer: bool) -> Vec<Job> {
-    let ends_job = |step: &Step| matches!((step, has_timer), (Step::Timer(_), _) | (Step::Sleep(_), false));
+fn jobs<'s>(phases: &[(Vec<Step<'s>>, u64)], has_timer: bool) -> Vec<Job<'s>> {
+    let ends_job =
+        |step: &Step<'_>| matches!((step, has_timer), (Step::Timer(_), _) | (Step::Sleep(_), false));
     // What is done since the last job ended, and the pauses that ended jobs, each with the work before it.
-    let (mut work, mut ends) = (0_u64, Vec::new());
+    let (mut path, mut ends) = (Path::default(), Vec::new());
     for (steps, loops) in phases {
-        // Two rounds show the job that spans them. A phase that ends no job is all one stretch of work.
-        let (rounds, weight) = if steps.iter().any(ends_job) { (2.min(*loops), 1) } else { (1, *loops) };
-        for step in (0..rounds).flat_map(|_| steps) {
-            let (Step::Run(time) | Step::Sleep(time) | Step::Timer(time)) = *step;
-            if ends_job(step) {
-                ends.push((std::mem::take(&mut work), time));
-            } else {
-                work = work.saturating_add(time.saturating_mul(weight));
+        if *loops > 1 && !steps.iter().any(ends_job) {
+            let mut round = Path::default();
+            steps.iter().for_each(|&step| take(step, &mut round));
+            path.follow(&round, *loops);
+            continue;
+        }
+        // Two rounds show the job that spans them.
+        for &step in (0..2.min(*loops)).flat_map(|_| steps) {
+            match step {
+                Step::Sleep(pause) | Step::Timer(pause) if ends_job(&step) => {
+                    ends.push((std::mem::take(&mut path), pause))
+                }
+                _ => take(step, &mut path),
             }
         }
     }
     // The thread starts over, so the work after the last pause belongs to the first job.
     if let Some((first, _)) = ends.first_mut() {
-        *first = first.saturating_add(work);
+        first.follow(&path, 1);
     }
-    let job = |(work, pause): (u64, u64)| Job {
-        work,
-        period: if has_timer { pause } else { pause.saturating_add(work) },
+    let job = |(path, pause): (Path<'s>, u64)| Job {
+        period: if has_timer { pause } else { pause.saturating_add(path.time) },
+        path,
     };
     ends.into_iter().map(job).collect()
+}
+
+fn take<'s>(step: Step<'s>, path: &mut Path<'s>) {
+    match step {
+        Step::Run(time) | Step::Sleep(time) | Step::Timer(time) => path.run(time),
+        Step::Lock(lock) => path.enter(Some(lock)),
+        Step::Unlock(lock) => path.leave(Some(lock)),
+        Step::HoldThroughout(lock) => path.hold_throughout(Some(lock)),
+    }
 }

@@ -1,6 +1,7 @@
 //! rt-app's workloads. Times are whole microseconds, and the JSON is seldom strict.
 
 mod events;
+mod keys;
 mod read;
 mod write;
 
@@ -12,6 +13,9 @@ use crate::text::tree::{Node, Value};
 
 pub(super) use read::read;
 pub use write::to_rt_app;
+
+/// Our own key, which rt-app passes over.
+const ASSUMPTIONS: &str = "modeshift_assumptions";
 
 /// Gives a value to each bare `"suspend"`, as rt-app's own `workgen` does before it parses a file.
 pub(super) fn mended(source: Source<'_>) -> Source<'_> {
@@ -30,8 +34,7 @@ pub(super) fn mended(source: Source<'_>) -> Source<'_> {
 
 /// The value of the last `key`, as in rt-app's parser.
 fn get<'n, 'a>(table: &'n Node<'a>, key: &str) -> Option<&'n Node<'a>> {
-    let Value::Table(entries) = &table.value else { return None };
-    entries.iter().rfind(|entry| entry.key == key).map(|entry| &entry.node)
+    table.entries().iter().rfind(|entry| entry.key == key).map(|entry| &entry.node)
 }
 
 fn text<'n>(table: &'n Node<'_>, key: &str) -> Option<&'n str> {

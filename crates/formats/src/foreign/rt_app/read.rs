@@ -3,33 +3,62 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use modeshift_kernel::MAX_TASKS;
-use modeshift_trusted::diagnostic::{Diagnostic, Result};
-use modeshift_trusted::model::{Quantity, Unit};
+use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
+use modeshift_trusted::model::{Effect, Quantity, Topic, Unit};
 
 use super::events::{Events, Job, waits};
-use super::{get, integer, natural, natural_at, text};
+use super::{ASSUMPTIONS, get, integer, keys, natural, natural_at, text};
 use crate::draft::fields::TaskDraft;
-use crate::foreign::import::{Caveat, Import, inexpressible};
-use crate::foreign::task::ImportedTask;
-use crate::options::{LoadOptions, PriorityOrder};
+use crate::foreign::import::{Caveat, Import, Protocol, inexpressible};
+use crate::foreign::path::{LOOSE_LOCK, Path};
+use crate::foreign::task::{Band, ImportedTask, Rank};
+use crate::native::values::Reader as Values;
+use crate::options::PriorityOrder;
 use crate::text::names::in_task;
 use crate::text::source::{MAX_SYSTEM_BYTES, Source, too_large};
 use crate::text::tree::{Entry, Node, Value};
 
-const POLICY: Caveat = Caveat {
-    what: "a policy other than SCHED_FIFO and SCHED_RR",
-    assumed: "all tasks have fixed priorities, which the analysis assigns",
-};
-const RESERVATION: Caveat = Caveat {
-    what: "a SCHED_DEADLINE reservation",
-    assumed: "the budget is the larger of `dl-runtime` and the work, and the period the shorter of the two",
-};
-const PHASE_SETTINGS: Caveat =
-    Caveat { what: "a policy or priority that a phase sets", assumed: "the thread keeps its own" };
-const SHARED_TIMER: Caveat =
-    Caveat { what: "a timer that threads share", assumed: "each has one of its own, which is safe" };
+const EDF: Caveat = Caveat(
+    Topic::Scheduler,
+    Effect::ReplacesEdf,
+    "fixed priorities, as `check` shows them, take the place of `SCHED_DEADLINE`",
+);
+const ORDINARY: Caveat =
+    Caveat(Topic::Scheduler, Effect::Harmless, "ordinary threads run below all others, in any order");
+const THROTTLED: Caveat = Caveat(
+    Topic::Reservation,
+    Effect::Flattering,
+    "no job is throttled, though it can need more than its `dl-runtime`, come sooner than its `dl-period`, or pause",
+);
+const NO_PERIOD: Caveat = Caveat(
+    Topic::Reservation,
+    Effect::Flattering,
+    "the reservation has the period of the timer, though without `dl-period` rt-app asks for a whole CPU",
+);
+const PHASE_SETTINGS: Caveat = Caveat(
+    Topic::Priorities,
+    Effect::Flattering,
+    "a thread keeps its own policy and priority, though a phase sets them",
+);
+const PHASE_CPUS: Caveat =
+    Caveat(Topic::Affinity, Effect::Flattering, "a thread may always use the CPUs of all its phases");
+const LIMITED: Caveat =
+    Caveat(Topic::Reservation, Effect::Flattering, "neither `taskgroup` nor `util_max` slows a thread down");
+const SHARED_TIMER: Caveat = Caveat(
+    Topic::Activation,
+    Effect::Harmless,
+    "each thread has a timer of its own, though rt-app shares those whose `ref` is equal or missing",
+);
 /// rt-app's default for a real-time policy.
 const DEFAULT_PRIORITY: i64 = 10;
+const POLICIES: [(&str, Band); 6] = [
+    ("SCHED_DEADLINE", Band::Reserved),
+    ("SCHED_FIFO", Band::RealTime),
+    ("SCHED_RR", Band::RealTime),
+    ("SCHED_OTHER", Band::Ordinary),
+    ("SCHED_BATCH", Band::Ordinary),
+    ("SCHED_IDLE", Band::Ordinary),
+];
 
 struct Reader<'s> {
     source: &'s Source<'s>,
@@ -37,13 +66,11 @@ struct Reader<'s> {
     /// The resources that make a thread wait, in the older grammar.
     waits: BTreeSet<&'s str>,
     import: Import,
-    /// Each thread's name, with the CPUs that each of its phases may use. An empty set is all of them.
-    cpus: Vec<(&'s str, Vec<BTreeSet<u64>>)>,
-    /// The first thread that uses each named timer.
+    /// The first thread that uses each timer that can be shared.
     timer_users: BTreeMap<&'s str, &'s str>,
 }
 
-pub(in crate::foreign) fn read(source: &Source<'_>, options: &LoadOptions) -> Result<Import> {
+pub(in crate::foreign) fn read(source: &Source<'_>) -> Result<Import> {
     let root = Node::from_json(source)?;
     let Some(Value::Table(threads)) = get(&root, "tasks").map(|node| &node.value) else {
         return Err(
@@ -56,19 +83,17 @@ pub(in crate::foreign) fn read(source: &Source<'_>, options: &LoadOptions) -> Re
         default_policy: default_policy.unwrap_or("SCHED_OTHER"),
         waits: waits(&root),
         import: Import::default(),
-        cpus: Vec::new(),
         timer_users: BTreeMap::new(),
     };
+    let carried = get(&root, ASSUMPTIONS).map(|list| Values { source }.assumptions(list)).transpose()?;
+    reader.import.system.assumptions = carried.unwrap_or_default();
     for thread in threads {
         reader
             .thread(thread)
             .map_err(|error| in_task(&thread.key)(error).at(source.place(thread.key_span.clone())))?;
     }
-    reader.settle_processors(options.processors);
     let mut import = reader.import;
-    if import.tasks.iter().any(|task| task.priority.is_none()) {
-        import.tasks.iter_mut().for_each(|task| task.priority = None);
-    }
+    keys::account_for(&root, &mut import);
     import.priority_order = PriorityOrder::LargerIsHigher;
     import.system.unit = Some(Unit::Microseconds);
     Ok(import)
@@ -80,103 +105,156 @@ impl<'s> Reader<'s> {
         if instances == 0 {
             return Ok(());
         }
-        if key.len().saturating_mul(instances.min(MAX_TASKS as u64) as usize) > MAX_SYSTEM_BYTES {
+        if (key.len() + node.span.len()).saturating_mul(instances.min(MAX_TASKS as u64) as usize)
+            > MAX_SYSTEM_BYTES
+        {
             return Err(too_large(self.source.name, None));
         }
-        let listed = get(node, "phases")
-            .and_then(|node| if let Value::Table(phases) = &node.value { Some(phases) } else { None });
+        let listed = get(node, "phases").filter(|phases| matches!(phases.value, Value::Table(_)));
         let phases: Vec<&Node<'_>> =
-            listed.map_or(vec![node], |phases| phases.iter().map(|phase| &phase.node).collect());
+            listed.map_or(vec![node], |phases| phases.entries().iter().map(|phase| &phase.node).collect());
         let mut events = Events::new(self.source, &self.waits);
         let job = events.job(&phases, listed.is_some())?;
-        let Events { mut caveats, named_timers, .. } = events;
-        if listed.is_some()
-            && phases.iter().any(|phase| get(phase, "policy").or(get(phase, "priority")).is_some())
-        {
-            caveats.push(PHASE_SETTINGS);
+        let Events { mut caveats, shared_timers, pauses, .. } = events;
+        let sets = |keys: &[&str], owner: &Node<'_>| keys.iter().any(|key| get(owner, key).is_some());
+        let scheduling = ["policy", "priority", "dl-runtime", "dl-period", "dl-deadline"];
+        caveats.extend(
+            (listed.is_some() && phases.iter().any(|phase| sets(&scheduling, phase)))
+                .then_some(PHASE_SETTINGS),
+        );
+        caveats.extend(
+            phases
+                .iter()
+                .chain([&node])
+                .any(|owner| sets(&["taskgroup", "util_max"], owner))
+                .then_some(LIMITED),
+        );
+        for timer in shared_timers {
+            let is_shared = *self.timer_users.entry(timer).or_insert(key) != key || instances > 1;
+            caveats.extend(is_shared.then_some(SHARED_TIMER));
         }
-        let (draft, priority) = self.timing(node, job, &mut caveats)?;
-        self.cpus.push((key, self.cpu_sets(node, &phases)?));
-        for timer in named_timers {
-            if *self.timer_users.entry(timer).or_insert(key) != key || instances > 1 {
-                caveats.push(SHARED_TIMER);
-            }
-        }
-        caveats.into_iter().for_each(|caveat| self.import.note(caveat, key));
+        let mut task = self.task(node, job, pauses, &mut caveats)?;
+        (task.origin, task.cpus) = (key_span.start, self.cpus(node, &phases, &mut caveats)?);
+        let locks = task.holds.iter().flat_map(|hold| &hold.locks);
+        self.import.protocols.extend(locks.map(|lock| (lock.clone(), Protocol::Other)));
+        caveats.dedup();
         for instance in 0..instances {
             let name = if instances == 1 { key.to_string() } else { format!("{key}-{instance}") };
-            self.import
-                .push(ImportedTask { priority, ..ImportedTask::new(&name, draft.clone(), key_span.start) })?;
+            caveats.iter().for_each(|&caveat| self.import.note(caveat, &name));
+            task.draft.name = Some(name);
+            self.import.push(task.clone())?;
         }
         Ok(())
     }
 
-    /// The task's times, and its priority if it has a fixed one.
-    fn timing(
+    fn band(&self, thread: &Node<'_>) -> Result<Band> {
+        let policy = text(thread, "policy").unwrap_or(self.default_policy);
+        POLICIES.iter().find(|(known, _)| *known == policy).map(|&(_, band)| band).ok_or_else(|| {
+            Diagnostic::new(format!("{} is not a policy", quoted(policy)))
+                .with_help(suggestion(policy, POLICIES.map(|it| it.0)))
+        })
+    }
+
+    fn time(&self, thread: &Node<'_>, key: &str) -> Result<Option<u64>> {
+        Ok(natural_at(self.source, thread, key)?.filter(|&time| time > 0))
+    }
+
+    /// Older files leave out the `dl-`.
+    fn reserved(&self, thread: &Node<'_>, key: &str) -> Result<Option<u64>> {
+        self.time(thread, &format!("dl-{key}"))?.map_or_else(|| self.time(thread, key), |time| Ok(Some(time)))
+    }
+
+    /// It is yet to get its name. `pauses` says that a job can sleep or yield.
+    fn task(
         &self,
         thread: &Node<'_>,
-        mut job: Option<Job>,
+        mut job: Option<Job<'s>>,
+        pauses: bool,
         caveats: &mut Vec<Caveat>,
-    ) -> Result<(TaskDraft, Option<i64>)> {
-        let policy = text(thread, "policy").unwrap_or(self.default_policy);
-        let time =
-            |key: &str| Ok::<_, Diagnostic>(natural_at(self.source, thread, key)?.filter(|&time| time > 0));
-        // Older files leave out the `dl-`.
-        let reserved = |key: &str| time(&format!("dl-{key}")).and_then(|new| Ok(new.or(time(key)?)));
-        let (mut deadline, mut priority) = (reserved("deadline")?, None);
-        if matches!(policy, "SCHED_FIFO" | "SCHED_RR") {
-            priority = Some(
+    ) -> Result<ImportedTask> {
+        let (band, mut deadline) = (self.band(thread)?, self.reserved(thread, "deadline")?);
+        let rank = match band {
+            Band::Reserved => {
+                job = self.reservation(thread, job, pauses, caveats)?;
+                deadline = deadline.or(job.as_ref().map(|job| job.period));
+                caveats.push(EDF);
+                Rank::Dynamic
+            }
+            Band::Ordinary => {
+                caveats.push(ORDINARY);
+                Rank::Tied
+            }
+            _ => Rank::Stated(
                 get(thread, "priority").map_or(Ok(DEFAULT_PRIORITY), |node| integer(self.source, node))?,
-            );
-        } else {
-            caveats.push(POLICY);
-        }
-        if let Some(work) = reserved("runtime")?.filter(|_| policy == "SCHED_DEADLINE") {
-            let period = reserved("period")?.unwrap_or(work);
-            let own = job.unwrap_or(Job { work, period });
-            job = Some(Job { work: own.work.max(work), period: own.period.min(period) });
-            deadline = deadline.or(job.map(|job| job.period));
-            caveats.push(RESERVATION);
-        }
-        let job = job.filter(|job| job.work < u64::MAX).ok_or_else(|| {
+            ),
+        };
+        let Job { path, period } = job.filter(|job| job.path.time < u64::MAX).ok_or_else(|| {
             inexpressible(
                 "it runs without a pause",
                 "give it a `timer` with a `period`, in every endless phase",
             )
         })?;
-        let draft = TaskDraft::new(job.period.into(), vec![job.work.into()]);
-        Ok((
-            TaskDraft {
-                deadline: deadline.map(Quantity::from),
-                offset: time("delay")?.map(Quantity::from),
-                ..draft
-            },
-            priority,
-        ))
+        caveats.extend(path.is_loose.then_some(LOOSE_LOCK));
+        let draft = TaskDraft {
+            deadline: deadline.map(Quantity::from),
+            offset: self.time(thread, "delay")?.map(Quantity::from),
+            ..TaskDraft::new(period.into(), vec![path.time.into()])
+        };
+        Ok(ImportedTask {
+            band,
+            rank,
+            holds: path.holds(|time| Ok(time.into()))?,
+            ..ImportedTask::new("", draft, 0)
+        })
     }
 
-    fn cpu_sets(&self, thread: &Node<'_>, phases: &[&Node<'_>]) -> Result<Vec<BTreeSet<u64>>> {
-        let set = |owner: &Node<'_>| match get(owner, "cpus").map(|node| &node.value) {
-            Some(Value::List(cpus)) => cpus.iter().map(|cpu| natural(self.source, cpu)).collect(),
-            _ => Ok(BTreeSet::new()),
+    /// The job with the larger of the two budgets, and the shorter period.
+    fn reservation(
+        &self,
+        thread: &Node<'_>,
+        job: Option<Job<'s>>,
+        pauses: bool,
+        caveats: &mut Vec<Caveat>,
+    ) -> Result<Option<Job<'s>>> {
+        let (runtime, period) =
+            (self.reserved(thread, "runtime")?.unwrap_or(0), self.reserved(thread, "period")?);
+        let unpaced =
+            || Some(Job { path: Path::default(), period: period.or((runtime > 0).then_some(runtime))? });
+        let Some(mut job) = job.or_else(unpaced) else { return Ok(None) };
+        let is_throttled =
+            job.path.time > runtime || period.is_some_and(|period| period > job.period) || pauses;
+        caveats.extend(
+            [is_throttled.then_some(THROTTLED), period.is_none().then_some(NO_PERIOD)].into_iter().flatten(),
+        );
+        job.path.time = job.path.time.max(runtime);
+        job.period = job.period.min(period.unwrap_or(u64::MAX));
+        Ok(Some(job))
+    }
+
+    /// None stands for all.
+    fn cpus(
+        &self,
+        thread: &Node<'_>,
+        phases: &[&Node<'_>],
+        caveats: &mut Vec<Caveat>,
+    ) -> Result<BTreeSet<u64>> {
+        let set = |list: Option<&Node<'_>>| match list.map(|list| (list, &list.value)) {
+            Some((_, Value::List(cpus))) => cpus.iter().map(|cpu| natural(self.source, cpu)).collect(),
+            Some((other, _)) => Err(Diagnostic::new(format!("`cpus` is {}", other.kind()))
+                .with_help("write a list, such as `[0]`")
+                .at(self.source.place(other.span.clone()))),
+            None => Ok(BTreeSet::new()),
         };
         let (own, inheriting): (Vec<&Node<'_>>, Vec<&Node<'_>>) =
             phases.iter().partition(|phase| get(phase, "cpus").is_some());
-        own.into_iter().chain(inheriting.first().map(|_| thread)).map(set).collect()
-    }
-
-    /// The file shows the number of processors only if every thread lists its CPUs.
-    fn settle_processors(&mut self, chosen: Option<usize>) {
-        let sets = || self.cpus.iter().flat_map(|(_, sets)| sets);
-        let all: BTreeSet<u64> = sets().flatten().copied().collect();
-        if sets().all(|set| !set.is_empty()) {
-            self.import.system.processors = Some(all.len() as u64);
-        }
-        let processors = all.len().max(chosen.unwrap_or(0));
-        for (name, sets) in &self.cpus {
-            if sets.iter().any(|set| (1..processors).contains(&set.len())) {
-                self.import.note(Caveat::AFFINITY, name);
-            }
-        }
+        let owners = own.into_iter().chain(inheriting.first().map(|_| thread));
+        let sets: BTreeSet<BTreeSet<u64>> =
+            owners.map(|owner| set(get(owner, "cpus"))).collect::<Result<_>>()?;
+        caveats.extend((sets.len() > 1).then_some(PHASE_CPUS));
+        Ok(if sets.iter().any(BTreeSet::is_empty) {
+            BTreeSet::new()
+        } else {
+            sets.into_iter().flatten().collect()
+        })
     }
 }

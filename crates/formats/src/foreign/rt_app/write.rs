@@ -4,6 +4,7 @@ use modeshift_kernel::Ticks;
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use modeshift_trusted::model::System;
 
+use super::ASSUMPTIONS;
 use crate::foreign::export::{Export, ExportedTask};
 use crate::text::names::{in_task, tasks_named};
 
@@ -32,7 +33,7 @@ pub fn to_rt_app(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<Stri
         ))
         .with_help("merge tasks that share a period"));
     }
-    let export = Export::new(system, "rt-app", warnings)?;
+    let export = Export::new(system, "rt-app", true, warnings)?;
     let written = |task: &ExportedTask| thread(task, export.tick_picoseconds).map_err(in_task(&task.name));
     let threads = export.tasks.iter().map(written).collect::<Result<Vec<String>>>()?.join(",\n");
     let is_whole = |time: &Ticks| {
@@ -46,12 +47,20 @@ pub fn to_rt_app(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<Stri
             format!("{}: times were rounded the safe way to rt-app's microseconds", tasks_named(&rounded));
         warnings.push(Diagnostic::new(message));
     }
+    let has_locks = export.tasks.iter().any(|task| !task.locks.is_empty());
+    let inheritance = if has_locks { "\n    \"pi_enabled\": true," } else { "" };
+    warnings.extend(has_locks.then(|| {
+        Diagnostic::new("the locks were written as mutexes with priority inheritance, numbered from `lock0`")
+            .with_help("rt-app has no ceilings and no spinning, so its jobs are blocked in other ways")
+    }));
+    let assumptions: String =
+        export.assumptions.iter().map(|json| format!("\n  \"{ASSUMPTIONS}\": {json},")).collect();
     Ok(format!(
-        r#"{{
+        r#"{{{assumptions}
   "global": {{
     "duration": {DURATION_IN_SECONDS},
     "calibration": "CPU0",
-    "default_policy": "SCHED_FIFO",
+    "default_policy": "SCHED_FIFO",{inheritance}
     "logdir": "./",
     "log_basename": "modeshift"
   }},
@@ -77,12 +86,25 @@ fn thread(task: &ExportedTask, tick_picoseconds: u128) -> Result<String> {
     // rt-app ignores `dl-deadline` under SCHED_FIFO. It is there so that the file reads back the same.
     let deadline =
         if deadline < period { format!("\n      \"dl-deadline\": {deadline},") } else { String::new() };
+    let (mut events, mut rest) = (String::new(), run);
+    // Sections may take more than the lowest budget, and a job then has fewer or shorter ones.
+    for (number, &(lock, length)) in task.locks.iter().enumerate() {
+        let length = picoseconds(length).div_ceil(MICROSECOND_IN_PICOSECONDS).min(rest);
+        if length > 0 {
+            events += &format!(
+                "\n      \"lock{number}\": \"lock{lock}\", \"run{number}\": {length}, \"unlock{number}\": \"lock{lock}\","
+            );
+        }
+        rest -= length;
+    }
+    if rest > 0 {
+        events += &format!("\n      \"run\": {rest},");
+    }
     Ok(format!(
         r#"    "{name}": {{
       "priority": {priority},
       "cpus": [{cpus}],
-      "delay": {delay},{deadline}
-      "run": {run},
+      "delay": {delay},{deadline}{events}
       "timer": {{"ref": "unique", "period": {period}, "mode": "absolute"}}
     }}"#
     ))

@@ -4,6 +4,7 @@ use modeshift_kernel::Ticks;
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use modeshift_trusted::model::System;
 
+use super::ASSUMPTIONS;
 use crate::foreign::export::{Export, ExportedTask, MILLISECOND_IN_PICOSECONDS};
 use crate::text::names::in_task;
 
@@ -24,7 +25,7 @@ const PERIODS_SIMULATED: u128 = 10;
 /// # Ok::<(), modeshift_trusted::Diagnostic>(())
 /// ```
 pub fn to_simso(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<String> {
-    let export = Export::new(system, "SimSo", warnings)?;
+    let export = Export::new(system, "SimSo", false, warnings)?;
     let clock = Clock::for_tick(export.tick_picoseconds);
     let is_pinned = !system.is_global();
     let (scheduler, field) = if is_pinned {
@@ -50,9 +51,12 @@ pub fn to_simso(system: &System, warnings: &mut Vec<Diagnostic>) -> Result<Strin
         )
     };
     let processors: String = (1..=system.processors()).map(processor).collect();
+    let escaped = |json: &String| json.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;");
+    let assumptions: String =
+        export.assumptions.iter().map(|json| format!(" {ASSUMPTIONS}='{}'", escaped(json))).collect();
     Ok(format!(
         r#"<?xml version="1.0" ?>
-<simulation cycles_per_ms="{per_millisecond}" duration="{duration}" etm="wcet">
+<simulation cycles_per_ms="{per_millisecond}" duration="{duration}" etm="wcet"{assumptions}>
   <sched {scheduler} overhead="0" overhead_activate="0" overhead_terminate="0"/>
   <caches memory_access_time="100"/>
   <processors>

@@ -2,82 +2,17 @@
 
 use modeshift_trusted::model::Unit;
 
+use super::notes::{self, Side};
+use super::role::{self, Role};
 use crate::draft::grades::Scale;
-use crate::foreign::import::Caveat;
-use crate::sheet::words::Words;
+use crate::options::PriorityOrder;
+use crate::sheet::words::{Words, has};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Name,
-    Period,
-    /// The least time between two releases, where a table has it beside the period.
-    Separation,
-    Rate,
-    Deadline,
-    /// By the number of its level.
-    Budget(u8),
-    /// For the task's own level, whichever that is.
-    HighBudget,
-    Criticality,
-    Priority,
-    Offset,
-    Importance,
-    Overhead,
-    Jitter,
-    Blocking,
-    /// Left out with a warning.
-    Unmodelled(Caveat),
-}
+const FILLERS: &str = "task thread process time times in of relative rel i ticks mode";
+/// In all of these a larger number is a higher priority.
+const RISING_SYSTEMS: &str = "freertos posix linux fifo osek autosar qnx cmsis rtx";
 
-impl Role {
-    pub(super) fn is_period(self) -> bool {
-        matches!(self, Role::Period | Role::Separation | Role::Rate)
-    }
-
-    pub(super) fn is_budget(self) -> bool {
-        matches!(self, Role::Budget(_) | Role::HighBudget)
-    }
-
-    pub(super) fn is_time(self) -> bool {
-        self.is_period() || self.is_budget() || matches!(self, Role::Deadline | Role::Offset | Role::Overhead)
-    }
-}
-
-/// Headings without their units, spaces and filler words. Of two for one role, the earlier entry is used.
-const HEADINGS: &[(Role, &str)] = &[
-    (Role::Name, "name"),
-    (Role::Name, "task tasks thread process runnable"),
-    (Role::Name, "id label function"),
-    (Role::Period, "period periods activationperiod periodicity periode t ti cycle interval"),
-    (
-        Role::Separation,
-        "interarrival mininterarrival minimuminterarrival mit minseparation minimumseparation",
-    ),
-    (Role::Rate, "rate frequency freq"),
-    (Role::Deadline, "deadline deadlines d di dl"),
-    (Role::Criticality, "criticality crit criticalitylevel critlevel asil asillevel dal dallevel sil"),
-    (Role::Criticality, "l li level"),
-    (Role::Priority, "priority prio pri prioritylevel"),
-    (Role::Offset, "offset phase releaseoffset"),
-    (Role::Offset, "release arrival"),
-    (Role::Importance, "importance"),
-    (Role::Overhead, "overhead"),
-    (Role::Jitter, "jitter releasejitter j ji"),
-    (Role::Blocking, "blocking maxblocking b bi"),
-    (Role::Unmodelled(Caveat::AFFINITY), "cpu cpuid cpus core coreid processor affinity cpuaffinity"),
-    (Role::Unmodelled(Caveat::LOCKS), "lock locks mutex resource resources sharedresources semaphore"),
-    (Role::Unmodelled(Caveat::LOCKS), "sections criticalsection criticalsections"),
-    (Role::Unmodelled(Caveat::DEPENDENCY), "dependency dependencies dependson predecessor predecessors"),
-    (Role::Unmodelled(Caveat::DEPENDENCY), "trigger triggers triggeredby successor successors"),
-    (Role::Unmodelled(Caveat::NOT_PREEMPTIVE), "preemption preemptive preemptible preemptable"),
-];
-/// The same for budgets, to which a level may be added.
-const BUDGETS: [&str; 2] =
-    ["wcet c ci budget worstcaseexecution", "execution exec computation runtime run cost duration"];
-const FILLERS: [&str; 11] =
-    ["task", "thread", "process", "time", "times", "in", "relative", "rel", "i", "ticks", "mode"];
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Heading {
     pub(super) text: String,
     pub(super) role: Option<Role>,
@@ -87,30 +22,93 @@ pub(super) struct Heading {
     /// The unit of a rate, as a power of ten hertz.
     pub(super) hertz: Option<i32>,
     pub(super) scale: Option<Scale>,
+    /// All but its unit.
+    pub(super) words: Vec<String>,
+    /// What it says besides "budget", which may be the name of a level.
+    pub(super) level_label: Option<String>,
+    /// What had to be passed over to find the role.
+    pub(super) note: Option<String>,
+}
+
+fn significant(words: &[String]) -> Vec<String> {
+    words.iter().filter(|word| words.len() == 1 || !has(FILLERS, word)).cloned().collect()
 }
 
 impl Heading {
     pub(super) fn new(text: &str) -> Heading {
-        let stated = Words::of(text);
-        let mut words = stated.words.clone();
-        let has = |scale: &str| words.iter().any(|word| word == scale);
-        let scale = has("asil").then_some(Scale::Asil).or(has("dal").then_some(Scale::Dal));
-        if words.len() > 1 {
-            words.retain(|word| !FILLERS.contains(&word.as_str()));
+        if !text.contains(char::is_alphabetic) {
+            return Heading { text: text.to_owned(), ..Heading::default() };
         }
-        let found = look_up(&words.concat()).or_else(|| said_twice(&words)).or_else(|| abridged(&words));
+        let stated = Words::of(text);
+        let words = significant(&stated.words);
+        let is_cpu_time = words == ["cpu"]
+            && (stated.words.len() > 1 && has("time", &stated.words[1]) || stated.unit.is_some());
+        let plain = role::of(if is_cpu_time { "runtime" } else { "" }).or_else(|| role::of_words(&words));
+        let mut note = None;
+        let found = plain.map(|(role, rank)| (role, 3 * rank)).or_else(|| {
+            let qualified = qualified(&words, stated.has_unit()).map(|(role, rank)| (role, 3 * rank + 1));
+            qualified.or_else(|| annotated(text, &stated, &mut note).map(|(role, rank)| (role, 3 * rank + 2)))
+        });
         let units = stated.units_for(matches!(found, Some((Role::Rate, _))));
         let (unit, hertz) = units.unwrap_or_default();
         let role = match found.map(|(role, _)| role) {
             _ if units.is_none() => None,
             Some(Role::Rate) if unit.is_some() => Some(Role::Period),
             Some(Role::Period) if hertz.is_some() => Some(Role::Rate),
+            Some(Role::NotPreemptive) if unit.is_some() => Some(Role::AtomicLength),
+            Some(Role::Budget(1)) if stated.words.iter().any(|word| word == "%") => Some(Role::Utilisation),
             None if hertz.is_some() && words.is_empty() => Some(Role::Rate),
             Some(role) if role != Role::Rate && hertz.is_some() => None,
+            Some(role) if unit.is_some() && !role.is_time() && role != Role::Lock => None,
             role => role,
         };
+        let mentions = |list: &str| stated.words.iter().any(|word| has(list, word));
+        let scale = mentions("asil")
+            .then_some(Scale::Asil)
+            .or(mentions("dal idal fdal do do178 do178b do178c").then_some(Scale::Dal));
+        let level_label = role::level_label(&words).filter(|_| units.is_some() && hertz.is_none());
         let preference = found.map_or(0, |(_, preference)| preference);
-        Heading { text: text.to_owned(), role, preference, unit, hertz, scale }
+        Heading {
+            text: text.to_owned(),
+            role,
+            preference,
+            unit,
+            hertz,
+            scale,
+            words: stated.words,
+            level_label,
+            note,
+        }
+    }
+
+    /// `list` is words with spaces between them.
+    pub(super) fn mentions(&self, list: &str) -> bool {
+        self.words.iter().any(|word| has(list, word))
+    }
+
+    /// Whether it can be that of a budget, once the levels are known.
+    pub(super) fn may_give_budgets(&self) -> bool {
+        self.role.is_some_and(|role| role.is_budget() || role == Role::Utilisation)
+            || self.level_label.is_some()
+    }
+
+    /// As in `Priority (1 = highest)`, `Priority (higher is more urgent)` and `FreeRTOS priority`.
+    pub(super) fn priority_order(&self) -> Option<PriorityOrder> {
+        let is_first = |word: &String| has("0 1 lower lowest low smaller smallest", word);
+        let mut ends = self
+            .words
+            .iter()
+            .filter(|word| is_first(word) || has("higher highest high larger largest bigger", word));
+        let (number, is_less_urgent) = (ends.next(), self.mentions("less least"));
+        let urgency = ends
+            .next()
+            .map(is_first)
+            .or(self.mentions("more most first less least").then_some(is_less_urgent));
+        match number.map(is_first).zip(urgency) {
+            Some((is_small, is_low)) if is_small != is_low => Some(PriorityOrder::SmallerIsHigher),
+            Some(_) => Some(PriorityOrder::LargerIsHigher),
+            None => has_word(&self.text, RISING_SYSTEMS).then_some(PriorityOrder::LargerIsHigher),
+        }
     }
 
     /// The heading that this unknown one is a slip of, among those whose loss could flatter a system.
@@ -125,9 +123,8 @@ impl Heading {
             ("wcet_hi", 1),
             ("wcet_high", 1),
         ];
-        let mut words = Words::of(&self.text).words;
-        words.retain(|word| !FILLERS.contains(&word.as_str()));
-        let slips = |known: &str| strsim::damerau_levenshtein(&words.concat(), &known.replace('_', ""));
+        let key = significant(&self.words).concat();
+        let slips = |known: &str| strsim::damerau_levenshtein(&key, &known.replace('_', ""));
         let is_unknown = Heading::new(&self.text).role.is_none();
         SLIPS_ALLOWED
             .into_iter()
@@ -140,46 +137,38 @@ impl Heading {
     }
 }
 
-fn look_up(key: &str) -> Option<(Role, usize)> {
-    let plain = HEADINGS.iter().position(|(_, keys)| keys.split(' ').any(|known| known == key));
-    let budget = |(preference, keys): (usize, &str)| {
-        let key = key.strip_prefix("maximum").or(key.strip_prefix("max")).unwrap_or(key);
-        let role = |known: &str| budget_role(key.strip_prefix(known).or(key.strip_suffix(known))?);
-        Some((keys.split(' ').find_map(role)?, preference))
-    };
-    plain.map(|entry| (HEADINGS[entry].0, entry)).or_else(|| BUDGETS.into_iter().enumerate().find_map(budget))
+/// Unlike [`Words`], this keeps `FreeRTOS` whole.
+fn has_word(text: &str, list: &str) -> bool {
+    text.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| has(list, word))
 }
 
-fn budget_role(level: &str) -> Option<Role> {
-    match level {
-        "" | "lo" | "low" | "max" | "maximum" | "worstcase" => Some(Role::Budget(1)),
-        "hi" | "high" => Some(Role::HighBudget),
-        _ => level
-            .strip_prefix("level")
-            .or(level.strip_prefix('l'))
-            .unwrap_or(level)
-            .parse()
-            .ok()
-            .map(Role::Budget),
-    }
-}
-
-/// As in `Period (T)` and `Criticality (ASIL)`.
-fn said_twice(words: &[String]) -> Option<(Role, usize)> {
-    (1..words.len()).find_map(|split| {
-        let (first, second) = (look_up(&words[..split].concat())?, look_up(&words[split..].concat())?);
-        (first.0 == second.0).then_some((first.0, first.1.min(second.1)))
+/// As in `Measured WCET` and `Max jitter`. Without a unit, a last `min` may be minutes.
+fn qualified(words: &[String], has_unit: bool) -> Option<(Role, usize)> {
+    let may_be_minutes = !has_unit && words.last().is_some_and(|word| word == "min");
+    [None, Some(Side::Upper), Some(Side::Lower)].into_iter().find_map(|side| {
+        let is_qualifier = |word: &String| notes::is_qualifier(word, side) || has(RISING_SYSTEMS, word);
+        let rest: Vec<String> = words.iter().filter(|word| !is_qualifier(word)).cloned().collect();
+        let found = role::of_words(&rest).filter(|_| rest.len() < words.len() && !may_be_minutes)?;
+        match found {
+            (Role::Period, rank) if side == Some(Side::Lower) => Some((Role::Separation, rank)),
+            (role, _) => (side.is_none() || side == role.side()).then_some(found),
+        }
     })
 }
 
-/// As in `C_H`, and in `Criticality (LO/HI)`, where the rest only names the scale.
-fn abridged(words: &[String]) -> Option<(Role, usize)> {
-    const SCALES: [&str; 8] = ["lohi", "hilo", "lowhigh", "highlow", "do178", "do178b", "do178c", "iso26262"];
-    let (first, rest) = words.split_first()?;
-    match (look_up(first)?, rest.concat().as_str()) {
-        ((Role::Budget(1), preference), "l") => Some((Role::Budget(1), preference)),
-        ((Role::Budget(1), preference), "h") => Some((Role::HighBudget, preference)),
-        (found @ (Role::Criticality, _), scale) if SCALES.contains(&scale) => Some(found),
-        _ => None,
-    }
+/// As in `WCET (on the target)` and `Priority (1 = highest)`. A note on a time that has no unit could be one.
+fn annotated(text: &str, whole: &Words, note: &mut Option<String>) -> Option<(Role, usize)> {
+    let own = Words::of(text.split(['(', '[', ',', ':']).next()?);
+    let words = significant(&own.words);
+    let (role, rank) = role::of_words(&words).or_else(|| qualified(&words, whole.has_unit()))?;
+    let rest = whole.words.get(own.words.len()..).filter(|rest| !rest.is_empty())?;
+    let is_footnote = notes::without_footnote(text) != text && rest.len() == 1;
+    let is_harmless = match role {
+        _ if is_footnote => true,
+        Role::Criticality => !rest.iter().any(|word| has("highest lowest most least", word)),
+        _ if role.is_time() => whole.has_unit() && notes::can_be_passed_over(rest, role.side()),
+        _ => role != Role::Utilisation,
+    };
+    *note = (is_harmless && role.is_time() && !is_footnote).then(|| text.to_owned());
+    is_harmless.then_some((role, rank))
 }

@@ -2,22 +2,39 @@
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 
-use super::heading::{Heading, Role};
+use super::header::{COLUMNS_HELP, lacks_column};
+use super::heading::Heading;
+use super::notes::{self, is_blank, yes_or_no};
+use super::role::Role;
+use crate::draft::grades::Grade;
 use crate::sheet::grid::Row;
 use crate::sheet::numbers::is_number;
+use crate::sheet::words::has;
 use crate::text::names::listed;
 
-pub(super) const COLUMNS_HELP: &str =
-    "say what the columns are, as in `--columns name,period_ms,wcet_us`, with `-` for one to skip";
-
 pub(super) struct Layout<'g> {
-    /// One for each column. No two have the same role, unless it is left out anyway.
+    /// One for each column. No two have the same role, unless that may repeat.
     pub(super) headings: Vec<Heading>,
     pub(super) header: Option<Row<'g>>,
     /// The last line before the tasks.
     pub(super) top: usize,
-    /// The columns of the budgets, lowest level first.
+    /// The columns of the budgets, lowest level first, or else that of the utilisation.
     pub(super) budgets: Vec<usize>,
+}
+
+/// Such as `core_1` and `CPU 0`.
+pub(super) fn names_processor(cell: &str) -> bool {
+    let word = cell.trim_end_matches(|c: char| c.is_ascii_digit() || " _-#".contains(c));
+    has("core cpu processor proc ecu", &word.to_lowercase())
+}
+
+pub(super) fn names_interrupt(cell: &str) -> bool {
+    has("isr irq interrupt interrupts", &notes::split(cell).0.to_lowercase())
+}
+
+/// The cells of a column that say anything.
+pub(super) fn filled<'g>(rows: &[Row<'g>], column: usize) -> impl Iterator<Item = &'g str> + Clone {
+    rows.iter().map(move |row| row.cell(column)).filter(|cell| !is_blank(cell))
 }
 
 impl<'g> Layout<'g> {
@@ -29,32 +46,79 @@ impl<'g> Layout<'g> {
         self.columns(|other| other == role).next()
     }
 
-    /// Whether the row has a number where a period and a budget belong.
-    pub(super) fn looks_like_task(&self, row: Row<'_>) -> bool {
-        [Role::is_period, Role::is_budget]
-            .iter()
-            .all(|kind| self.columns(kind).any(|at| is_number(row.cell(at))))
+    pub(super) fn cell<'r>(&self, row: Row<'r>, role: Role) -> &'r str {
+        self.column(role).map_or("", |column| row.cell(column))
+    }
+
+    /// Whether the row has a number where a period belongs, and where a budget does.
+    pub(super) fn has_times(&self, row: Row<'_>) -> [bool; 2] {
+        let is_time = |column: usize| {
+            is_number(&notes::bare_time(row.cell(column), self.headings[column].role.and_then(Role::side)))
+        };
+        [self.columns(Role::is_period).any(is_time), self.budgets.iter().copied().any(is_time)]
+    }
+
+    /// Some columns show by their cells what they are.
+    pub(super) fn judge_by_cells(&mut self, rows: &[Row<'_>]) {
+        let [mut lacks_grades, lacks_affinity] =
+            [Role::Criticality, Role::Affinity].map(|role| self.column(role).is_none());
+        for (column, heading) in self.headings.iter_mut().enumerate() {
+            let cells = filled(rows, column);
+            let all = |test: &dyn Fn(&str) -> bool| cells.clone().next().is_some() && cells.clone().all(test);
+            let is_full = cells.clone().count() == rows.len();
+            let is_critical =
+                heading.mentions("critical") && (heading.words.len() == 1 || heading.mentions("is safety"));
+            heading.role = match heading.role {
+                Some(Role::Lock) if all(&names_processor) => lacks_affinity.then_some(Role::Affinity),
+                Some(Role::Lock) if heading.has_unit() && all(&is_number) => Some(Role::SectionLength),
+                // These could count sections, or be their lengths.
+                Some(Role::Lock) if heading.mentions("sections") && all(&is_number) => None,
+                Some(Role::SectionLength)
+                    if !all(&|cell| is_number(&notes::bare_time(cell, Role::SectionLength.side()))) =>
+                {
+                    Some(Role::Lock)
+                }
+                Some(Role::Affinity) if all(&|cell| cell.ends_with('%')) => None,
+                None if heading.mentions("type kind category context")
+                    && cells.clone().any(names_interrupt) =>
+                {
+                    Some(Role::Kind)
+                }
+                None if lacks_grades
+                    && is_full
+                    && (all(&Grade::names_its_scale)
+                        || (is_critical && all(&|cell| yes_or_no(cell).is_some()))) =>
+                {
+                    lacks_grades = false;
+                    Some(Role::Criticality)
+                }
+                role => role,
+            };
+        }
     }
 
     /// Leaves one column for each role.
     pub(super) fn settle_roles(&mut self) -> Result<()> {
-        let mut order: Vec<usize> = self.columns(|role| !matches!(role, Role::Unmodelled(_))).collect();
+        let mut order: Vec<usize> = self.columns(|role| !role.may_repeat()).collect();
         order.sort_by_key(|&column| self.headings[column].preference);
-        let has_period = self.column(Role::Period).is_some();
+        let has_budget = self.columns(Role::is_budget).next().is_some();
         let mut taken: Vec<usize> = Vec::new();
         for column in order {
             let this = &self.headings[column];
             match taken.iter().map(|&other| &self.headings[other]).find(|other| other.role == this.role) {
-                Some(other) if other.preference == this.preference && this.role != Some(Role::Name) => {
+                Some(other)
+                    if other.preference == this.preference
+                        && !matches!(this.role, Some(Role::Name | Role::Kind)) =>
+                {
                     let both = listed(&[&other.text, &this.text]);
                     return Err(Diagnostic::new(format!("the columns {both} mean the same thing"))
                         .with_help(format!("remove one, or {COLUMNS_HELP}")));
                 }
-                None if !(has_period && this.role == Some(Role::Rate)) => taken.push(column),
+                None if !(has_budget && this.role == Some(Role::Utilisation)) => taken.push(column),
                 _ => self.headings[column].role = None,
             }
         }
-        self.budgets = self.columns(Role::is_budget).collect();
+        self.budgets = self.columns(|role| role.is_budget() || role == Role::Utilisation).collect();
         self.budgets.sort_by_key(|&column| match self.headings[column].role {
             Some(Role::Budget(level)) => u16::from(level),
             _ => u16::MAX,
@@ -62,21 +126,21 @@ impl<'g> Layout<'g> {
         Ok(())
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn check(&self, is_given: bool) -> Result<()> {
         let refuse = |message: String| {
             Err(Diagnostic::new(message).with_help(format!("rename it, or {COLUMNS_HELP}")))
         };
         if self.columns(Role::is_period).next().is_none() || self.budgets.is_empty() {
-            return Err(
-                Diagnostic::new("`--columns` must name a period and a budget").with_help(COLUMNS_HELP)
-            );
+            let given =
+                || Diagnostic::new("`--columns` must name a period and a budget").with_help(COLUMNS_HELP);
+            return Err(if is_given { given() } else { lacks_column(&self.headings) });
         }
         let first = u8::from(self.column(Role::Budget(0)).is_none());
         for (level, heading) in
             (first..=u8::MAX).zip(self.budgets.iter().map(|&column| &self.headings[column]))
         {
             let is_high = heading.role == Some(Role::HighBudget) && self.budgets.len() > 1;
-            if heading.role != Some(Role::Budget(level)) && !is_high {
+            if ![Some(Role::Budget(level)), Some(Role::Utilisation)].contains(&heading.role) && !is_high {
                 return refuse(format!("no column has the budget below {}", quoted(&heading.text)));
             }
         }

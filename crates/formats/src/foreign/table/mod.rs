@@ -4,9 +4,15 @@ mod columns;
 mod header;
 mod heading;
 mod layout;
+mod levels;
+mod notes;
 mod opening;
+mod read;
+mod role;
 mod rows;
+mod sharing;
 mod tasks;
+mod times;
 mod unknown;
 
-pub(super) use tasks::read;
+pub(super) use read::{MOST_CELLS, read, read_records};

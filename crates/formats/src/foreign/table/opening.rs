@@ -1,19 +1,22 @@
 //! The rows before the tasks: titles, a header of one or two rows, and units.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::Unit;
+use modeshift_trusted::model::{Effect, Unit};
 
-use super::heading::{Heading, Role};
+use super::header::Header;
+use super::heading::Heading;
 use super::layout::Layout;
+use super::role::Role;
+use super::rows::note_lines;
+use crate::foreign::import::Import;
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::is_number;
-use crate::sheet::words::Words;
+use crate::sheet::separator::Separator;
+use crate::sheet::words::{Words, has};
 
 pub(super) struct Opening<'g, 'f> {
     /// Its roles are not yet settled.
     pub(super) layout: Layout<'g>,
-    /// A row that was left out could be a task.
-    pub(super) doubt: Option<Diagnostic>,
     grid: &'g Grid,
     file: &'f str,
     /// The lines whose units were taken.
@@ -23,22 +26,21 @@ pub(super) struct Opening<'g, 'f> {
 impl<'g, 'f> Opening<'g, 'f> {
     fn new(grid: &'g Grid, file: &'f str, headings: Vec<Heading>) -> Self {
         let layout = Layout { headings, header: None, top: 0, budgets: Vec::new() };
-        Opening { layout, doubt: None, grid, file, lines_read: Vec::new() }
+        Opening { layout, grid, file, lines_read: Vec::new() }
     }
 
-    pub(super) fn from_header(grid: &'g Grid, file: &'f str, header: Row<'g>) -> Result<Self> {
-        let mut this = Opening::new(grid, file, header.cells().map(Heading::new).collect());
+    pub(super) fn from_header(
+        grid: &'g Grid,
+        file: &'f str,
+        Header { rows: [header, lower], headings }: Header<'g>,
+    ) -> Result<Self> {
+        let mut this = Opening::new(grid, file, headings);
         (this.layout.header, this.layout.top, this.lines_read) =
-            (Some(header), header.line, vec![header.line]);
+            (Some(header), lower.line, vec![header.line, lower.line]);
         if grid.is_spaced() {
             return Ok(this);
         }
         let next = |top: usize| grid.rows().find(|row| row.line > top && !row.is_comment);
-        if let Some(second) = next(header.line)
-            && let Some(headings) = with_levels_below(header, second)
-        {
-            (this.layout.headings, this.layout.top) = (headings, second.line);
-        }
         let below = next(this.layout.top);
         if let Some(units) = below.filter(|&row| this.has_only(row, states_unit)) {
             this.take_units(units, false)?;
@@ -58,11 +60,17 @@ impl<'g, 'f> Opening<'g, 'f> {
     }
 
     /// Under `--columns`, titles and a header are passed over, but the header's units still count.
-    pub(super) fn given(grid: &'g Grid, file: &'f str, given: &[String]) -> Result<Self> {
+    pub(super) fn given(
+        grid: &'g Grid,
+        file: &'f str,
+        given: &[String],
+        import: &mut Import,
+    ) -> Result<Self> {
+        let given = without_outer_bar(grid, given);
         let mut this = Opening::new(grid, file, given.iter().map(|name| Heading::new(name)).collect());
         let has_times = |row: Row<'_>| row.len() > 1 && this.times_in(row).any(is_roughly_a_number);
         let rows: Vec<Row<'_>> =
-            grid.rows().filter(|row| !row.is_comment).take_while(|&row| !has_times(row)).collect();
+            grid.opening().filter(|row| !row.is_comment).take_while(|&row| !has_times(row)).collect();
         let is_header = |row: &Row<'_>| {
             let is_heading =
                 |cell: &str| states_unit(cell) || Heading::new(cell).role.is_some_and(Role::is_time);
@@ -82,10 +90,18 @@ impl<'g, 'f> Opening<'g, 'f> {
         // Some files begin with the number of their tasks.
         if let Some(row) = last.filter(|row| headers.is_empty() && (row.len() > 1 || !is_number(row.cell(0))))
         {
-            let message =
-                format!("the row {} was taken for a title or a header, and left out", quoted(row.cell(0)));
-            let warning = Diagnostic::new(message).with_help("if it is a task, fill in its times");
-            this.doubt = Some(warning.in_file(file, Some(row.line)));
+            let is_placeholder = |cell: &str| {
+                has("tbd tbc todo n/a", &cell.to_lowercase()) || !cell.contains(char::is_alphabetic)
+            };
+            let is_task = row.len() > 1
+                && this.layout.columns(Role::is_time).all(|column| is_placeholder(row.cell(column)));
+            let text = format!("the row {} is a title or a header, and no task", quoted(row.cell(0)));
+            note_lines(
+                import,
+                if is_task { Effect::Flattering } else { Effect::Harmless },
+                &text,
+                [row.line].into_iter(),
+            );
         }
         // The row next to the tasks is the most specific, and a cell above it may span several columns.
         for &row in headers.iter().rev().filter(|row| row.len() == given.len() || !grid.is_spaced()) {
@@ -126,31 +142,54 @@ impl<'g, 'f> Opening<'g, 'f> {
         Ok(())
     }
 
-    /// A title or a comment may hold the unit of a column that has none, where `unit` is taken in its place.
-    pub(super) fn unread_unit(&self, unit: Option<Unit>) -> Option<Diagnostic> {
-        let first = self.grid.rows().find(|row| row.line > self.layout.top && !row.is_comment)?;
+    /// A title or a comment may hold the unit of a column that has none, where `unit` is taken in its place. That does no
+    /// harm if it is the one unit of all.
+    pub(super) fn note_unread_units(&self, unit: Option<Unit>, import: &mut Import) {
+        let Some(first) = self.grid.rows().find(|row| row.line > self.layout.top && !row.is_comment) else {
+            return;
+        };
         let is_bare = |column: usize| {
             !self.layout.headings[column].has_unit()
                 && first.cell(column).ends_with(|c: char| c.is_ascii_digit())
         };
-        self.layout.columns(Role::is_time).find(|&column| is_bare(column))?;
-        let mut rows = self.grid.rows().take_while(|row| row.line < first.line);
-        let (line, other) = rows.find_map(|row| {
+        let times: Vec<usize> =
+            self.layout.columns(Role::is_time).filter(|&column| !first.cell(column).is_empty()).collect();
+        let stated = unit.or(times.iter().find_map(|&column| self.layout.headings[column].unit));
+        let rows = self
+            .grid
+            .opening()
+            .take_while(|row| row.line < first.line)
+            .filter(|row| !self.lines_read.contains(&row.line));
+        let mentions = rows.flat_map(|row| {
             let words = row.cells().flat_map(|cell| cell.split(|c: char| !c.is_alphanumeric()));
-            let mut units = words.filter(|word| !matches!(*word, "s" | "second")).filter_map(Unit::named);
-            Some((
-                row.line,
-                units.find(|&other| Some(other) != unit && !self.lines_read.contains(&row.line))?,
-            ))
-        })?;
-        let warning = Diagnostic::new(format!(
-            "this line mentions `{other}`, which was not taken for the unit of a column"
-        ));
-        Some(
-            warning
-                .with_help("write each unit in its heading, or pass `--unit`")
-                .in_file(self.file, Some(line)),
-        )
+            words
+                .filter(|word| !matches!(*word, "s" | "second"))
+                .filter_map(Unit::named)
+                .map(move |unit| (row.line, unit))
+        });
+        let mentions: Vec<(usize, Unit)> = mentions.filter(|&(_, other)| Some(other) != stated).collect();
+        let Some(&(line, other)) = mentions.first().filter(|_| times.iter().copied().any(is_bare)) else {
+            return;
+        };
+        let is_harmless =
+            stated.is_none() && times.into_iter().all(is_bare) && mentions.iter().all(|it| it.1 == other);
+        let text = format!("a title or a comment mentions `{other}`, which is not the unit of any column");
+        note_lines(
+            import,
+            if is_harmless { Effect::Harmless } else { Effect::Flattering },
+            &text,
+            [line].into_iter(),
+        );
+    }
+}
+
+/// The bar that begins a row of Markdown makes no column, but a list of columns may still skip one for it.
+fn without_outer_bar<'c>(grid: &Grid, given: &'c [String]) -> &'c [String] {
+    let is_wider =
+        grid.separator == Some(Separator::Markdown) && grid.opening().all(|row| row.len() < given.len());
+    match given {
+        [first, rest @ ..] if first.is_empty() && is_wider => rest,
+        _ => given,
     }
 }
 
@@ -174,27 +213,4 @@ fn groups_columns(row: Row<'_>, header: Row<'_>) -> bool {
     let is_corner_free =
         matches!(corner.words.concat().as_str(), "" | "unit" | "units") || row.cell(0) == header.cell(0);
     row.len() > 1 && is_corner_free && row.numbers() == 0 && row.cells().any(states_unit)
-}
-
-/// The headings, if a budget's spans several columns and the row below has their levels.
-fn with_levels_below(header: Row<'_>, below: Row<'_>) -> Option<Vec<Heading>> {
-    let mut above = "";
-    let heading = |column: usize| {
-        let (own, level) = (header.cell(column), below.cell(column));
-        if !own.is_empty() {
-            above = own;
-        }
-        // A cell that is merged downwards stands in both rows.
-        Heading::new(&if level.is_empty() || level == own {
-            own.to_owned()
-        } else {
-            format!("{above} {level}")
-        })
-    };
-    let headings: Vec<Heading> = (0..header.len().max(below.len())).map(heading).collect();
-    let has_level = |&(column, heading): &(usize, &Heading)| {
-        heading.role.is_some_and(Role::is_budget) && below.cell(column).contains(char::is_alphabetic)
-    };
-    let mut budgets = headings.iter().enumerate().filter(has_level);
-    (below.numbers() == 0 && budgets.any(|(column, _)| header.cell(column).is_empty())).then_some(headings)
 }

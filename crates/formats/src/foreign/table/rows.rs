@@ -2,43 +2,105 @@
 
 use modeshift_kernel::MAX_TASKS;
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::model::{Effect, Topic};
 
 use super::layout::Layout;
+use super::notes::is_blank;
+use super::role::Role;
+use crate::foreign::import::{Import, check_task_count};
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::is_number;
 use crate::sheet::separator::Separator;
+use crate::sheet::words::{Words, has};
 
-/// The rows under the header, less comments, totals and repeats of the header; at most two past the limit.
+const TOTALS: &str = "total totals subtotal sum sums overall summe gesamt \u{3c3} \u{2211}";
+/// A row with one of these is no task if it has no time.
+const SUMMARIES: &str = "load utilisation utilization bound average mean idle";
+/// Room for the most tasks, each with a total.
+const MOST_ROWS: usize = 2 * MAX_TASKS + 2;
+
+/// The rows under the header, less comments and repeats of the header.
+pub(super) fn body<'g>(grid: &'g Grid, layout: &Layout<'_>, file: &str) -> Result<Vec<Row<'g>>> {
+    let is_header = |row: &Row<'_>| layout.header.is_some_and(|header| header.cells().eq(row.cells()));
+    let mut rows = grid.rows().filter(|row| !row.is_comment && row.line > layout.top && !is_header(row));
+    let body: Vec<Row<'g>> = rows.by_ref().take(MOST_ROWS).collect();
+    match rows.next() {
+        Some(_) => check_task_count(MOST_ROWS)
+            .map(|()| Vec::new())
+            .map_err(|error| error.in_file(file, Some(body[MAX_TASKS].line))),
+        None => Ok(body),
+    }
+}
+
+/// `body` without its totals. Whatever else is left out and could be a task becomes an assumption.
 pub(super) fn task_rows<'g>(
     grid: &'g Grid,
     layout: &Layout<'_>,
-    file: &str,
-    warnings: &mut Vec<Diagnostic>,
+    body: &[Row<'g>],
+    import: &mut Import,
 ) -> Vec<Row<'g>> {
-    let is_task = |row: &Row<'_>| !row.is_comment && row.line > layout.top;
-    let is_header = |row: &Row<'_>| layout.header.is_some_and(|header| header.cells().eq(row.cells()));
-    let mut rows: Vec<Row<'_>> =
-        grid.rows().filter(|row| is_task(row) && !is_header(row)).take(MAX_TASKS + 2).collect();
-    if let Some((&last, above)) = rows.split_last()
-        && is_total(layout, last, above)
-    {
-        warnings.push(Diagnostic::new("a row of totals was left out").in_file(file, Some(last.line)));
-        rows.pop();
+    let (mut rows, mut group_start, mut totals) = (Vec::new(), 0, [Vec::new(), Vec::new()]);
+    for (position, &row) in body.iter().enumerate() {
+        let is_last = position + 1 == body.len();
+        match total(layout, row, [&rows[..], &rows[group_start..]], is_last) {
+            Some(effect) => totals[usize::from(effect == Effect::Harmless)].push(row),
+            None => rows.push(row),
+        }
+        group_start =
+            if rows.last().is_none_or(|last| last.line != row.line) { rows.len() } else { group_start };
     }
-    let mut passed_over = grid.rows().filter(|row| !is_task(row) && layout.looks_like_task(*row));
-    if let Some(first) = passed_over.next() {
-        let message =
-            format!("rows that look like tasks were left out: {}, from this one on", 1 + passed_over.count());
-        let help = "a task stands below the header, and a name that begins with `#` needs quotes";
-        warnings.push(Diagnostic::new(message).with_help(help).in_file(file, Some(first.line)));
-    }
-    if let Some(row) = rows.iter().find(|row| row.cells().any(|cell| holds_a_row(cell, grid.separator))) {
-        let warning =
-            Diagnostic::new("a cell in quotes runs over lines that look like tasks, and they were left out");
-        warnings
-            .push(warning.with_help("if they are tasks, remove the quotes").in_file(file, Some(row.line)));
+    let is_passed_over =
+        |row: &Row<'_>| (row.is_comment || row.line <= layout.top) && layout.has_times(*row) == [true; 2];
+    // A task can be called `#1`.
+    let is_struck_out = |row: &Row<'_>| {
+        row.is_comment && !row.cell(0).trim_start_matches('#').starts_with(|c: char| c.is_ascii_digit())
+    };
+    let (struck_out, doubtful): (Vec<Row<'_>>, Vec<Row<'_>>) =
+        grid.rows().filter(is_passed_over).partition(is_struck_out);
+    let swallowing =
+        rows.iter().copied().filter(|row| row.cells().any(|cell| holds_a_row(cell, grid.separator)));
+    let [unlabelled, labelled] = totals;
+    let findings = [
+        (
+            unlabelled,
+            Effect::Flattering,
+            "a row without a period whose budget is the sum of the others is no task",
+        ),
+        (
+            doubtful,
+            Effect::Flattering,
+            "a row above the header, or one like `#1`, is no task though it looks like one",
+        ),
+        (
+            swallowing.collect(),
+            Effect::Flattering,
+            "the lines inside a cell in quotes are no tasks, though they look like them",
+        ),
+        (labelled, Effect::Harmless, "a row of totals is no task"),
+        (struck_out, Effect::Harmless, "a row that begins with `#` or `//` is no task"),
+    ];
+    for (rows, effect, text) in findings {
+        note_lines(import, effect, text, rows.iter().map(|row| row.line));
     }
     rows
+}
+
+pub(super) fn note_lines(
+    import: &mut Import,
+    effect: Effect,
+    text: &str,
+    lines: impl ExactSizeIterator<Item = usize>,
+) {
+    const NAMED: usize = 6;
+    let (count, named) = (lines.len(), Vec::from_iter(lines.take(NAMED).map(|line| line.to_string())));
+    let more = if count > NAMED { format!(" and {} more", count - NAMED) } else { String::new() };
+    if count > 0 {
+        import.assume(
+            Topic::Unread,
+            effect,
+            format!("{text} (line{} {}{more})", if count > 1 { "s" } else { "" }, named.join(", ")),
+        );
+    }
 }
 
 /// Two ditto marks make one cell of all that is between them.
@@ -49,15 +111,46 @@ fn holds_a_row(cell: &str, separator: Option<Separator>) -> bool {
     numbers > 1 && (cell.ends_with(char::from(mark)) || mark == b'\t')
 }
 
-/// A task could be called `sum`, so a row that has a task's numbers must also add up.
-fn is_total(layout: &Layout<'_>, row: Row<'_>, above: &[Row<'_>]) -> bool {
-    let label = row.cells().find(|cell| !cell.is_empty()).unwrap_or_default().trim_end_matches(':');
-    let budget = |row: Row<'_>| row.cell(layout.budgets[0]).replace(',', ".").parse().unwrap_or(f64::NAN);
-    let adds_up = || {
-        above.len() > 1 && (above.iter().copied().map(budget).sum::<f64>() / budget(row) - 1.0).abs() < 1e-9
+/// Whether the cell is the sum of its column over `above`, to the digits that it shows.
+fn adds_up(row: Row<'_>, column: usize, above: &[Row<'_>]) -> bool {
+    let digits =
+        |row: Row<'_>| row.cell(column).trim_end_matches(|c: char| !c.is_ascii_digit()).replace(',', ".");
+    let decimals = digits(row).split_once('.').map(|(_, decimals)| decimals.len() as i32);
+    let sum: f64 = above.iter().map(|&row| digits(row).parse().unwrap_or(0.0)).sum();
+    let tolerance = decimals.map_or(0.0, |decimals| 10_f64.powi(-decimals)) + 1e-9 * sum;
+    above.len() > 1 && digits(row).parse().is_ok_and(|own: f64| own > 0.0 && (own - sum).abs() <= tolerance)
+}
+
+/// What it takes to leave the row out as one of totals, of all rows above or of the last group. A task could be called
+/// `sum`, and its times could be the sums of others, but hardly both.
+fn total(layout: &Layout<'_>, row: Row<'_>, above: [&[Row<'_>]; 2], is_last: bool) -> Option<Effect> {
+    let label = row.cells().find(|cell| !cell.is_empty()).filter(|cell| !is_number(cell)).unwrap_or_default();
+    let words = if label == "\u{2211}" { vec![label.to_owned()] } else { Words::of(label).words };
+    let is_among = |list: &str| words.iter().any(|word| has(list, word));
+    let sums = |column: usize| above.iter().any(|rows| adds_up(row, column, rows));
+    let is_empty = |mut columns: std::slice::Iter<'_, usize>| {
+        columns.all(|&column| is_blank(row.cell(column)) || row.cell(column) == label)
     };
-    ["total", "totals", "sum", "grand total"].iter().any(|word| label.eq_ignore_ascii_case(word))
-        && (!layout.looks_like_task(row) || adds_up())
+    let periods: Vec<usize> = layout.columns(Role::is_period).collect();
+    let (lacks_period, lacks_budget) = (is_empty(periods.iter()), is_empty(layout.budgets.iter()));
+    let is_unnamed = layout.column(Role::Name).is_some_and(|column| {
+        row.cell(column).is_empty() && above[0].iter().all(|other| !other.cell(column).is_empty())
+    });
+    let is_total = match (lacks_period, lacks_budget) {
+        (true, true) => {
+            is_among(TOTALS)
+                || is_among(SUMMARIES) && row.numbers() > 0
+                || (is_last && (1..row.len()).any(sums))
+        }
+        (true, false) => is_among(TOTALS) || (is_unnamed && sums(layout.budgets[0])),
+        (false, true) => is_among("hyperperiod lcm") || (is_among(TOTALS) && words.len() == 1),
+        (false, false) if is_among(TOTALS) => {
+            sums(layout.budgets[0]) || (words.len() == 1 && layout.has_times(row) != [true; 2])
+        }
+        (false, false) => is_unnamed && sums(layout.budgets[0]) && periods.iter().copied().any(sums),
+    };
+    let may_be_total = || is_last && lacks_period && sums(layout.budgets[0]);
+    is_total.then_some(Effect::Harmless).or_else(|| may_be_total().then_some(Effect::Flattering))
 }
 
 pub(super) fn check_shape(grid: &Grid, layout: &Layout<'_>, row: Row<'_>) -> Result<()> {

@@ -1,241 +1,177 @@
 //! From the rows of a table to tasks.
 
+use modeshift_kernel::MAX_TASKS;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::{Quantity, Unit};
+use modeshift_trusted::model::{Effect, Quantity, Topic};
 
-use super::header::{self, find_layout};
-use super::heading::Role;
-use super::layout::Layout;
-use super::rows::{check_shape, task_rows};
-use super::unknown;
+use super::layout::{Layout, filled, names_interrupt};
+use super::levels::NamedLevels;
+use super::notes::{self, is_blank, yes_or_no};
+use super::role::Role;
+use super::sharing::Sharing;
+use super::times::Times;
 use crate::draft::fields::TaskDraft;
 use crate::draft::grades::Grade;
-use crate::foreign::import::{Caveat, Import, inexpressible};
-use crate::foreign::task::ImportedTask;
-use crate::options::LoadOptions;
+use crate::foreign::import::{Caveat, Import};
+use crate::foreign::task::{Band, ImportedTask, Rank};
+use crate::options::{LoadOptions, PriorityOrder};
 use crate::sheet::cell::unguarded;
-use crate::sheet::grid::{Grid, Row};
-use crate::sheet::numbers::Numbers;
-use crate::sheet::read::read_grid;
-use crate::text::names::{in_task, listed};
+use crate::sheet::grid::Row;
+use crate::sheet::words::has;
+use crate::text::names::in_task;
 
-pub(in crate::foreign) fn read(file: &str, bytes: &[u8], options: &LoadOptions) -> Result<Import> {
-    let (mut import, columns) = (Import::default(), options.columns.as_ref());
-    // Text without a full header is still split as well as can be, so that the error can say what it lacks.
-    // Two known headings over numbers count for more than a full header that no row fits.
-    let fit = |grid: &Grid| match header::fit(grid, columns) {
-        0 if grid.separator.is_some() => match header::partial_fit(grid) {
-            Some((2.., _)) if grid.rows().any(|row| row.numbers() > 0) => 3,
-            partial => usize::from(partial.is_some()),
-        },
-        fit => 2 * fit,
-    };
-    let grid = read_grid(file, bytes, options.sheet.as_deref(), fit, &mut import.warnings)?;
-    let layout = find_layout(&grid, file, options, &mut import.warnings)?;
-    let rows = task_rows(&grid, &layout, file, &mut import.warnings);
-    if columns.is_none() {
-        let placed = |error: Diagnostic| error.in_file(file, layout.header.map(|row| row.line));
-        import.warnings.extend(unknown::check(&layout, &rows, options.unit).map_err(placed)?);
-    }
-    let cells = rows.iter().flat_map(|row| layout.columns(Role::is_time).map(|column| row.cell(column)));
-    let mut table =
-        Table { numbers: Numbers::new(grid.separator, cells), layout: &layout, options, unit: None };
-    table.unit = options.unit.or_else(|| table.common_unit(&rows, &mut import));
-    for &row in &rows {
-        check_shape(&grid, &layout, row)
-            .and_then(|()| table.add_task(row, &mut import))
-            .map_err(|error| error.in_file(file, Some(row.line)))?;
-    }
-    import.system.unit = table.unit;
-    import.warnings.extend(table.numbers.warning());
-    import.order_is_guessed = true;
-    import.grading.named = layout.column(Role::Criticality).and_then(|column| layout.headings[column].scale);
-    import.grading.budgets_are_low_high =
-        layout.budgets.len() == 2 && layout.column(Role::HighBudget).is_some();
-    Ok(import)
-}
+const DEPENDENCY: Caveat = Caveat(
+    Topic::Waiting,
+    Effect::Flattering,
+    "each task is released on its own, and never waits for another",
+);
+const NO_LOCK: &str =
+    "a critical section that names no lock is not preempted, and waits for no other processor";
+/// From the highest down.
+const PRIORITY_WORDS: [&str; 5] =
+    ["highest critical", "high hi", "medium med mid normal", "low lo", "lowest"];
 
-fn is_blank(cell: &str) -> bool {
-    ["", "-", "--", "\u{2013}", "\u{2014}", "n/a", "na", "none", "null"]
-        .iter()
-        .any(|blank| cell.eq_ignore_ascii_case(blank))
-}
-
-struct Table<'t> {
+pub(super) struct Tasks<'t> {
+    times: &'t Times<'t>,
     layout: &'t Layout<'t>,
-    numbers: Numbers,
+    levels: &'t NamedLevels,
+    sharing: Sharing<'t>,
     options: &'t LoadOptions,
-    /// Of times that have none in their cell or heading.
-    unit: Option<Unit>,
+    has_priority_words: bool,
 }
 
-impl Table<'_> {
-    /// The one unit that the headings state. With none, or several, bare numbers are left to stand as they are.
-    fn common_unit(&self, rows: &[Row<'_>], import: &mut Import) -> Option<Unit> {
-        let headings = &self.layout.headings;
-        let (stated, unstated): (Vec<usize>, Vec<usize>) =
-            self.layout.columns(Role::is_time).partition(|&column| headings[column].has_unit());
-        let any_time = |column: usize, test: fn(Quantity) -> bool| {
-            rows.iter().any(|&row| self.time_at(row, column).ok().flatten().is_some_and(test))
-        };
-        let is_bare = |&&column: &&usize| any_time(column, |time| time.unit().is_none() && !time.is_zero());
-        let bare: Vec<&str> =
-            unstated.iter().filter(is_bare).map(|&column| &*headings[column].text).collect();
-        let unit = stated.iter().find_map(|&column| headings[column].unit)?;
-        if bare.is_empty() {
-            return Some(unit);
-        }
-        if stated.iter().any(|&column| headings[column].unit != Some(unit))
-            || unstated.iter().any(|&column| any_time(column, |time| time.unit().is_some()))
-        {
-            return None;
-        }
-        let like = quoted(&headings[stated[0]].text);
-        import.warn(
-            format!("columns without a unit were read in {unit}, like {like}: {}", listed(&bare)),
-            format!("pass `--unit {unit}` if that is right, or else their own unit"),
-        );
-        Some(unit)
+fn priority_word(cell: &str) -> Option<i64> {
+    (1..)
+        .zip(PRIORITY_WORDS)
+        .find(|(_, words)| has(words, &notes::split(cell).0.to_lowercase()))
+        .map(|(rank, _)| rank)
+}
+
+impl<'t> Tasks<'t> {
+    /// Tells `import` what the headings say of priorities and levels.
+    pub(super) fn new(
+        times: &'t Times<'t>,
+        levels: &'t NamedLevels,
+        rows: &[Row<'_>],
+        options: &'t LoadOptions,
+        import: &mut Import,
+    ) -> Tasks<'t> {
+        let (layout, priorities) = (times.layout, times.layout.column(Role::Priority));
+        let has_priority_words =
+            priorities.is_some_and(|column| filled(rows, column).any(|cell| priority_word(cell).is_some()));
+        let stated = priorities.and_then(|column| layout.headings[column].priority_order());
+        (import.priority_order, import.order_is_guessed) = (stated.unwrap_or_default(), !has_priority_words);
+        import.grading.named =
+            layout.column(Role::Criticality).and_then(|column| layout.headings[column].scale);
+        import.grading.budgets_are_low_high =
+            layout.budgets.len() == 2 && layout.column(Role::HighBudget).is_some();
+        import.grading.names = levels.names();
+        Tasks { times, layout, levels, sharing: Sharing::new(times, rows), options, has_priority_words }
     }
 
-    fn add_task(&self, row: Row<'_>, import: &mut Import) -> Result<()> {
-        let name = match self.cell(row, Role::Name) {
+    pub(super) fn add(&mut self, row: Row<'_>, import: &mut Import) -> Result<()> {
+        let name = match self.layout.cell(row, Role::Name) {
             "" => format!("t{}", import.tasks.len() + 1),
             name => unguarded(name).to_owned(),
         };
-        for (heading, cell) in self.layout.headings.iter().zip(row.cells()) {
-            if let Some(Role::Unmodelled(caveat)) = heading.role
-                && applies(caveat, cell)
-            {
-                import.note(caveat, &name);
-            }
+        let (mut task, caveats) = self.task(row, &name, import).map_err(in_task(&name))?;
+        let instances: usize = self.integer(row, Role::Instances).map_err(in_task(&name))?.unwrap_or(1);
+        if instances == 0
+            || (name.len() + row.bytes()).saturating_mul(instances) > MAX_TASKS << 12 && instances > 1
+        {
+            let error = Diagnostic::new(format!("it cannot have {instances} instances"));
+            return Err(in_task(&name)(error.with_help("give it 1 or a few, or remove its row")));
         }
-        import.push(self.task(row, &name).map_err(in_task(&name))?)
+        for instance in 0..instances {
+            let name = if instances == 1 { name.clone() } else { format!("{name}-{instance}") };
+            caveats.iter().for_each(|&caveat| import.note(caveat, &name));
+            task.draft.name = Some(name);
+            import.push(task.clone())?;
+        }
+        Ok(())
     }
 
-    fn task(&self, row: Row<'_>, name: &str) -> Result<ImportedTask> {
-        if self.time(row, Role::Blocking)?.is_some_and(|time| !time.is_zero()) {
-            let help = "allow for it in the budgets and set it to 0, or state its causes as `sections` in a system file";
-            return Err(inexpressible("it has a blocking time", help));
-        }
+    fn task(&mut self, row: Row<'_>, name: &str, import: &Import) -> Result<(ImportedTask, Vec<Caveat>)> {
+        let (times, period) = (self.times, self.times.period(row)?);
+        let budgets = self.levels.spread(times.budgets(row, period, !import.grading.names.is_empty())?);
         let draft = TaskDraft {
-            jitter: self.time(row, Role::Jitter)?,
-            deadline: self.time(row, Role::Deadline)?,
-            offset: self.time(row, Role::Offset)?,
-            overhead: self.time(row, Role::Overhead)?,
+            jitter: times.of(row, Role::Jitter)?,
+            blocking: times.of(row, Role::Blocking)?,
+            deadline: times.of(row, Role::Deadline)?,
+            offset: times.of(row, Role::Offset)?,
+            overhead: times.of(row, Role::Overhead)?,
             importance: self.integer(row, Role::Importance)?,
-            ..TaskDraft::new(self.period(row)?, self.budgets(row)?)
+            ..TaskDraft::new(period, budgets)
         };
-        Ok(ImportedTask {
-            grade: self.grade(row, name)?,
-            priority: self.integer(row, Role::Priority)?,
+        let ((band, rank), (holds, lacks_lock)) = (self.priority(row, import)?, self.sharing.holds(row)?);
+        let (cpus, preemption) = (self.sharing.cpus(row)?, self.sharing.preemption(row)?);
+        let depends = |column: usize| {
+            !is_blank(row.cell(column))
+                && !has("no timer periodic time cyclic clock", &row.cell(column).to_lowercase())
+        };
+        let effect = if self.options.processors == Some(1) { Effect::Harmless } else { Effect::Flattering };
+        let caveats = [
+            self.layout.columns(|role| role == Role::Dependency).any(depends).then_some(DEPENDENCY),
+            lacks_lock.then_some(Caveat(Topic::Locking, effect, NO_LOCK)),
+        ];
+        let task = ImportedTask {
+            grade: self.grade(row, name, import)?,
+            band,
+            rank,
+            cpus,
+            holds,
+            preemption,
             ..ImportedTask::new(name, draft, row.line)
+        };
+        Ok((task, caveats.into_iter().flatten().collect()))
+    }
+
+    fn priority(&self, row: Row<'_>, import: &Import) -> Result<(Band, Rank)> {
+        let cell = self.layout.cell(row, Role::Priority);
+        let is_interrupt =
+            self.layout.columns(|role| role == Role::Kind).any(|column| names_interrupt(row.cell(column)));
+        let band = if is_interrupt { Band::Interrupt } else { Band::RealTime };
+        let is_rising =
+            self.options.priority_order.unwrap_or(import.priority_order) == PriorityOrder::LargerIsHigher;
+        Ok(match priority_word(cell) {
+            _ if names_interrupt(cell) || (is_interrupt && is_blank(cell)) => (Band::Interrupt, Rank::Tied),
+            _ if has("idle background", &cell.to_lowercase()) => (Band::Ordinary, Rank::Tied),
+            Some(rank) => (band, Rank::Stated(if is_rising { -rank } else { rank })),
+            None if self.has_priority_words && !is_blank(cell) => {
+                return Err(Diagnostic::new(format!(
+                    "its priority is {}, and others are words",
+                    quoted(cell)
+                ))
+                .with_help("use numbers for all, or `high`, `medium` and `low`"));
+            }
+            None => (band, self.integer(row, Role::Priority)?.map_or(Rank::Missing, Rank::Stated)),
         })
     }
 
-    /// The shortest that the row gives.
-    fn period(&self, row: Row<'_>) -> Result<Quantity> {
-        let mut shortest: Option<Quantity> = None;
-        for column in self.layout.columns(Role::is_period).filter(|&column| row.cell(column) != "-1") {
-            let Some(time) = self.time_at(row, column)? else { continue };
-            let is_shorter = |other: Quantity| {
-                other.is_zero()
-                    || (!time.is_zero() && time.or_unit(self.unit).is_below(other.or_unit(self.unit)))
-            };
-            if shortest.is_none_or(is_shorter) {
-                shortest = Some(time);
-            }
-        }
-        shortest.ok_or_else(|| missing("period"))
-    }
-
-    /// Up to the last that is given. A gap repeats the budget below it.
-    fn budgets(&self, row: Row<'_>) -> Result<Vec<Quantity>> {
-        let mut budgets = vec![self.time_at(row, self.layout.budgets[0])?.ok_or_else(|| missing("budget"))?];
-        for (level, &column) in self.layout.budgets.iter().enumerate().skip(1) {
-            if let Some(budget) = self.time_at(row, column)?.filter(|budget| !budget.is_zero()) {
-                budgets.resize(level, budgets[budgets.len() - 1]);
-                budgets.push(budget);
-            }
-        }
-        Ok(budgets)
-    }
-
-    fn grade(&self, row: Row<'_>, name: &str) -> Result<Option<Grade>> {
+    fn grade(&self, row: Row<'_>, name: &str, import: &Import) -> Result<Option<Grade>> {
         let Some(column) = self.layout.column(Role::Criticality) else { return Ok(None) };
-        match row.cell(column) {
+        let cell = row.cell(column);
+        match yes_or_no(cell) {
             _ if self.options.criticality.iter().any(|rule| rule.pattern.matches(name)) => Ok(None),
-            cell if is_blank(cell) => Err(Diagnostic::new("it has no criticality")
+            _ if is_blank(cell) => Err(Diagnostic::new("it has no criticality")
                 .with_help("fill in the cell, or pass `--criticality NAME=LEVEL`")),
-            cell => Grade::parse(cell, self.layout.headings[column].scale).map(Some),
+            Some(is_critical) => import.grading.grade(if is_critical { "HI" } else { "LO" }).map(Some),
+            None => import.grading.grade(notes::split(cell).0).map(Some),
         }
-    }
-
-    fn cell<'g>(&self, row: Row<'g>, role: Role) -> &'g str {
-        self.layout.column(role).map_or("", |column| row.cell(column))
     }
 
     fn integer<T: TryFrom<i128>>(&self, row: Row<'_>, role: Role) -> Result<Option<T>> {
         let Some(column) = self.layout.column(role).filter(|&column| !is_blank(row.cell(column))) else {
             return Ok(None);
         };
-        let cell = row.cell(column);
-        let number = self.numbers.plain(cell).ok().and_then(|number| Quantity::signed_integer(&number));
+        let (cell, (bare, note)) = (row.cell(column), notes::split(row.cell(column)));
+        let bare =
+            if note.is_some_and(|note| note.contains(|c: char| c.is_ascii_digit())) { cell } else { bare };
+        let number = self.times.numbers.plain(bare).ok().and_then(|number| Quantity::signed_integer(&number));
         number.and_then(|number| T::try_from(number).ok()).map(Some).ok_or_else(|| {
             Diagnostic::new(format!("{} is not a whole number", quoted(cell)))
                 .with_help("write one, or skip the column with `--columns`")
                 .within(quoted(&self.layout.headings[column].text))
         })
     }
-
-    fn time(&self, row: Row<'_>, role: Role) -> Result<Option<Quantity>> {
-        self.layout.column(role).map_or(Ok(None), |column| self.time_at(row, column))
-    }
-
-    fn time_at(&self, row: Row<'_>, column: usize) -> Result<Option<Quantity>> {
-        let (heading, cell) = (&self.layout.headings[column], row.cell(column));
-        let read = || {
-            let cell = self.numbers.plain(cell)?;
-            let number = cell.trim_end_matches(char::is_alphabetic);
-            let stated = if number.len() < cell.len() {
-                Unit::hertz_exponent(&cell[number.len()..])
-            } else {
-                heading.hertz
-            };
-            match stated.filter(|_| heading.role.is_some_and(Role::is_period)) {
-                Some(exponent) => period_of_rate(number, exponent),
-                None => cell.parse().map(|time: Quantity| time.or_unit(heading.unit)),
-            }
-        };
-        let checked = |time: Quantity| match (heading.role, time.unit()) {
-            (Some(Role::Rate), None) => Err(Diagnostic::new(format!("the rate {time} has no unit"))
-                .with_help("name the column like `Rate (Hz)`, or `Period` if it holds times")),
-            _ => Ok(time),
-        };
-        let time = (!is_blank(cell)).then(|| read().and_then(checked));
-        time.transpose().map_err(|error| error.within(quoted(&heading.text)))
-    }
-}
-
-fn period_of_rate(number: &str, hertz_exponent: i32) -> Result<Quantity> {
-    Quantity::from(1).cycles_at(number.parse()?, hertz_exponent).ok_or_else(|| {
-        Diagnostic::new(format!("the rate {} gives no period", number.trim()))
-            .with_help("give the period instead")
-    })
-}
-
-fn missing(what: &str) -> Diagnostic {
-    Diagnostic::new(format!("it has no {what}"))
-        .with_help("fill in the cell, or begin the row with `#` if it is a note")
-}
-
-/// Whether the cell says something that the model does not assume anyway.
-fn applies(caveat: Caveat, cell: &str) -> bool {
-    let harmless: &[&str] = match caveat {
-        Caveat::NOT_PREEMPTIVE => &["preemptive", "full", "yes", "y", "true", "1"],
-        Caveat::AFFINITY => &["any", "all", "*", "-1"],
-        _ => &["no"],
-    };
-    let says_nothing = if caveat == Caveat::NOT_PREEMPTIVE { cell.is_empty() } else { is_blank(cell) };
-    !says_nothing && !harmless.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }

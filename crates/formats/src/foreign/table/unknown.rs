@@ -1,51 +1,64 @@
-//! Columns whose headings are not understood. One is refused if leaving it out could flatter the system, and the
-//! others are listed.
+//! Columns that are not used, judged by their headings and their cells.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::Unit;
+use modeshift_trusted::model::{Effect, Quantity, Unit};
 
-use super::heading::{Heading, Role};
-use super::layout::{COLUMNS_HELP, Layout};
+use super::header::COLUMNS_HELP;
+use super::heading::Heading;
+use super::layout::{Layout, filled, names_processor};
+use super::notes::{self, yes_or_no};
+use super::role::Role;
+use super::times::Times;
+use crate::draft::grades::Grade;
+use crate::foreign::import::Import;
 use crate::sheet::grid::Row;
 use crate::sheet::numbers::is_number;
-use crate::sheet::words::Words;
-use crate::text::names::listed;
+use crate::sheet::words::{Words, has};
 
-/// Words that make a budget no upper bound on a time.
-const NO_BOUND: &str = "min minimum best bcet avg average mean median typical std stddev ratio share % cycles total \
-    period t util utilisation utilization margin measured date method source tool";
-/// Words that make a column a result or a requirement, which takes no processor time.
-const RESULTS: &str = "response output tolerance allowed observed util utilisation utilization slack inversion inversions met miss missed";
+/// Words for what bears on a schedule, in a table that may have no units.
+const TIMING: &str = "time times ticks cycles delay latency suspension suspend sleep wait waiting timeout burst bursts \
+    count number activations wcet budget c execution period t rate frequency deadline deadlines d jitter blocking blocked \
+    overhead overheads switch preemption preemptions preemptive threshold lock locks mutex semaphore resource resources \
+    section sections cs core cores cpu cpus processor processors affinity partition prio priority priorities crit \
+    criticality critical asil dal sil";
+const STATISTICS: &str = "min minimum best bcet acet avg average mean median typ typical std stddev";
+/// What an analysis finds or a report adds, which takes no processor time.
+const RESULTS: &str = "slack laxity margin util utilisation utilization u load share ratio density inversions hyperperiod \
+    wcrt schedulable feasible met date method source tool";
+const NOTES: &str =
+    "id description desc comment comments note notes owner author label function file stack tags";
 
-/// The warning that lists them, if there are any. `rows` are the tasks under the table's own header.
-pub(super) fn check(layout: &Layout<'_>, rows: &[Row<'_>], unit: Option<Unit>) -> Result<Option<Diagnostic>> {
-    let mut names = Vec::new();
+/// `rows` are the tasks under the table's own header. Where `keys_are_chosen`, a program or a careful person wrote
+/// each, so only those that are known to be harmless are.
+pub(super) fn account_for(
+    times: &Times<'_>,
+    rows: &[Row<'_>],
+    keys_are_chosen: bool,
+    import: &mut Import,
+) -> Result<()> {
+    let (layout, mut names) = (times.layout, [Vec::new(), Vec::new()]);
     for (column, heading) in layout.headings.iter().enumerate().filter(|(_, heading)| heading.role.is_none())
     {
+        let cells: Vec<&str> = filled(rows, column).collect();
         check_spelling(layout, heading)?;
-        let cells: Vec<&str> =
-            rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty()).collect();
-        let is_unnamed = heading.text.is_empty();
-        if let Some(what) = suspected(layout, column, &cells, unit) {
-            let name = if is_unnamed {
-                format!("{} has no heading", column + 1)
-            } else {
-                format!("{} is not understood", quoted(&heading.text))
-            };
-            return Err(Diagnostic::new(format!("the column {name}, and may hold {what}"))
-                .with_help(format!("give it a heading that is known, or {COLUMNS_HELP}")));
-        }
+        check_shift(times, column, &cells)?;
+        let is_harmless = is_known_harmless(times, rows, column)
+            || (!is_suspect(heading, &cells)
+                && (!keys_are_chosen
+                    || heading.mentions(NOTES)
+                    || Heading::new(&heading.text).role.is_some()));
         // pandas and R number the rows in a first column without a heading.
         let is_index = column == 0 && cells.iter().all(|cell| is_number(cell));
-        if !is_unnamed {
-            names.push(heading.text.clone());
+        if !heading.text.is_empty() {
+            names[usize::from(is_harmless)].push(heading.text.clone());
         } else if !cells.is_empty() && !is_index {
-            names.push(format!("column {}", column + 1));
+            names[usize::from(is_harmless)].push(format!("column {}", column + 1));
         }
     }
-    let warning = Diagnostic::new(format!("columns that are not used: {}", listed(&names)));
-    Ok((!names.is_empty())
-        .then(|| warning.with_help("if one of them matters, rename it or pass `--columns`")))
+    for (names, effect) in names.iter().zip([Effect::Flattering, Effect::Harmless]) {
+        import.unread(effect, if keys_are_chosen { "keys" } else { "columns" }, names);
+    }
+    Ok(())
 }
 
 fn check_spelling(layout: &Layout<'_>, heading: &Heading) -> Result<()> {
@@ -57,52 +70,109 @@ fn check_spelling(layout: &Layout<'_>, heading: &Heading) -> Result<()> {
     })
 }
 
-/// What the column may hold, going by its heading and its cells that are not empty.
-fn suspected(layout: &Layout<'_>, column: usize, cells: &[&str], unit: Option<Unit>) -> Option<&'static str> {
-    let text = &layout.headings[column].text;
-    // It gave way to a better heading for its role.
-    Heading::new(text).role.is_none().then_some(())?;
-    let words = Words::of(text).words;
-    let has = |wanted: &str| wanted.split(' ').any(|wanted| words.iter().any(|word| word == wanted));
-    let mentions = |stem: &str| words.iter().any(|word| word.contains(stem));
-    let lacks = |role: Role| layout.column(role).is_none();
-    let has_numbers = cells.iter().any(|cell| is_number(cell));
-    let has_amounts =
-        cells.iter().any(|cell| is_number(cell) && cell.contains(|c: char| ('1'..='9').contains(&c)));
-    let has_other_units = cells
-        .iter()
-        .map(|cell| Words::of(cell))
-        .any(|cell| cell.is_only_a_unit() && (unit.is_none() || cell.unit != unit));
-    let is_beside_time = text.is_empty() && layout.columns(Role::is_time).any(|time| time + 1 == column);
-    let is_of_a_level = has("hi high lo");
-    let is_criticality =
-        has("crit criticality asil dal sil") || (has("critical") && (words.len() == 1 || has("is safety")));
-    let is_input = !has(RESULTS);
-    let suspicions = [
-        ("units", has_other_units && (text.is_empty() || mentions("unit"))),
-        ("times", is_beside_time && has_amounts),
-        (
-            "deadlines",
-            has_numbers
-                && ((mentions("deadline") && lacks(Role::Deadline))
-                    || (has("d deadline") && is_of_a_level && is_input)),
-        ),
-        ("budgets", has_amounts && has("wcet") && !has(NO_BOUND) && is_input),
-        (
-            "budgets",
-            has_amounts
-                && has("c wcet budget")
-                && has("hi high")
-                && lacks(Role::HighBudget)
-                && is_input
-                && !text.contains('/'),
-        ),
-        ("periods", has_amounts && has("t period") && is_of_a_level && is_input && !text.contains('/')),
-        ("criticalities", is_criticality && lacks(Role::Criticality) && !cells.is_empty()),
-        ("priorities", has_numbers && has("prio priority priorities") && lacks(Role::Priority) && is_input),
-        ("jitter", has_amounts && mentions("jitter") && is_input),
-        ("blocking", has_amounts && mentions("blocking")),
-        ("overheads", has_amounts && mentions("overhead")),
-    ];
-    suspicions.into_iter().find_map(|(what, applies)| applies.then_some(what))
+fn is_amount(cell: &str) -> bool {
+    let cell = notes::bare_time(cell, Role::Budget(1).side());
+    is_number(notes::split(&cell).0) && cell.contains(|c: char| ('1'..='9').contains(&c))
+}
+
+/// Refuses a column without which the others would be misread.
+fn check_shift(times: &Times<'_>, column: usize, cells: &[&str]) -> Result<()> {
+    let heading = &times.layout.headings[column];
+    let is_other_unit = |cell: &&str| {
+        Some(Words::of(cell))
+            .is_some_and(|it| it.is_only_a_unit() && (it.unit.is_none() || it.unit != times.unit))
+    };
+    let is_beside_time =
+        heading.text.is_empty() && times.layout.columns(Role::is_time).any(|time| time + 1 == column);
+    let what =
+        if (heading.text.is_empty() || heading.mentions("unit units")) && cells.iter().any(is_other_unit) {
+            "units"
+        } else if is_beside_time && cells.iter().any(|cell| is_amount(cell)) {
+            "times"
+        } else {
+            return Ok(());
+        };
+    let name = match &*heading.text {
+        "" => format!("{} has no heading", column + 1),
+        text => format!("{} is not understood", quoted(text)),
+    };
+    Err(Diagnostic::new(format!("the column {name}, and may hold {what}"))
+        .with_help(format!("give it a heading that is known, or {COLUMNS_HELP}")))
+}
+
+fn is_known_harmless(times: &Times<'_>, rows: &[Row<'_>], column: usize) -> bool {
+    let (layout, heading) = (times.layout, &times.layout.headings[column]);
+    let own_role = Heading::new(&heading.text).role;
+    let is_work = heading.mentions("wcet c execution exec runtime budget bcet acet");
+    if own_role.is_some_and(Role::is_budget) || (is_work && heading.mentions(STATISTICS)) {
+        return rows.iter().all(|&row| is_within_budget(times, row, column));
+    }
+    let only = |lists: &[&str]| heading.words.iter().all(|word| lists.iter().any(|list| has(list, word)));
+    // Without a column of deadlines, a response time may be the requirement.
+    let is_response = heading.mentions("response r")
+        && only(&["response r time worst case bound measured observed computed lo hi i"])
+        && (layout.column(Role::Deadline).is_some()
+            || heading.mentions("r worst measured observed computed"));
+    let is_longest_gap =
+        heading.mentions("max maximum") && only(&["max maximum inter arrival interarrival period time task"]);
+    let is_hardness =
+        heading.mentions("deadline") && only(&["deadline type kind"]) && heading.words.len() > 1;
+    let is_result = heading.mentions(RESULTS)
+        && !heading.mentions("required max min limit")
+        && (!heading.has_unit() || heading.mentions("slack laxity wcrt hyperperiod"));
+    let is_quotient =
+        heading.text.contains('/') && heading.words.len() == 2 && is_work && heading.mentions("period t");
+    matches!(own_role, Some(Role::Name | Role::Offset | Role::Utilisation))
+        || is_response
+        || is_longest_gap
+        || is_hardness
+        || is_result
+        || is_quotient
+}
+
+fn is_within_budget(times: &Times<'_>, row: Row<'_>, column: usize) -> bool {
+    let within = || -> Result<bool> {
+        let (Some(own), budgets) = (times.at(row, column)?, times.budgets(row, times.period(row)?, true)?)
+        else {
+            return Ok(true);
+        };
+        let is_comparable = |budget: Quantity| {
+            own.or_unit(times.unit).unit().is_some() == budget.or_unit(times.unit).unit().is_some()
+        };
+        Ok(budgets.into_iter().any(|budget| is_comparable(budget) && times.size(own) <= times.size(budget)))
+    };
+    within().unwrap_or(false)
+}
+
+/// Whether it holds times, grades, or yes and no, or its heading speaks of a schedule. `cells` are not blank.
+fn is_suspect(heading: &Heading, cells: &[&str]) -> bool {
+    let all = |test: &dyn Fn(&str) -> bool| !cells.is_empty() && cells.iter().all(|cell| test(cell));
+    let says_something = cells.iter().any(|cell| !is_number(cell) || is_amount(cell));
+    let is_timed = |cell: &&str| {
+        let value = notes::bare_time(cell, Role::Budget(1).side());
+        let unit = value.trim_start_matches(|c: char| !c.is_alphabetic());
+        is_amount(cell)
+            && (unit.parse::<Unit>().is_ok()
+                || Unit::hertz_exponent(unit).is_some()
+                || has("ticks cycles", unit))
+    };
+    // Single letters that all differ are more likely names.
+    let is_letter = |cell: &str| has("A B C D E QM", cell);
+    let repeats = || {
+        cells.len() > 6
+            || cells.contains(&"QM")
+            || (1..cells.len()).any(|at| cells[..at].contains(&cells[at]))
+    };
+    let holds_grades = all(&|cell| Grade::parse(notes::split(cell).0, None).is_ok() && !is_number(cell))
+        || (all(&is_letter) && repeats());
+    let has_figures = cells.iter().any(|cell| is_amount(cell))
+        || (heading.mentions("core cpu processor priority prio") && all(&is_number));
+    let names_mechanism = heading.mentions("policy scheduler scheduling protocol lock locks mutex semaphore core cpu processor affinity crit criticality asil dal sil");
+    (heading.has_unit() && says_something)
+        || cells.iter().any(is_timed)
+        || holds_grades
+        || all(&|cell| yes_or_no(cell).is_some())
+        || all(&names_processor)
+        || (heading.mentions(TIMING) && has_figures)
+        || (names_mechanism && !cells.is_empty())
 }

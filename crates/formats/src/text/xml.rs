@@ -12,9 +12,9 @@ const MOST_DEPTH: usize = 64;
 /// The parser compares attributes, and namespaces, pair by pair.
 const MOST_ATTRIBUTES: usize = 512;
 
-pub(super) type Element<'x> = roxmltree::Node<'x, 'x>;
+pub(crate) type Element<'x> = roxmltree::Node<'x, 'x>;
 
-pub(super) struct Xml<'s> {
+pub(crate) struct Xml<'s> {
     source: &'s Source<'s>,
     document: Document<'s>,
     /// Blank space before the declaration, which XML forbids and editors add.
@@ -22,7 +22,7 @@ pub(super) struct Xml<'s> {
 }
 
 impl<'s> Xml<'s> {
-    pub(super) fn parse(source: &'s Source<'s>) -> Result<Xml<'s>> {
+    pub(crate) fn parse(source: &'s Source<'s>) -> Result<Xml<'s>> {
         let text = source.text.trim_start();
         let skipped = source.text.len() - text.len();
         let count = |text: &str, part: &str| text.matches(part).take(MOST_ATTRIBUTES + 1).count();
@@ -50,7 +50,7 @@ impl<'s> Xml<'s> {
     }
 
     /// The root, which must be called `name`.
-    pub(super) fn root(&self, name: &str) -> Result<Element<'_>> {
+    pub(crate) fn root(&self, name: &str) -> Result<Element<'_>> {
         let root = self.document.root_element();
         if root.tag_name().name() != name {
             let message = format!("the XML begins with {}, not `{name}`", quoted(root.tag_name().name()));
@@ -61,21 +61,21 @@ impl<'s> Xml<'s> {
         Ok(root)
     }
 
-    pub(super) fn offset(&self, element: Element<'_>) -> usize {
+    pub(crate) fn offset(&self, element: Element<'_>) -> usize {
         self.skipped + element.range().start
     }
 
-    pub(super) fn place(&self, element: Element<'_>) -> Place {
+    pub(crate) fn place(&self, element: Element<'_>) -> Place {
         self.source.place(self.offset(element)..self.offset(element))
     }
 
     /// Finding a place reads the whole text before it, so an error that has one is left alone.
-    pub(super) fn placed(&self, error: Diagnostic, element: Element<'_>) -> Diagnostic {
+    pub(crate) fn placed(&self, error: Diagnostic, element: Element<'_>) -> Diagnostic {
         if error.line().is_some() { error } else { error.at(self.place(element)) }
     }
 
     /// Nothing if the attribute is absent or empty.
-    pub(super) fn optional<T: FromStr<Err = Diagnostic>>(
+    pub(crate) fn optional<T: FromStr<Err = Diagnostic>>(
         &self,
         element: Element<'_>,
         name: &str,
@@ -85,7 +85,7 @@ impl<'s> Xml<'s> {
         value.map_err(|error: Diagnostic| error.within(format_args!("`{name}`")).at(self.place(element)))
     }
 
-    pub(super) fn required<T: FromStr<Err = Diagnostic>>(
+    pub(crate) fn required<T: FromStr<Err = Diagnostic>>(
         &self,
         element: Element<'_>,
         name: &str,
@@ -93,7 +93,7 @@ impl<'s> Xml<'s> {
         self.optional(element, name)?.ok_or_else(|| self.missing(element, name))
     }
 
-    pub(super) fn missing(&self, element: Element<'_>, name: &str) -> Diagnostic {
+    pub(crate) fn missing(&self, element: Element<'_>, name: &str) -> Diagnostic {
         Diagnostic::new(format!("{} has no `{name}`", quoted(element.tag_name().name())))
             .with_help("add it to the file")
             .at(self.place(element))
@@ -111,16 +111,16 @@ fn past_limit(limit: usize, what: &str) -> Diagnostic {
         .with_help("remove the parts that say nothing about timing")
 }
 
-pub(super) fn children<'x>(parent: Element<'x>, name: &str) -> impl Iterator<Item = Element<'x>> {
+pub(crate) fn children<'x>(parent: Element<'x>, name: &str) -> impl Iterator<Item = Element<'x>> {
     parent.children().filter(move |child| child.is_element() && child.tag_name().name() == name)
 }
 
-pub(super) fn child<'x>(parent: Element<'x>, name: &str) -> Option<Element<'x>> {
+pub(crate) fn child<'x>(parent: Element<'x>, name: &str) -> Option<Element<'x>> {
     children(parent, name).next()
 }
 
 /// The elements called `name` in the sections called `section`.
-pub(super) fn members<'x>(
+pub(crate) fn members<'x>(
     parent: Element<'x>,
     section: &str,
     name: &str,
