@@ -188,6 +188,26 @@ def test_everything_pickles_and_draws_without_its_files(tmp_path):
     assert {"t1", "t4"} <= {word for text in chart.itertext() for word in text.split()}
 
 
+def test_an_assumption_keeps_a_result_from_being_true_until_it_is_accepted(tmp_path):
+    table = tmp_path / "tasks.csv"
+    table.write_text("name;period;wcet;sleep\na;9;1.000;2\n")
+    with pytest.warns(ms.ModeshiftWarning, match="`sleep`"):
+        system = ms.load(table, processors=1, decimal_mark="point")
+    assert [assumed["name"] for assumed in system.replace(processors=2).assumptions] == ["unread"]
+    for command in [ms.check, ms.verify, ms.tune, ms.compare]:
+        result = command(system)
+        (assumed,) = result.assumptions
+        assert not result and result.schedulable_if_assumed and assumed.flattering and not assumed.accepted
+        assert command(system, assume="unread")
+    assert not ms.simulate(system).schedulable and ms.simulate(system).assumptions
+    assert ms.check(ms.load(table, processors=1, decimal_mark="point", assume=["all"]))
+
+
+def test_stated_blocking_counts_in_the_bound():
+    system = ms.System([ms.Task("a", 9, 2, priority=1, blocking=3)], processors=1)
+    assert ms.check(system).tasks[0].response == (5,) and system.tasks[0].blocking == 3
+
+
 def test_errors_carry_the_command_lines_message(tmp_path):
     (tmp_path / "bad.toml").write_text("processors = 1\n[[task]]\nperiod = 5\nwcet = 1\ndeadlin = 3")
     with pytest.raises(ms.ModeshiftError, match=r"(?s)bad\.toml:5:1.*did you mean `deadline`\?") as caught:

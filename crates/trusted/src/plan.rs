@@ -47,11 +47,15 @@ pub fn validate_protocol(protocol: Protocol) -> Result<()> {
 /// The same, and a protocol that this system's sections rule out.
 fn validate_protocol_for(system: &System, protocol: Protocol) -> Result<()> {
     validate_protocol(protocol)?;
-    let Some(task) = system.tasks().iter().find(|task| task.has_sections()) else { return Ok(()) };
+    let Some(task) = system.tasks().iter().find(|task| task.has_sections() || task.blocking > Ticks::ZERO)
+    else {
+        return Ok(());
+    };
     protocol.validate_for_sections().map_err(|error| {
         Diagnostic::from(error).with_help(format!(
-            "task {} has sections: use `--rem-jobs naive`, `background` or `drop`, and `--resume drain`, `idle` or `never`",
-            quoted(&task.name)
+            "task {} has {}: use `--rem-jobs naive`, `background` or `drop`, and `--resume drain`, `idle` or `never`",
+            quoted(&task.name),
+            if task.has_sections() { "sections" } else { "a `blocking`, which stands for sections" }
         ))
     })
 }
@@ -59,7 +63,7 @@ fn validate_protocol_for(system: &System, protocol: Protocol) -> Result<()> {
 impl System {
     /// The rem-job policy that is used with `trigger` unless another is chosen.
     pub fn default_rem_jobs(&self, trigger: Trigger) -> RemJobPolicy {
-        if self.has_sections() { RemJobPolicy::Naive } else { trigger.default_rem_jobs() }
+        if self.has_blocking() { RemJobPolicy::Naive } else { trigger.default_rem_jobs() }
     }
 }
 

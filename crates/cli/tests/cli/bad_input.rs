@@ -28,15 +28,11 @@ fn a_bad_system_is_refused_at_its_line() {
 }
 
 #[test]
-fn priorities_are_all_or_none_and_distinct_on_several_processors() {
+fn priorities_are_all_or_none() {
     let folder = Folder::new();
     let with = |second: &str| {
         format!("processors = 2\n{TASK}priority = 1\n[[task]]\nperiod = 9\nwcet = 1\n{second}")
     };
-    folder
-        .write("s.toml", with("priority = 1"))
-        .run("check s.toml")
-        .assert_refused(&["s.toml:10:", "both have priority 1"]);
     folder.write("s.toml", with("")).run("check s.toml").assert_refused(&["has no priority"]);
     run("check examples/avionics.toml --priorities given").assert_refused(&["gives no priorities"]);
 }

@@ -1,7 +1,9 @@
 //! The command line, from arguments to output and exit status.
 
+mod assumptions;
 mod bad_input;
 mod batch;
+mod cases;
 mod main_job;
 mod manual;
 mod pinned;

@@ -146,16 +146,14 @@ fn bad_affinities_and_options_are_refused_at_their_place() {
 }
 
 #[test]
-fn only_tasks_that_can_meet_need_different_priorities() {
-    let system = |second: &str| {
-        format!(
-            "processors = 3\n[[task]]\nperiod = 4\nwcet = 1\npriority = 1\naffinity = [0, 1]\n[[task]]\nperiod = 4\nwcet = 1\npriority = 1\n{second}"
-        )
+fn a_tie_is_an_assumption_only_where_tasks_compete_for_several_processors() {
+    let system = |third: &str| {
+        let task = "[[task]]\nperiod = 9\nwcet = 1\npriority = 1\naffinity =";
+        format!("processors = 3\n{task} [0, 1]\n{task} [0, 1]\n{task} {third}")
     };
-    assert_eq!(Folder::with_system(&system("affinity = 2")).run("check s.toml").status, 0);
-    for second in ["affinity = [0, 1]", "affinity = [1, 2]", ""] {
-        let folder = Folder::with_system(&system(second));
-        folder.run("check s.toml").assert_refused(&["both have priority 1"]);
-        assert_eq!(folder.run("check s.toml --placement best").status, 0);
-    }
+    assert_eq!(Folder::with_system(&system("2")).run("check s.toml").status, 0);
+    let folder = Folder::with_system(&system("[0, 1]"));
+    let statuses = ["", "--assume ties", "--priorities best", "--placement partitioned"]
+        .map(|it| folder.run(&format!("check s.toml {it}")).status);
+    assert_eq!(statuses, [3, 0, 0, 0]);
 }

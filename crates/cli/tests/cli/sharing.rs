@@ -159,10 +159,10 @@ fn only_an_exact_test_says_misses() {
 }
 
 #[test]
-fn an_export_says_that_it_has_no_sections_or_jitter() {
-    for format in ["simso", "rt-app"] {
+fn an_export_says_what_became_of_sections_and_jitter() {
+    for (format, locks) in [("simso", "sections were left out"), ("rt-app", "written as mutexes")] {
         let ran = run(&format!("convert examples/locks.toml --to {format}"));
-        assert!(ran.err.contains("sections were left out") && ran.err.contains("jitter was left out"));
+        assert!(ran.err.contains(locks) && ran.err.contains("jitter was left out"));
     }
 }
 
@@ -194,9 +194,12 @@ fn what_rests_on_the_order_of_tied_tasks_says_so() {
     folder.write("t.csv", "name,period,deadline,wcet,priority\na,10,3,2,1\nb,10,10,5,1\n");
     let checked = folder.run("check t.csv --processors 1");
     assert!(checked.status == 1 && !checked.out.contains("modeshift verify"));
-    assert!(folder.run("verify t.csv --processors 1").out.contains("the earlier in the file runs first"));
-    assert_eq!(folder.run("verify t.csv --processors 1 --json").json()["assumes_tie_order"], true);
-    assert_eq!(run("verify examples/locks.toml --json").json()["assumes_tie_order"], false);
+    let verified = folder.run("verify t.csv --processors 1");
+    assert!(
+        verified.status == 3 && verified.out.starts_with("safe only if the assumption `ties` holds"),
+        "{verified:?}"
+    );
+    assert_eq!(folder.run("verify t.csv --processors 1 --assume ties").status, 0);
 
     folder.write("t.csv", folder.read("t.csv") + "c,10,10,9,2\n");
     assert_eq!(folder.run("check t.csv --processors 2 --placement partitioned").status, 1);
@@ -204,8 +207,9 @@ fn what_rests_on_the_order_of_tied_tasks_says_so() {
     let folder = Folder::with_system(
         "processors = 1\n[[task]]\nperiod = 9\nwcet = [1, 2]\npriority = 1\n[[task]]\nperiod = 9\nwcet = 1\npriority = 1\n",
     );
-    let says_so =
-        |options: &str| folder.run(&format!("check s.toml {options}")).out.contains("earlier in the file");
+    let says_so = |options: &str| {
+        folder.run(&format!("check s.toml {options}")).out.contains("Flattering assumption `ties`")
+    };
     assert_eq!([says_so(""), says_so("--trigger window")], [false, true]);
 }
 

@@ -100,10 +100,14 @@ fn a_batch_has_text_charts_and_no_files() {
 #[test]
 fn a_page_says_what_was_assumed() {
     let folder = Folder::new();
-    folder.write("tasks.csv", "name,period,wcet,mutex\na,4,3,bus\nb,4,3,bus\n");
+    folder.write("tasks.csv", "name,period,wcet,<b>sleep\na,4,2,1\nb,4,3,0\n");
     for command in ["check", "simulate --until 20", "compare --until 20", "verify"] {
         folder.run(&format!("{command} tasks.csv --processors 1 --html a.html"));
-        assert!(folder.read("a.html").contains("assume that no task is ever blocked"), "{command}");
+        let page = folder.read("a.html");
+        assert!(
+            page.contains("Flattering assumption") && page.contains("&lt;b") && !page.contains("<b>sleep"),
+            "{command}"
+        );
         std::fs::remove_file(folder.path("a.html")).unwrap();
     }
 }

@@ -85,7 +85,7 @@ impl Import {
             self.assume(
                 Topic::Unread,
                 effect,
-                format!("these {kind} were not read, and do not matter: {}", listed(what)),
+                format!("these {kind} were not read, and are taken not to matter: {}", listed(what)),
             );
         }
     }

@@ -2,14 +2,17 @@
 
 use modeshift_trusted::analysis::analyse;
 use modeshift_trusted::diagnostic::Result;
-use modeshift_trusted::model::{Assumption, Effect, System, Topic};
+use modeshift_trusted::model::{Assumption, Effect, System, TaskSpec, Topic};
 
 use super::import::Doubt;
 use crate::options::LoadOptions;
 
-/// No one writes a budget above its deadline on purpose, so such a reading is ruled out.
+/// No one means a task that misses its deadline even alone, so such a reading is ruled out.
 fn is_sensible(system: &System) -> bool {
-    system.tasks().iter().all(|task| task.wcet.iter().all(|&budget| budget <= task.deadline))
+    let fits = |(index, task): (usize, &TaskSpec)| {
+        system.largest_budget(index) + task.jitter + task.blocking <= task.deadline
+    };
+    system.tasks().iter().enumerate().all(fits)
 }
 
 fn passes(system: &System) -> bool {

@@ -26,7 +26,7 @@ fn with_item(kind: &str) -> Read {
 #[test]
 fn a_budget_is_the_longest_path_of_ticks_over_the_clock() {
     let wiper = read("wiper.amxmi", WIPER);
-    wiper.warns(&[]).has_levels(&["QM", "ASIL-B"]).is(&TASKS);
+    wiper.tells(&[]).has_levels(&["QM", "ASIL-B"]).is(&TASKS);
     assert_eq!(wiper.system().processors(), 2);
 }
 
@@ -47,7 +47,7 @@ fn one_of_several_core_types_must_be_chosen() {
     };
     read("wiper.amxmi", &two).is_refused(&["`big`, `small`", "--core-type"]);
     on(&two, "bg").is_refused(&["no core of the type `bg`"]);
-    on(&two, "big").warns(&["unequal cores"]).is(&["motor 10ms/8ms 4.7ms,4.7ms #1 +1ms", TASKS[1]]);
+    on(&two, "big").tells(&[]).is(&["motor 10ms/8ms 4.7ms,4.7ms #1 +1ms", TASKS[1]]);
     assert_eq!(on(&two, "small").is(&TASKS).system().processors(), 1);
     let no_default = changed(&two, r#"<default xsi:type="am:DiscreteValueConstant" value="900000"/>"#, "");
     on(&no_default, "big").is_refused(&["task `motor`", "no ticks for the core type `big`"]);
@@ -56,7 +56,7 @@ fn one_of_several_core_types_must_be_chosen() {
         "wiper.amxmi",
         changed(&gpu, "BChler?type=Task\"", "BChler?type=Task\" affinity=\"core0?type=ProcessingUnit\""),
     )
-    .warns(&["task `Regenfühler`: the model cannot express work on a GPU"])
+    .tells(&["flattering hardware Regenfühler"])
     .is(&["motor 10ms/8ms 1.5ms #1 +1ms"]);
 }
 
@@ -75,23 +75,6 @@ fn what_has_no_bound_is_refused() {
 }
 
 #[test]
-fn what_else_the_model_lacks_is_reported() {
-    with_item("SemaphoreAccess").warns(&["task `motor`: the model cannot express a shared lock"]);
-    with_item("WaitEvent").warns(&["waiting for an event"]);
-    with_item("LabelAccess").warns(&["label and channel accesses"]);
-    wiper("\"preemptive\"", "\"cooperative\"").warns(&["limited preemption"]);
-    wiper("task=\"motor?type=Task\"", "task=\"motor?type=Task\" affinity=\"core1?type=ProcessingUnit\"")
-        .warns(&["affinity"]);
-    wiper("<stimuliModel>", "<osModel><osOverheads/></osModel><stimuliModel>").warns(&["overheads"]);
-    wiper("ResponseTime", "StartDelay").warns(&["constraints: `in time`"]);
-    wiper("priority=\"7\"", "").warns(&["every task a priority"]);
-    wiper("priority=\"7\"", "priority=\"1\"").warns(&["runs against the deadlines"]);
-    wiper("<offset", "<jitter/><minDistance value=\"9\" unit=\"ms\"/><offset")
-        .warns(&["jitter"])
-        .is(&["motor 9ms/8ms 1.5ms,1.5ms #1 +1ms", TASKS[1]]);
-}
-
-#[test]
 fn a_scheduler_that_is_more_than_fixed_priorities_is_reported() {
     let under = |algorithm: &str, more: &str| {
         let system = format!(
@@ -100,27 +83,30 @@ fn a_scheduler_that_is_more_than_fixed_priorities_is_reported() {
         );
         with_system(&system)
     };
-    under("OSEK", "").warns(&[]);
-    under("FixedPriorityPreemptiveWithBudgetEnforcement", "").warns(&["a scheduler other than"]);
-    under("OSEK", "<parentAssociation/>")
-        .warns(&["task `motor`: the model cannot express a scheduler below another"]);
-    under("OSEK", r#"<computationItems xsi:type="am:Ticks"/>"#).warns(&["overheads"]);
+    under("OSEK", "").tells(&[]);
+    under("LeastLocalRemainingExecutionTimeFirst", "").tells(&["flattering scheduler"]);
+    under("FixedPriorityPreemptiveWithBudgetEnforcement", "").tells(&["flattering reservation"]);
+    under("OSEK", "<parentAssociation/>").tells(&["flattering reservation"]);
+    under("OSEK", r#"<computationItems xsi:type="am:Ticks"/>"#).tells(&["overheads"]);
     for parameter in [
         r#"><maxBudget value="1" unit="us"/></schedulingParameters>"#,
         r#"/><schedulingParameters key="taskGroup"/>"#,
     ] {
-        wiper("priority=\"7\"/>", &format!("priority=\"7\"{parameter}")).warns(&["other than the priority"]);
+        wiper("priority=\"7\"/>", &format!("priority=\"7\"{parameter}")).tells(&["other than the priority"]);
     }
 }
 
 #[test]
 fn work_that_no_budget_holds_is_reported() {
-    wiper(r#"lowerBound="10000" upperBound="20000""#, r#"upperBound="0""#).warns(&["without ticks: `sense`"]);
+    wiper(r#"lowerBound="10000" upperBound="20000""#, r#"upperBound="0""#)
+        .tells(&["harmless execution : runnables without ticks take no time: `sense`"]);
     wiper("</swModel>", r#"<runnables name="wash" activations="often"/><runnables name="spare"/></swModel>"#)
-        .warns(&["no task calls: `wash`\n"]);
+        .tells(&[
+            "flattering execution : runnables with an activation that no task calls take no time: `wash`\n",
+        ]);
     let second =
         r#"</structures><structures structureType="ECU"><modules xsi:type="am:ProcessingUnit" name="core1""#;
-    wiper(r#"<modules xsi:type="am:ProcessingUnit" name="core1""#, second).warns(&["several ECUs"]);
+    wiper(r#"<modules xsi:type="am:ProcessingUnit" name="core1""#, second).tells(&["several ECUs"]);
 }
 
 #[test]
@@ -132,7 +118,93 @@ fn a_scheduler_is_known_by_its_definition_too() {
         );
         with_system(&system)
     };
-    under("OSEK", "OSEK").warns(&[]);
-    under("EarliestDeadlineFirst", "EarliestDeadlineFirst").warns(&["a scheduler other than"]);
-    under("OSEK", "Elsewhere").warns(&["a scheduler other than"]);
+    under("OSEK", "OSEK").tells(&[]);
+    under("EarliestDeadlineFirst", "EarliestDeadlineFirst").tells(&["replaces-edf scheduler"]);
+    under("OSEK", "Elsewhere").tells(&["flattering scheduler"]);
+}
+
+#[test]
+fn what_else_the_model_lacks_is_assumed() {
+    with_item("WaitEvent").tells(&["flattering waiting motor"]);
+    with_item("EnforcedMigration").tells(&["flattering affinity motor"]);
+    with_item("LabelAccess").tells(&["harmless execution motor"]);
+    let slow_memory = changed(
+        WIPER,
+        "</structures>",
+        r#"<modules><accessElements><readLatency/></accessElements></modules></structures>"#,
+    );
+    read("wiper.amxmi", changed(&slow_memory, CALL, &format!(r#"{CALL}<items xsi:type="am:LabelAccess"/>"#)))
+        .tells(&["flattering execution motor"]);
+    wiper("<stimuliModel>", "<osModel><osOverheads/></osModel><stimuliModel>")
+        .tells(&["flattering overhead"]);
+    wiper("ResponseTime", "StartDelay").tells(&["flattering constraint"]);
+    wiper("priority=\"7\"", "").tells(&["flattering priorities motor"]);
+    wiper("priority=\"7\"", "priority=\"1\"").tells(&["runs against the deadlines"]);
+    wiper("<offset", "<jitter/><minDistance value=\"9\" unit=\"ms\"/><offset")
+        .tells(&["harmless activation motor"])
+        .is(&["motor 9ms/8ms 1.5ms,1.5ms #1 +1ms", TASKS[1]]);
+}
+
+#[test]
+fn jitter_is_the_width_of_its_distribution() {
+    let jitter =
+        r#"<jitter><lowerBound value="-100" unit="us"/><upperBound value="1" unit="ms"/></jitter><offset"#;
+    wiper("<offset", jitter).tells(&[]).is(&TASKS).shares(&["jitter 1.1ms", ""]);
+}
+
+#[test]
+fn each_task_has_its_budget_on_its_own_kind_of_core() {
+    let big = r#"<definitions xsi:type="am:ProcessingUnitDefinition" name="big" puType="CPU"/><structures"#;
+    let two = changed(&changed(WIPER, "<structures", big), "definition=\"small", "definition=\"big");
+    let on = |motor: &str| {
+        let sensor =
+            changed(&two, "BChler?type=Task\"", "BChler?type=Task\" affinity=\"core1?type=ProcessingUnit\"");
+        let units = motor.replace('?', "?type=ProcessingUnit");
+        read("wiper.amxmi", changed(&sensor, "task=\"motor", &format!("affinity=\"{units}\" task=\"motor")))
+    };
+    let on_big = ["motor 10ms/8ms 4.7ms,4.7ms #1 +1ms", TASKS[1]];
+    on("core1?").tells(&[]).is(&TASKS).shares(&["on 1", "on 1"]);
+    on("core0?").tells(&[]).is(&on_big).shares(&["on 0", "on 1"]);
+    on("core0? core1?").tells(&["harmless hardware motor", "flattering affinity motor"]).is(&on_big);
+}
+
+#[test]
+fn a_semaphore_is_a_lock_for_the_ticks_between_its_accesses() {
+    let access = |kind: &str| {
+        format!(r#"<items xsi:type="am:SemaphoreAccess" semaphore="bus?type=Semaphore" access="{kind}"/>"#)
+    };
+    let with = |semaphore: &str, last: &str, processors: usize| {
+        let ticks = r#"<items xsi:type="am:Ticks">
+          <default xsi:type="am:DiscreteValueBoundaries" lowerBound="10000" upperBound="20000"/>
+        </items>"#;
+        let text = changed(WIPER, ticks, &format!("{}{ticks}{last}", access("request")));
+        let system = format!(r#"<osModel><semaphores name="bus" {semaphore}/></osModel><stimuliModel>"#);
+        read_with("wiper.amxmi", changed(&text, "<stimuliModel>", &system), |options| {
+            options.processors = Some(processors)
+        })
+    };
+    let (ceiling, release) = (r#"priorityCeilingProtocol="true""#, access("release"));
+    with(ceiling, &release, 1).tells(&[]).shares(&["2*bus:100us", "1*bus:100us"]);
+    with(ceiling, &release, 2).tells(&["flattering locking motor,Regenfühler"]);
+    with("", &release, 1).tells(&["flattering locking motor,Regenfühler"]);
+    with(ceiling, "", 1)
+        .tells(&["flattering locking", "harmless locking"])
+        .shares(&["1*bus:1.5ms", "1*bus:250us"]);
+}
+
+#[test]
+fn what_cannot_be_preempted_is_a_section() {
+    wiper("\"preemptive\"", "\"non_preemptive\"").tells(&[]).shares(&["atomic", ""]);
+    wiper("\"preemptive\"", "\"cooperative\"").tells(&["harmless locking motor"]).shares(&["1*:1.5ms", ""]);
+    wiper(CALL, &format!(r#"<items xsi:type="am:Group" interruptible="false">{CALL}</items>"#))
+        .tells(&[])
+        .shares(&["1*:1.3ms", ""]);
+}
+
+#[test]
+fn a_call_counts_as_often_as_it_can_be_made() {
+    let statistic = r#"><statistic><statistic xsi:type="am:MinAvgMaxStatistic" min="1" avg="2" max="3"/></statistic></items>"#;
+    wiper(CALL, &CALL.replace("/>", statistic))
+        .tells(&[])
+        .is(&["motor 10ms/8ms 4.1ms,4.1ms #1 +1ms", TASKS[1]]);
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::support::strategies::config;
-use crate::workbooks::{TASK_SHEET, member, workbook_with};
+use crate::workbooks::{SHOWN, TASK_SHEET, member, workbook_with};
 use crate::{BRAKES, BRAKES_XLSX, CAMERA, PUMP, WIPER, read, read_with, table};
 
 #[test]
@@ -23,10 +23,24 @@ fn deep_nesting_and_crowded_elements_are_refused() {
     read("s.json", format!("{{\"task\":{}}}", nested("[", "]"))).is_refused(&["nesting"]);
     read("s.json", format!("{{\"tasks\":{}}}", nested("{\"a\":", "}"))).is_refused(&["nesting"]);
     read("s.toml", format!("task = {}", nested("[", "]"))).is_refused(&["not valid TOML"]);
-    read("s.toml", format!("task = {}", "[".repeat(3_000_000))).is_refused(&["values and brackets"]);
+    read("s.toml", format!("task = {}", "[".repeat(5_000_000))).is_refused(&["values and brackets"]);
     let attributes: String = (0..100_000).map(|number| format!(" a{number}=''")).collect();
     read("s.xml", format!("<simulation{attributes}/>")).is_refused(&["attributes"]);
     table(format!("T,C\n{}", "9,1\n".repeat(5000))).is_refused(&["tasks.txt:4098", "limit of 4096"]);
+}
+
+#[test]
+fn what_a_parser_would_keep_is_limited() {
+    let much = |part: &str| part.repeat(4_100_000);
+    read("s.json", format!("/**/{{\"task\":[{}[]]}}", much("[],"))).is_refused(&["limit"]);
+    read("s.toml", format!("processors = 1{}", much("\n"))).is_refused(&["limit"]);
+    read("s.toml", format!("processors = 1{}", much("\n#"))).is_refused(&["limit"]);
+    read("s.toml", format!("{}a = 1", much("a."))).is_refused(&["limit"]);
+    read("s.yaml", much("- 1\n")).is_refused(&["limit"]);
+    let aliases: String =
+        (0..30).map(|level| format!("a{}: &a{0} [*a{level}, *a{level}]\n", level + 1)).collect();
+    read("s.yaml", format!("a0: &a0 [1]\n{aliases}")).is_refused(&["limit"]);
+    table(format!("T,C\n{}", format!("{}1\n", "1,".repeat(15_000)).repeat(100))).is_refused(&["limit"]);
 }
 
 /// Splices: where, how much to cut, and what to put there.
@@ -80,7 +94,9 @@ proptest! {
         let brakes = table(BRAKES);
         let (toml, json) = (to_toml(brakes.system()), to_json(brakes.system()));
         let spaced = "name rate_hz C1_us C2_us L\na 50 10 20 2\nb 3 1.5 - 1\n";
-        for (name, text) in [("s.csv", BRAKES), ("s.txt", spaced), ("s.toml", &toml), ("s.json", &json), ("s.xml", PUMP), ("s.json", CAMERA), ("s.amxmi", WIPER)] {
+        let shared = "| Task | T (ms) | U | Core | Mutex | NP | B |\n|-|-|-|-|-|-|-|\n| a | 10 (x) | 20% | 0-1 | 2x bus: 1 | no | 1 |\n| b | 5..9 | 1% | 1 | bus | yes | 0 |\n| Total | | 21% |";
+        let yaml = "unit: ms\ntasks:\n- &a {name: a, period: 10, wcet: [1, 2]}\n- b:\n    period: 20\n    wcet: {lo: 1}\n";
+        for (name, text) in [("s.md", shared), ("s.yaml", yaml), ("s.csv", BRAKES), ("s.txt", spaced), ("s.toml", &toml), ("s.json", &json), ("s.xml", PUMP), ("s.json", CAMERA), ("s.amxmi", WIPER)] {
             survives(name, &edited(text.as_bytes(), &edits), flags);
         }
         let scenario = edited(b"task;release;execution\nDiagnose;0;1,5\nDiagnose;2000;40\n", &edits);
@@ -91,7 +107,9 @@ proptest! {
 
     #[test]
     fn a_damaged_workbook_never_panics(edits in edits(), flags: u8) {
-        survives("s.xlsx", &edited(BRAKES_XLSX, &edits), flags);
+        for workbook in SHOWN.into_iter().chain([BRAKES_XLSX]) {
+            survives("s.xlsx", &edited(workbook, &edits), flags);
+        }
         survives("s.xlsx", &workbook_with(TASK_SHEET, edited(member(TASK_SHEET).as_bytes(), &edits)), flags);
     }
 }

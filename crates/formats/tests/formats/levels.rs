@@ -21,7 +21,7 @@ fn every_scale_has_its_own_direction() {
         ("Criticality", "dal_e", "DAL-C", &["DAL-E", "DAL-C"]),
     ] {
         table(format!("name,T,C_LO,C_HI,{heading}\na,9,1,3,{high}\nb,9,2,,{low}"))
-            .warns(&[])
+            .tells(&[])
             .has_levels(names)
             .is(&["a 9/9 1,3", "b 9/9 2"]);
     }
@@ -62,7 +62,7 @@ fn closing_up_loses_no_budget() {
 #[test]
 fn budgets_above_a_tasks_level_are_reported_or_refused() {
     table("name,T,C_LO,C_HI,crit\na,9,2,4,0\nb,9,3,5,1")
-        .warns(&["task `a`: budgets above"])
+        .tells(&["task `a`: budgets above"])
         .is(&["a 9/9 2", "b 9/9 3,5"]);
     // Here 1 is evidently the most critical.
     table("name,T,C_LO,C_HI,crit\na,9,2,4,1\nb,9,3,3,2").is_refused(&["task `a`", "level 1"]);
@@ -76,5 +76,5 @@ fn the_levels_of_a_known_scale_must_rise() {
     for levels in [r#""HI", "LO""#, r#""DAL-A", "DAL-D""#, r#""high", "medium", "low""#] {
         read("system.json", file(levels)).is_refused(&["least critical to the most"]);
     }
-    read("system.json", file(r#""2", "1""#)).warns(&[]);
+    read("system.json", file(r#""2", "1""#)).tells(&[]);
 }

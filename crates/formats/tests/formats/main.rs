@@ -4,18 +4,22 @@ mod amalthea;
 mod hostile;
 mod levels;
 mod options;
+mod ordinary_tables;
 mod resaved;
 mod round_trips;
 mod rt_app;
+mod shared_columns;
 mod simso;
 #[path = "../../../trusted/tests/support/mod.rs"]
 mod support;
 mod tables;
+mod unknown_columns;
+mod unknown_parts;
 mod workbooks;
 
 use modeshift_formats::{LoadOptions, Loaded, parse};
 use modeshift_trusted::Result;
-use modeshift_trusted::model::{System, TaskSpec};
+use modeshift_trusted::model::{Assumption, Section, System, TaskSpec};
 
 const BRAKES: &str = include_str!("fixtures/brakes.csv");
 const BRAKES_XLSX: &[u8] = include_bytes!("fixtures/brakes.xlsx");
@@ -92,12 +96,52 @@ impl Read {
         self
     }
 
-    /// There is one warning for each of `parts`, and no other.
+    /// Each task's affinity as `on processors`, its sections as `count*lock:length`, and what else can delay it.
     #[track_caller]
-    fn warns(&self, parts: &[&str]) -> &Read {
-        let warnings: Vec<String> = self.loaded().warnings.iter().map(ToString::to_string).collect();
-        let has = |part: &&str| warnings.iter().any(|warning| warning.contains(part));
-        assert!(warnings.len() == parts.len() && parts.iter().all(has), "not {parts:?}: {warnings:#?}");
+    fn shares(&self, expected: &[&str]) -> &Read {
+        let show = |time| self.system().timebase().show(time);
+        let task = |task: &TaskSpec| {
+            let section = |it: &Section| {
+                format!("{}*{}:{}", it.count, it.lock.as_deref().unwrap_or(""), show(it.length))
+            };
+            let times = [
+                ("jitter", task.jitter),
+                ("blocking", task.blocking),
+                ("overhead", task.overhead.unwrap_or_default()),
+            ];
+            let words = task
+                .affinity
+                .iter()
+                .map(|affinity| format!("on {affinity}"))
+                .chain(task.sections.iter().map(section))
+                .chain((!task.preemptive).then(|| "atomic".to_owned()))
+                .chain(
+                    times
+                        .iter()
+                        .filter(|it| it.1.0 > 0)
+                        .map(|&(name, time)| format!("{name} {}", show(time))),
+                );
+            words.collect::<Vec<String>>().join(" ")
+        };
+        assert_eq!(self.system().tasks().iter().map(task).collect::<Vec<String>>(), expected);
+        self
+    }
+
+    /// There is one warning or assumption for each of `parts`, and no other. An assumption is written as
+    /// `effect name tasks: text`.
+    #[track_caller]
+    fn tells(&self, parts: &[&str]) -> &Read {
+        let assumed =
+            |it: &Assumption| format!("{} {} {}: {}\n", it.effect, it.name, it.tasks.join(","), it.text);
+        let told: Vec<String> = self
+            .loaded()
+            .warnings
+            .iter()
+            .map(ToString::to_string)
+            .chain(self.system().spec().assumptions.iter().map(assumed))
+            .collect();
+        let has = |part: &&str| told.iter().any(|text| text.contains(part));
+        assert!(told.len() == parts.len() && parts.iter().all(has), "not {parts:?}: {told:#?}");
         self
     }
 

@@ -16,7 +16,7 @@ fn raise(rules: &[&str], factor: Option<&str>) -> impl FnOnce(&mut LoadOptions) 
 fn the_last_matching_pattern_sets_criticality() {
     table_with(FLAT, raise(&["Weapon*=HI", "*log=lo"], Some("2")))
         .has_levels(&["LO", "HI"])
-        .warns(&[])
+        .tells(&[])
         .is(&["Weapon aim 10/10 2,4", "Weapon log 20/20 3", "Radar 40/40 4"]);
     table_with("name,T,C\na,9,1", raise(&["*=HI"], Some("2"))).is(&["a 9/9 1,2"]);
     table_with("name,T,C,DAL\na,9,1,\nb,9,1,C", raise(&["a=A"], None)).has_levels(&["DAL-C", "DAL-A"]);
@@ -31,8 +31,8 @@ fn the_factor_makes_only_the_budgets_that_are_missing() {
         "b 9ms/9ms 1ms,1.1ms",
         "c 9ms/9ms 1ms",
     ]);
-    table_with("name,T,C\na,9,3", raise(&["a=HI"], Some("1.1"))).warns(&["rounded up"]).is(&["a 9/9 3,4"]);
-    table_with(FLAT, raise(&[], Some("2"))).warns(&["changed nothing"]);
+    table_with("name,T,C\na,9,3", raise(&["a=HI"], Some("1.1"))).tells(&["rounded up"]).is(&["a 9/9 3,4"]);
+    table_with(FLAT, raise(&[], Some("2"))).tells(&["changed nothing"]);
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn the_options_apply_to_system_files_too() {
 #[test]
 fn a_tick_rounds_the_safe_way_and_never_rescales() {
     let tick = |options: &mut LoadOptions| options.tick = "0.5ms".parse().ok();
-    table_with("name,T_ms,C_ms\na,9.9,1.1", tick).warns(&["down", "up"]).is(&["a 9.5ms/9.5ms 1.5ms"]);
+    table_with("name,T_ms,C_ms\na,9.9,1.1", tick).tells(&["down", "up"]).is(&["a 9.5ms/9.5ms 1.5ms"]);
     read_with("s.toml", "processors = 1\ntick = '2ms'\n[[task]]\nperiod = 9\nwcet = 1", tick)
         .is(&["t1 18ms/18ms 2ms"]);
     table_with(FLAT, tick).is_refused(&["--unit"]);
@@ -70,7 +70,7 @@ fn a_deadline_above_the_period_is_refused_or_clamped() {
     let text = "name,T,D,C\na,9,8,1\nb,9,30,1";
     table(text).is_refused(&["tasks.txt:3", "task `b`", "--clamp-deadlines"]);
     table_with(text, |options| options.clamp_deadlines = true)
-        .warns(&["task `b`"])
+        .tells(&["task `b`"])
         .is(&["a 9/8 1", "b 9/9 1"]);
 }
 

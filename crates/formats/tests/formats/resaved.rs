@@ -101,9 +101,9 @@ fn every_other_format_with_or_without_its_extension() {
 
 #[test]
 fn a_guessed_encoding_is_reported_and_a_declared_one_is_not() {
-    table(encoding_rs::WINDOWS_1252.encode(BRAKES).0).warns(&["windows-1252"]);
+    table(encoding_rs::WINDOWS_1252.encode(BRAKES).0).tells(&["windows-1252"]);
     let declared = changed(WIPER, "UTF-8", "ISO-8859-1");
-    read("s.amxmi", encoding_rs::WINDOWS_1252.encode(&declared).0).warns(&[]);
+    read("s.amxmi", encoding_rs::WINDOWS_1252.encode(&declared).0).tells(&[]);
     let damaged = ["name,T,C\nгруз,9,1\n# ".as_bytes(), b"\xff"].concat();
-    table(damaged).warns(&["not UTF-8"]).is(&["груз 9/9 1"]);
+    table(damaged).tells(&["not UTF-8"]).is(&["груз 9/9 1"]);
 }

@@ -4,14 +4,15 @@ use modeshift_formats::{
     job_list_to_csv, json_schema, parse_scenario, scenario_to_csv, to_json, to_rt_app, to_simso, to_toml,
 };
 use modeshift_trusted::model::{
-    Affinity, Job, JobDetails, JobList, JobSection, Section, System, SystemSpec, TaskSpec, Timebase,
+    Affinity, Assumption, Effect, Job, JobDetails, JobList, JobSection, Section, System, SystemSpec,
+    TaskSpec, Timebase,
 };
 use modeshift_trusted::{Level, Ticks, Time};
 use proptest::option;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::support::strategies::{config, systems};
+use crate::support::strategies::{choice, config, systems};
 use crate::{read, read_with, table};
 
 fn timebase(unit: Option<&str>, tick: Option<&str>) -> Timebase {
@@ -73,6 +74,24 @@ fn sharing_systems() -> impl Strategy<Value = System> {
     )
 }
 
+/// The same with stated blocking, and with assumptions of which some are accepted.
+fn assuming_systems() -> impl Strategy<Value = System> {
+    let text = || "[-'\"#<&\\\\a-cé\u{202e}\u{1b}]{1,6}";
+    let assumption = (text(), text(), choice::<Effect>(), any::<[bool; 2]>());
+    (full_systems(), prop::collection::vec(assumption, 0..3)).prop_map(|(system, assumptions)| {
+        let add = |spec: &mut SystemSpec| {
+            spec.tasks[0].blocking = spec.tasks[0].offset;
+            for (name, text, effect, [has_task, is_accepted]) in assumptions {
+                spec.accepted.extend((is_accepted && spec.assumptions.is_empty()).then(|| name.clone()));
+                spec.assumptions.push(
+                    Assumption::new(name, effect, text).of_tasks(has_task.then_some(&spec.tasks[0].name)),
+                );
+            }
+        };
+        system.edited(add).unwrap()
+    })
+}
+
 /// JSON that is nearly a system, with each value in the forms that either reader might take differently.
 fn loose_json() -> impl Strategy<Value = String> {
     let odd = r#"0 -0 -1 07 1.0 2.5 1e1 1. 1e 1_0 "\x" "\"" "\ud800" "3" "2ms" "ms" "HI" "" "a\n" "\u0061" "é" null true [] [2] [1,"2"] [2,1] [[1]] {}
@@ -90,12 +109,12 @@ fn loose_json() -> impl Strategy<Value = String> {
             .prop_map(|(key, value)| format!("\"{key}\":{value}, "));
         prop::collection::vec(pair, 0..2).prop_map(|pairs| pairs.concat())
     };
-    let keys = "name period deadline wcet criticality priority offset importance overhead affinity jitter preemptive sections sections typo";
+    let keys = "name period deadline wcet criticality priority offset importance overhead affinity jitter blocking preemptive sections sections typo";
     let task = (extras(keys), value(), value())
         .prop_map(|(extras, period, wcet)| format!(r#"{{{extras}"period":{period},"wcet":{wcet}}}"#));
     let task = prop_oneof![9 => task, 1 => Just(r#"["a",5,5,[1],null,null,null,null,null]"#.to_owned())];
     (
-        extras("version name processors unit tick levels overhead task $schema"),
+        extras("version name processors unit tick levels overhead assume assumption task $schema"),
         prop::collection::vec(task, 1..3),
     )
         .prop_map(|(extras, tasks)| format!(r#"{{{extras}"processors":1,"task":[{}]}}"#, tasks.join(",")))
@@ -105,10 +124,10 @@ proptest! {
     #![proptest_config(config(500))]
 
     #[test]
-    fn a_system_file_loses_nothing(system in prop_oneof![full_systems(), sharing_systems()]) {
+    fn a_system_file_loses_nothing(system in prop_oneof![full_systems(), sharing_systems(), assuming_systems()]) {
         for (name, text) in [("s.toml", to_toml(&system)), ("s.json", to_json(&system)), ("s", to_json(&system))] {
             let back = read(name, text);
-            prop_assert_eq!(back.warns(&[]).system(), &system);
+            prop_assert_eq!((back.system(), &back.loaded().warnings[..]), (&system, &[][..]));
         }
     }
 
@@ -153,7 +172,7 @@ proptest! {
         let mut warnings = Vec::new();
         for text in [to_simso(&system, &mut warnings), to_rt_app(&system, &mut warnings)] {
             let back = read_with("s", text.unwrap(), |options| options.tick = tick.parse().ok());
-            prop_assert_eq!(back.warns(&[]).system().tasks(), system.tasks());
+            prop_assert_eq!(back.tells(&[]).system().tasks(), system.tasks());
             prop_assert_eq!(back.system().processors(), system.processors());
         }
         prop_assert_eq!(warnings, []);

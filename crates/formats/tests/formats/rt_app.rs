@@ -13,34 +13,42 @@ fn thread(events: &str) -> Read {
 #[test]
 fn a_job_is_the_work_between_two_timers() {
     let camera = read("camera.json", CAMERA);
-    camera.warns(&[]).is(&["capture 5000us/5000us 750us #1", "encode 40000us/40000us 9000us #2 +100us"]);
+    camera.tells(&[]).is(&["capture 5000us/5000us 750us #1", "encode 40000us/40000us 9000us #2 +100us"]);
     assert_eq!(camera.system().processors(), 2);
     thread(r#""run": 5, /* repeated */ "run": 7, "sleep": 0, TIMER, "run": 8,"#)
-        .warns(&[])
+        .tells(&[])
         .is(&["a 1000us/1000us 20us #1"]);
     thread(r#""phases": {"p": {"loop": 3, "run": 10}, "q": {"loop": -1.0, "run": 1, TIMER}}"#)
-        .warns(&["differ from phase to phase"])
+        .tells(&["harmless activation a"])
         .is(&["a 1000us/1000us 31us #1"]);
     thread(r#""phases": {"p": {"run": 9, TIMER}, "q": {"run": 1, "timer": {"period": 400}}}"#)
         .is(&["a 400us/400us 9us #1"]);
     thread(r#""exec": 50, "period": 900, "deadline": 800, "sleep": true"#)
-        .warns(&[])
+        .tells(&[])
         .is(&["a 900us/800us 50us #1"]);
 }
 
 #[test]
 fn instances_multiply_a_thread() {
     thread(r#""instance": 2, "run": 5, TIMER"#)
-        .warns(&["tied"])
-        .is(&["a-0 1000us/1000us 5us #1", "a-1 1000us/1000us 5us #2"]);
+        .tells(&[])
+        .is(&["a-0 1000us/1000us 5us #1", "a-1 1000us/1000us 5us #1"]);
     thread(r#""instance": 4000000000, "run": 5, TIMER"#).is_refused(&["limit of 4096"]);
 }
 
 #[test]
 fn a_reservation_bounds_the_work() {
     thread(r#""policy": "SCHED_DEADLINE", "dl-runtime": 60, "dl-period": 1000, "dl-deadline": 700, "run": 50, TIMER"#)
-        .warns(&["reservation", "policy other than"])
+        .tells(&["replaces-edf scheduler a"])
         .is(&["a 1000us/700us 60us"]);
+    for reservation in [
+        r#""dl-runtime": 40, "dl-period": 1000"#,
+        r#""dl-runtime": 60, "dl-period": 2000"#,
+        r#""dl-runtime": 60"#,
+    ] {
+        thread(&format!(r#""policy": "SCHED_DEADLINE", {reservation}, "run": 50, TIMER"#))
+            .tells(&["replaces-edf scheduler a", "flattering reservation a"]);
+    }
 }
 
 #[test]
@@ -56,28 +64,55 @@ fn a_wake_up_chain_is_refused() {
 }
 
 #[test]
-fn what_else_the_model_lacks_is_reported() {
-    thread(r#""lock": "m", "run": 5, "unlock": "m", TIMER"#).warns(&["shared lock"]);
-    thread(r#""run": 5, "sleep": 20, "run": 5, TIMER"#)
-        .warns(&["sleep within"])
-        .is(&["a 1000us/1000us 30us #1"]);
-    thread(r#""run": 5, "sleep": 20"#).warns(&["in place of a timer"]).is(&["a 25us/25us 5us #1"]);
-    thread(r#""cpus": [0], "mem": 9, "rnu": 1, "run": 5, TIMER"#).warns(&[
-        "affinity",
-        "bytes",
-        "not one of rt-app's",
-    ]);
-    read("camera.json", changed(CAMERA, "[2, 3]", "[2]"))
-        .warns(&["task `capture`: the model cannot express processor affinity"]);
-    read("camera.json", CAMERA.replace("unique", "tick")).warns(&["timer that threads share"]);
-}
-
-#[test]
 fn timers_of_different_names_keep_their_own_time() {
     let other = r#""timer1": {"ref": "other", "period": 1000}"#;
     thread(&format!(r#""run": 600, TIMER, "run1": 600, {other}"#))
         .is_refused(&["task `a`", "several timers"]);
-    thread(r#""run": 600, TIMER, "run1": 600, TIMER"#).warns(&[]).is(&["a 1000us/1000us 600us #1"]);
+    thread(r#""run": 600, TIMER, "run1": 600, TIMER"#).tells(&[]).is(&["a 1000us/1000us 600us #1"]);
     thread(&format!(r#""phases": {{"p": {{"run": 6, TIMER}}, "q": {{"run": 6, {other}}}}}"#))
-        .warns(&["a timer that changes"]);
+        .tells(&["flattering activation a"]);
+}
+
+#[test]
+fn what_else_the_model_lacks_is_assumed() {
+    thread(r#""run": 5, "sleep": 20, "run": 5, TIMER"#)
+        .tells(&["harmless waiting a"])
+        .is(&["a 1000us/1000us 30us #1"]);
+    thread(r#""run": 5, "sleep": 20"#).tells(&["harmless activation a"]).is(&["a 25us/25us 5us #1"]);
+    thread(r#""mem": 9, "rnu": 1, "taskgroup": "/a", "run": 5, TIMER"#).tells(&[
+        "flattering execution a",
+        "flattering reservation a",
+        "flattering unread",
+    ]);
+    thread(r#""phases": {"p": {"priority": 3, "cpus": [0], "run": 5, TIMER}, "q": {"run": 5, TIMER}}"#)
+        .tells(&["flattering priorities a", "flattering affinity a"]);
+    read("camera.json", CAMERA.replace("unique", "tick")).tells(&["harmless activation encode"]);
+}
+
+#[test]
+fn cpus_are_affinities_and_are_numbered_from_0() {
+    let pinned = changed(CAMERA, "[2, 3]", "[3]");
+    read("camera.json", &pinned).tells(&["flattering affinity encode"]).shares(&["on 1", ""]);
+    read("camera.json", changed(&pinned, "[2, 3]", "[2]")).tells(&[]).shares(&["on 1", "on 0"]);
+}
+
+#[test]
+fn a_mutex_is_a_lock_if_two_threads_take_it() {
+    let locked = |events: &str| thread(&format!(r#""instance": 2, "run": 1, {events}, TIMER"#));
+    thread(r#""lock": "m", "run": 5, "unlock": "m", TIMER"#).tells(&[]).shares(&[""]);
+    locked(r#""lock": "m", "run": 5, "unlock": "m""#)
+        .tells(&["flattering locking a-0,a-1"])
+        .shares(&["1*m:5us"; 2]);
+    locked(r#""lock": "m", "run": 2, "lock": "n", "run": 5, "unlock": "n", "unlock": "m""#)
+        .shares(&["1*m+n:7us"; 2]);
+    locked(r#""lock": "m", "run": 5"#).shares(&["1*m:6us"; 2]);
+}
+
+#[test]
+fn ordinary_threads_are_below_all_others_and_reserved_ones_above() {
+    let with = |policy: &str| read("camera.json", changed(CAMERA, "\"priority\": 80,", policy));
+    with(r#""policy": "SCHED_OTHER", "priority": 80,"#)
+        .is(&["capture 5000us/5000us 750us #2", "encode 40000us/40000us 9000us #1 +100us"]);
+    with(r#""policy": "SCHED_DEADLINE", "dl-runtime": 800, "dl-period": 5000,"#)
+        .is(&["capture 5000us/5000us 800us #1", "encode 40000us/40000us 9000us #2 +100us"]);
 }

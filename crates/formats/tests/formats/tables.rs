@@ -6,7 +6,7 @@ use crate::{BRAKES, table, table_with};
 
 #[test]
 fn a_clean_table_is_read_without_a_warning() {
-    table(BRAKES).warns(&[]).has_levels(&["QM", "ASIL-B", "ASIL-D"]).is(&[
+    table(BRAKES).tells(&[]).has_levels(&["QM", "ASIL-B", "ASIL-D"]).is(&[
         "Bremse vorne 5ms/4ms 0.75ms,0.75ms,0.75ms #1",
         "Lenkwinkel 20ms/20ms 2.125ms,2.125ms #2",
         "Türsteuerung 1250ms/1000ms 12.5ms #3",
@@ -27,7 +27,7 @@ fn headings_are_read_as_people_write_them() {
         "Task,Period,Deadline,WCET,,Crit\nTask,Period,Deadline,LO,HI,Crit",
         "ID,Min inter-arrival time,DL,LO budget,HI budget,crit.",
     ] {
-        table(format!("{header}\na,10,8,1,3,2\nb,20,,5,,1")).warns(&[]).is(&["a 10/8 1,3", "b 20/20 5"]);
+        table(format!("{header}\na,10,8,1,3,2\nb,20,,5,,1")).tells(&[]).is(&["a 10/8 1,3", "b 20/20 5"]);
     }
 }
 
@@ -59,29 +59,31 @@ fn units_stand_in_the_heading_the_cell_or_a_row_of_their_own() {
         "name,period,deadline,wcet\n,ms,-,us\na,4,,1500",
     ] {
         let read = table(text);
-        let task = &read.warns(&[]).system().tasks()[0];
+        let task = &read.tells(&[]).system().tasks()[0];
         assert_eq!((task.period.0, task.wcet[0].0), (4_000_000, 1_500_000), "{text}");
     }
-    table("name,rate_hz,wcet_us\na,3,1").warns(&["rounded down"]).is(&["a 333333.333us/333333.333us 1us"]);
+    table("name,rate_hz,wcet_us\na,3,1").tells(&["rounded down"]).is(&["a 333333.333us/333333.333us 1us"]);
 }
 
 #[test]
 fn a_missing_unit_is_never_guessed_silently() {
-    table("name,period_ms,wcet\na,4,1").warns(&["read in ms"]).is(&["a 4ms/4ms 1ms"]);
+    table("name,period_ms,wcet\na,4,1").tells(&["read in ms"]).is(&["a 4ms/4ms 1ms"]);
     table_with("name,period_ms,wcet\na,4,1", |options| options.unit = "us".parse().ok())
-        .warns(&[])
+        .tells(&[])
         .is(&["a 4000us/4000us 1us"]);
     table("name,period_ms,deadline_us,wcet\na,4,3000,1").is_refused(&["has no unit", "--unit"]);
     table("name,period_ms,wcet\na,4,1us\nb,4,1").is_refused(&["tasks.txt:3", "has no unit"]);
     table("name,rate,wcet_us\na,50,1").is_refused(&["rate 50 has no unit"]);
     table("name,period,WCET (cycles)\na,50,1").is_refused(&["no column for the budget"]);
-    table("name,period,wcet,Deadline (min)\na,50,1,2").is_refused(&["may hold deadlines"]);
+    table("name,period,wcet,Deadline (min)\na,50,1,2").tells(&["flattering unread"]);
 }
 
 #[test]
 fn unused_columns_are_listed_once_and_doubled_ones_refused() {
-    table("id,name,period,WCET min,WCET max,note\n1,a,9,1,2,x\n2,b,9,1,3,y")
-        .warns(&["not used: `id`, `WCET min`, `note`"])
+    table("id,name,period,WCET min,WCET max,note\n1,a,9,1,2,old\n2,b,9,1,3,new")
+        .tells(&[
+            "harmless unread : these columns were not read, and are taken not to matter: `id`, `WCET min`, `note`",
+        ])
         .is(&["a 9/9 2", "b 9/9 3"]);
     table("name,period,wcet,C_LO\na,9,1,2").is_refused(&["`wcet`, `C_LO` mean the same"]);
     table("name,period,c1,c3\na,9,1,2").is_refused(&["budget below `c3`"]);
@@ -95,14 +97,14 @@ fn the_shortest_separation_counts() {
 
 #[test]
 fn a_number_that_reads_two_ways_is_settled_by_its_neighbours_or_reported() {
-    table("T_ms;C_ms\n1.250;0,5").warns(&["`1.250` was read as 1250"]).is(&["t1 1250ms/1250ms 0.5ms"]);
-    table("T_ms;C_ms\n1,250;0,5").warns(&[]).is(&["t1 1.25ms/1.25ms 0.5ms"]);
-    table("T_ms;C_ms\n9;1,250").warns(&["read as 1.250"]).is(&["t1 9ms/9ms 1.25ms"]);
-    table("T_ms,C_ms\n\"1,000,000\",\"1,250.5\"").warns(&[]).is(&["t1 1000000ms/1000000ms 1250.5ms"]);
-    table("T\tC\n1.000.000\t600.000").warns(&["read as 600000"]).is(&["t1 1000000/1000000 600000"]);
-    table("T,C\n\"1,000,000\",\"600,000\"").warns(&["read as 600000"]).is(&["t1 1000000/1000000 600000"]);
+    table("T_ms;C_ms\n1.250;0,5").tells(&["`1.250` was read as 1250"]).is(&["t1 1250ms/1250ms 0.5ms"]);
+    table("T_ms;C_ms\n1,250;0,5").tells(&[]).is(&["t1 1.25ms/1.25ms 0.5ms"]);
+    table("T_ms;C_ms\n9;1,250").tells(&["read as 1.250"]).is(&["t1 9ms/9ms 1.25ms"]);
+    table("T_ms,C_ms\n\"1,000,000\",\"1,250.5\"").tells(&[]).is(&["t1 1000000ms/1000000ms 1250.5ms"]);
+    table("T\tC\n1.000.000\t600.000").tells(&["read as 600000"]).is(&["t1 1000000/1000000 600000"]);
+    table("T,C\n\"1,000,000\",\"600,000\"").tells(&["read as 600000"]).is(&["t1 1000000/1000000 600000"]);
     table("T\tC\n1.000.000\t600.000\n9\t0.5").is_refused(&["ambiguous"]);
-    table("T_ms;C_ms\n1 250;1'000").warns(&[]).is(&["t1 1250ms/1250ms 1000ms"]);
+    table("T_ms;C_ms\n1 250;1'000").tells(&[]).is(&["t1 1250ms/1250ms 1000ms"]);
     table("T_ms;C_ms\n9000;1.250").is_refused(&["tasks.txt:2", "could be 1.250 or 1250"]);
     table("T_ms\tC_ms\n9000\t1,250").is_refused(&["ambiguous"]);
     table("T_ms;C_ms\n9000;1,2,5").is_refused(&["not a number"]);
@@ -112,12 +114,16 @@ fn a_number_that_reads_two_ways_is_settled_by_its_neighbours_or_reported() {
 #[test]
 fn no_row_is_lost_silently() {
     table("name,T,C,note\na,9,1,\"5 inch\nb,9,2,x").is(&["a 9/9 1", "b 9/9 2"]);
-    table("name,T,C\n#1,9,1\n\"#2\",9,2").warns(&["look like tasks"]).is(&["#2 9/9 2"]);
-    table("name,T,C\na,9,1\nb,9,2\nTotal,18,3").warns(&["totals"]).is(&["a 9/9 1", "b 9/9 2"]);
+    table("name,T,C\n#1,9,1\n\"#2\",9,2")
+        .tells(&["flattering unread : a row above the header"])
+        .is(&["#2 9/9 2"]);
+    table("name,T,C\na,9,1\nb,9,2\nTotal,18,3").tells(&["totals"]).is(&["a 9/9 1", "b 9/9 2"]);
     table("name,T,C\na,9,1\nb,9,2\nsum,18,4").is(&["a 9/9 1", "b 9/9 2", "sum 18/18 4"]);
     table("name,T,C\na,9,1\n#REF!,#REF!,2").is_refused(&["tasks.txt:3", "not a number"]);
-    table("name,note,T,C\nb,\",9,1\nc,\",9,8").warns(&["runs over lines", "not used"]);
-    table("name,T,C,note\nb,9,1,\"\nc,9,8,\"\nd,9,1,x").warns(&["runs over lines", "not used"]);
+    table("name,note,T,C\nb,\",9,1\nc,\",9,8")
+        .tells(&["flattering unread : the lines inside a cell", "`note`"]);
+    table("name,T,C,note\nb,9,1,\"\nc,9,8,\"\nd,9,1,x")
+        .tells(&["flattering unread : the lines inside a cell", "`note`"]);
     table("name,T,C\na,9,1\nb,,").is_refused(&["tasks.txt:3", "task `b`", "no period"]);
     table("name T D C prio\na 9 8 1 1\nb 9   2 2").is_refused(&["tasks.txt:3", "write `-`"]);
 }
@@ -129,26 +135,26 @@ fn columns_stand_in_for_a_header() {
     };
     let ragged = "2\n0 12 1 4\n3 20 2 2 4\n";
     table(ragged).is_refused(&["no header", "--columns"]);
-    with(ragged, "offset,period,criticality,c1,c2").warns(&[]).is(&["t1 12/12 4", "t2 20/20 2,4 +3"]);
+    with(ragged, "offset,period,criticality,c1,c2").tells(&[]).is(&["t1 12/12 4", "t2 20/20 2,4 +3"]);
     with("7;a;2,5;0,5", "-,name,period_ms,wcet_ms").is(&["a 2.5ms/2.5ms 0.5ms"]);
     with("Aufgabe,Zyklus (ms),Dauer (us)\na,2,500", "name,period,wcet").is(&["a 2ms/2ms 0.5ms"]);
     with("Task,Period,WCET\nbrake,TBD,TBD\nb,10,2", "name,period,wcet").is_refused(&["task `brake`"]);
     with("Task,Period,WCET,ASIL\nBrake,,,D\nb,20,5,A", "name,period,wcet,asil").is_refused(&["task `Brake`"]);
     with("Brake,,,every 5 ms\nb,20,5,", "name,period,wcet,-")
-        .warns(&["`Brake` was taken for a title", "mentions `ms`"]);
+        .tells(&["flattering unread : the row `Brake` is a title", "mentions `ms`"]);
     for opening in [
         "Date,19/12/2026\nTask,T (ms),99th percentile (ms)",
         ",T (ms),C (ms)\nTask,,",
         "Task,T,C\n,[ms],[ms]\n,,(measured)",
     ] {
-        with(&format!("{opening}\na,10,2"), "name,period,wcet").warns(&[]).is(&["a 10ms/10ms 2ms"]);
+        with(&format!("{opening}\na,10,2"), "name,period,wcet").tells(&[]).is(&["a 10ms/10ms 2ms"]);
     }
     with("Task,T (ms),WCET (us),\n,,LO,HI\na,1,2,3", "name,period,wcet_lo,wcet_hi")
         .is(&["a 1ms/1ms 0.002ms,0.003ms"]);
-    with("a,~10,~2\nb,10,2", "name,period,wcet").is_refused(&["task `a`"]);
+    with("a,~10,~2\nb,10,2", "name,period,wcet").tells(&["`~10`, `~2`"]).is(&["a 10/10 2", "b 10/10 2"]);
     with("a,10.,12.\nb,10,2", "name,period,wcet").is(&["a 10/10 12", "b 10/10 2"]);
     for first in ["brake,TBD,TBD", "brake,,"] {
-        with(&format!("{first}\nb,10,2"), "name,period,wcet").warns(&["`brake` was taken for a title"]);
+        with(&format!("{first}\nb,10,2"), "name,period,wcet").tells(&["the row `brake` is a title"]);
     }
     with("Task,Rate (1/s),WCET (ms)\na,100,2", "name,rate,wcet").is(&["a 10ms/10ms 2ms"]);
     with("a,9,1,2", "name,period,wcet").is_refused(&["4 cells"]);
@@ -159,35 +165,18 @@ fn columns_stand_in_for_a_header() {
 fn priorities_run_either_way_and_a_doubtful_way_is_reported() {
     let text = "name,T,C,priority\na,5,1,30\nb,10,1,20\nc,20,1,10";
     let with = |order| table_with(text, |options| options.priority_order = Some(order));
-    table(text).warns(&["runs against the deadlines"]).is(&["a 5/5 1 #30", "b 10/10 1 #20", "c 20/20 1 #10"]);
-    with(PriorityOrder::LargerIsHigher).warns(&[]).is(&["a 5/5 1 #1", "b 10/10 1 #2", "c 20/20 1 #3"]);
-    with(PriorityOrder::SmallerIsHigher).warns(&[]);
-    table("name,T,C,prio\na,5,1,2\nb,5,1,1").warns(&["do not bear out"]);
-    table("name,T,C,prio\na,9,1,0\nb,5,1,-4\nc,8,1,0").warns(&["tasks `a`, `c`: tied"]).is(&[
+    table(text).tells(&["runs against the deadlines"]).is(&["a 5/5 1 #30", "b 10/10 1 #20", "c 20/20 1 #10"]);
+    with(PriorityOrder::LargerIsHigher).tells(&[]).is(&["a 5/5 1 #1", "b 10/10 1 #2", "c 20/20 1 #3"]);
+    with(PriorityOrder::SmallerIsHigher).tells(&[]);
+    table("name,T,C,prio\na,5,1,2\nb,5,1,1").tells(&["do not bear out"]);
+    table("name,T,C,prio\na,9,1,0\nb,5,1,-4\nc,8,1,0").tells(&[]).is(&[
         "a 9/9 1 #2",
         "b 5/5 1 #1",
-        "c 8/8 1 #3",
+        "c 8/8 1 #2",
     ]);
-    table("name,T,C,prio\na,5,1,1\nb,9,1,").is_refused(&["tasks.txt:3", "has no priority"]);
-}
-
-#[test]
-fn what_the_model_lacks_is_refused_or_reported() {
-    let jittery = table("name,T,C,jitter\na,9,1,0\nb,9,1,2");
-    assert_eq!(
-        jittery.warns(&[]).system().tasks().iter().map(|task| task.jitter.0).collect::<Vec<_>>(),
-        [0, 2]
-    );
-    table("name,T,C,blocking\na,9,1,0\nb,9,1,2").is_refused(&["task `b`", "blocking"]);
-    table("name,T,C,sections\na,9,1,\nb,9,1,bus 1")
-        .warns(&["task `b`: the model cannot express a shared lock"]);
-    table("name,T,C,blocking\na,9,1,1").is_refused(&["task `a`", "blocking"]);
-    table("name,T,C,core,mutex,depends on,preemption\na,9,1,0,,,preemptive\nb,9,1,,bus,a,none").warns(&[
-        "task `a`: the model cannot express processor affinity",
-        "task `b`: the model cannot express a shared lock",
-        "task `b`: the model cannot express a dependency",
-        "task `b`: the model cannot express limited preemption",
-    ]);
+    table("name,T,C,prio\na,5,1,1\nb,9,1,")
+        .tells(&["flattering priorities b"])
+        .is(&["a 5/5 1 #1", "b 9/9 1 #2"]);
 }
 
 #[test]
@@ -201,7 +190,7 @@ fn a_misspelt_heading_that_could_flatter_the_system_is_refused() {
         table(format!("name,period,wcet,{typed}\na,10,2,3\n"))
             .is_refused(&[typed, &format!("did you mean `{meant}`?")]);
     }
-    table("name,period,wcet,deadline,headline\na,10,2,3,x\n").warns(&["not used: `headline`"]);
+    table("name,period,wcet,deadline,headline\na,10,2,3,news\n").tells(&["harmless unread"]);
 }
 
 #[test]
@@ -227,60 +216,17 @@ fn microseconds_survive_a_windows_code_page() {
     for text in
         [&b"Task,Period (\xb5s),WCET (\xb5s)\r\na,5000,200\r\n"[..], b"Task,period_us,WCET\na,5000,200 \xb5s"]
     {
-        table(text).warns(&["windows-1252"]).is(&["a 5000us/5000us 200us"]);
+        table(text).tells(&["windows-1252"]).is(&["a 5000us/5000us 200us"]);
     }
-}
-
-#[test]
-fn an_unknown_column_that_could_flatter_the_system_is_refused() {
-    for (heading, cell, what) in [
-        ("Certified WCET", "12", "budgets"),
-        ("WCET HI-crit", "12", "budgets"),
-        ("D (HI)", "5", "deadlines"),
-        ("WCET HI (cycles)", "12", "budgets"),
-        ("T_HI", "5", "periods"),
-        ("Critical", "yes", "criticalities"),
-        ("Criticality (1=highest)", "1", "criticalities"),
-        ("Priority (1=lowest)", "1", "priorities"),
-        ("Max jitter (ms)", "0.5", "jitter"),
-        ("Blocking max", "1", "blocking"),
-        ("Unit", "ms", "units"),
-        ("", "12", "4 has no heading, and may hold times"),
-        ("", "us", "4 has no heading, and may hold units"),
-    ] {
-        table(format!("name,period,wcet,{heading},offset\na,10,2,{cell},0"))
-            .is_refused(&["tasks.txt:1", what]);
-    }
-    for (heading, cell) in [
-        ("WCET/Period", "0.2"),
-        ("wcet_std", "1"),
-        ("WCET date", "2024-03-01"),
-        ("Criteria", "x"),
-        ("Critical path", "3"),
-        ("Prior estimate", "3"),
-        ("Priority inversions", "3"),
-        ("Response jitter", "1"),
-        ("Owner", "MS"),
-        ("R_HI", "5"),
-    ] {
-        table(format!("name,period,wcet,{heading}\na,10,2,{cell}")).warns(&[heading]).is(&["a 10/10 2"]);
-    }
-    table_with("name,period,wcet,Unit\na,10,2,ms", |options| options.unit = "ms".parse().ok())
-        .warns(&["`Unit`"]);
-    table("name,period,wcet,Max jitter\na,10,2,0").warns(&["not used: `Max jitter`"]);
-    table(",name,,period,,wcet\n0,a,spare,10,,2").warns(&["not used: `column 3`"]).is(&["a 10/10 2"]);
-    table("Name,Period (ms),WCET (us),Deadline (ms),ASIL,Priority\n").is_refused(&["holds no task"]);
-    table(BRAKES.lines().next().unwrap()).is_refused(&["holds no task"]);
-    table("Task,Period (ms),Measured WCET (ms)\na,10,2").is_refused(&["no column for the budget"]);
 }
 
 #[test]
 fn a_unit_in_a_title_is_not_taken_and_not_passed_over_silently() {
     let in_microseconds = |text: &str| table_with(text, |options| options.unit = "us".parse().ok());
     in_microseconds("WCET unit,ms\nTask,Period,WCET\na,10000,20")
-        .warns(&["mentions `ms`"])
+        .tells(&["mentions `ms`"])
         .is(&["a 10000us/10000us 20us"]);
-    in_microseconds("All times in us\nTask,Period,WCET\na,10000,20").warns(&[]);
-    table("# periods in ms, budgets in us\nTask,Period,WCET\na,10,2").warns(&["mentions `ms`"]);
-    table("Hyperperiod 10 ms\nTask,period_us,wcet_us\na,10,2").warns(&[]);
+    in_microseconds("All times in us\nTask,Period,WCET\na,10000,20").tells(&[]);
+    table("# periods in ms, budgets in us\nTask,Period,WCET\na,10,2").tells(&["mentions `ms`"]);
+    table("Hyperperiod 10 ms\nTask,period_us,wcet_us\na,10,2").tells(&[]);
 }

@@ -1,4 +1,4 @@
-//! xlsx workbooks. The fixture was written by openpyxl, and has a sheet of notes before its tasks.
+//! Workbooks. The fixtures were written by openpyxl, xlwt and odfpy. `brakes.xlsx` has a sheet of notes before its tasks.
 
 use std::io::{Cursor, Read, Write};
 
@@ -7,6 +7,12 @@ use zip::{ZipArchive, ZipWriter};
 
 use crate::{BRAKES, BRAKES_XLSX, changed, table, table_with};
 
+/// One table with a hidden sheet before it, a merged cell, and units and a percentage in number formats.
+pub const SHOWN: [&[u8]; 3] = [
+    include_bytes!("fixtures/shown.xlsx"),
+    include_bytes!("fixtures/shown.xls"),
+    include_bytes!("fixtures/shown.ods"),
+];
 pub const TASK_SHEET: &str = "xl/worksheets/sheet2.xml";
 
 pub fn member(name: &str) -> String {
@@ -39,7 +45,7 @@ fn with_change(from: &str, to: &str) -> Vec<u8> {
 
 #[test]
 fn the_sheet_that_holds_tasks_is_found() {
-    assert_eq!(table(BRAKES_XLSX).warns(&[]).system(), table(BRAKES).system());
+    assert_eq!(table(BRAKES_XLSX).tells(&[]).system(), table(BRAKES).system());
     let twice = workbook_with("xl/worksheets/sheet1.xml", changed(&member(TASK_SHEET), "0.75", "0.5"));
     let sheet = |name: &str| table_with(&twice, |options| options.sheet = Some(name.into()));
     table(&twice).is_refused(&["`Notes`, `Tasks`", "--sheet"]);
@@ -50,7 +56,7 @@ fn the_sheet_that_holds_tasks_is_found() {
 #[test]
 fn a_formula_counts_by_its_saved_result() {
     let noisy = with_change("<v>0.75</v>", "<f>0.7+0.05</f><v>0.75000000000000011</v>");
-    assert_eq!(table(noisy).warns(&[]).system(), table(BRAKES).system());
+    assert_eq!(table(noisy).tells(&[]).system(), table(BRAKES).system());
     table(with_change("<v>1000</v>", "<f>B4*0.8</f><v></v>")).is_refused(&["tasks.txt:4", "was not saved"]);
 }
 
@@ -73,14 +79,16 @@ fn what_cannot_be_unpacked_within_the_limit_is_refused() {
     let packed = workbook_with(TASK_SHEET, vec![b' '; (64 << 20) + 1]);
     assert!(packed.len() < 1 << 20);
     table(packed).is_refused(&["64 MiB"]);
-    table(&BRAKES_XLSX[..2000]).is_refused(&["not an xlsx workbook"]);
-    table(b"\xd0\xcf\x11\xe0\xa1\xb1").is_refused(&["`.xls`"]);
+    table(&BRAKES_XLSX[..2000]).is_refused(&["not a workbook"]);
+    table(b"\xd0\xcf\x11\xe0\xa1\xb1").is_refused(&["not a workbook", "without a password"]);
 }
 
 #[test]
-fn a_unit_that_only_a_number_format_shows_is_reported() {
-    let formats = r#"<numFmts><numFmt numFmtId="170" formatCode="0&quot; µs&quot;"/>
-        <numFmt numFmtId="171" formatCode="0.0\ \m\s"/><numFmt numFmtId="172" formatCode="mm:ss"/></numFmts><fonts"#;
-    let styles = changed(&member("xl/styles.xml"), "<fonts", formats);
-    table(workbook_with("xl/styles.xml", styles)).warns(&["not read: `us`, `ms`\n"]);
+fn every_format_is_read_as_its_visible_sheet_shows_it() {
+    for bytes in SHOWN {
+        table(bytes)
+            .tells(&["the sheet `Tasks` was read, and no hidden one: `Old`"])
+            .is(&["pump 10ms/10ms 2ms", "Lüfter 50ms/40ms 1.2505ms"]);
+        table_with(bytes, |options| options.sheet = Some("Old".into())).tells(&[]).is(&["pump 1/1 1"]);
+    }
 }

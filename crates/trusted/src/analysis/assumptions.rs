@@ -103,8 +103,7 @@ fn edf_is_optimal(system: &System) -> bool {
     let is_optimal = |cluster: &Cluster| {
         cluster.allows_any_deadline() || cluster.tasks.len() <= cluster.processors.count()
     };
-    let is_blocked = system.has_sections() || system.has_stated_blocking();
-    !is_blocked && system.clusters().iter().all(is_optimal)
+    !system.has_blocking() && system.clusters().iter().all(is_optimal)
 }
 
 impl System {

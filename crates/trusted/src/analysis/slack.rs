@@ -27,10 +27,10 @@ pub struct EnlargedBudgets {
 }
 
 impl EnlargedBudgets {
-    /// The enlarged budgets, if `analysis` accepts `system` and no task has a section.
+    /// The enlarged budgets, if `analysis` accepts `system` and nothing blocks a task.
     pub fn new(system: &System, analysis: &Analysis) -> Option<EnlargedBudgets> {
         let by_cluster = analysis.parts(system).map(|(set, cluster)| enlarged(&set, cluster));
-        let by_cluster = (analysis.is_schedulable_if_assumed() && !system.has_sections())
+        let by_cluster = (analysis.is_schedulable_if_assumed() && !system.has_blocking())
             .then(|| by_cluster.collect::<Option<Vec<_>>>())??;
         Some(EnlargedBudgets { tasks: analysis.gathered(&by_cluster) })
     }

@@ -33,6 +33,11 @@ impl System {
         self.tasks().iter().any(|task| task.blocking > Ticks::ZERO)
     }
 
+    /// Whether it has sections, or stated blocking, which stands for sections that are not known.
+    pub fn has_blocking(&self) -> bool {
+        self.has_sections() || self.has_stated_blocking()
+    }
+
     /// The locks, in the order in which they are first named. Results name them by their position here.
     pub fn locks(&self) -> &[Lock] {
         &self.locks.all

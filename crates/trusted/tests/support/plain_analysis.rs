@@ -10,6 +10,7 @@ struct Task {
     period: i128,
     deadline: i128,
     jitter: i128,
+    blocking: i128,
     priority: u64,
     budgets: Vec<i128>,
     carry_in: Vec<i128>,
@@ -94,7 +95,7 @@ impl Setting<'_> {
 
     fn window(&self, level: usize, limits: &[i128], offset: Option<i128>) -> Option<i128> {
         let (task, m) = (&self.tasks[self.own], self.m);
-        let budget = task.budgets[level] + self.blocking();
+        let budget = task.budgets[level] + self.blocking() + task.blocking;
         let mut x = budget;
         while x + task.jitter <= task.deadline {
             let cap = x - budget + 1;
@@ -131,17 +132,22 @@ fn task_of(system: &System, priorities: &[u64], task: usize) -> Task {
         ));
         spin += count * once;
     }
+    let home = system.home_of(task);
+    let is_plain = home.processors.count() == 1 && home.top.index() == 0;
+    let [blocking, as_work] =
+        [is_plain, !is_plain].map(|counts| i128::from(spec.blocking.0) * i128::from(counts));
     let budgets: Vec<i128> =
-        spec.wcet.iter().map(|&wcet| i128::from((wcet + system.overhead(task)).0) + spin).collect();
+        spec.wcet.iter().map(|&wcet| i128::from((wcet + system.overhead(task)).0) + spin + as_work).collect();
     let (deadline, largest) = (spec.deadline.0.into(), budgets[budgets.len() - 1]);
     Task {
         period: spec.period.0.into(),
         deadline,
         jitter: spec.jitter.0.into(),
+        blocking,
         priority: priorities[task],
         carry_in: budgets.iter().map(|budget| deadline - (largest - budget)).collect(),
         budgets,
-        sections: if spec.preemptive { sections } else { vec![(0, largest, 1)] },
+        sections: if spec.preemptive { sections } else { vec![(0, largest - as_work, 1)] },
     }
 }
 

@@ -69,7 +69,7 @@ pub fn pinned_systems(
     })
 }
 
-/// Gives the systems jitter, sections on three locks or on none, tasks that are not preemptive, and on one processor ties.
+/// Gives the systems jitter, sections on three locks or on none, stated blocking, tasks that are not preemptive, and on one processor ties.
 pub fn sharing(systems: impl Strategy<Value = System>) -> impl Strategy<Value = System> {
     let section = (0..4_u8, 1..=60_u64, 1..=2_u64);
     let task = (prop::option::of(0..40_u64), prop::collection::vec(section, 0..=2), 0..12_u8, 0..5_u8);
@@ -89,6 +89,9 @@ pub fn sharing(systems: impl Strategy<Value = System>) -> impl Strategy<Value = 
                     let mut section = Section::non_preemptive(length).times(count);
                     section.lock = (lock > 0).then(|| format!("l{lock}"));
                     task.sections.extend((length > 0).then_some(section));
+                }
+                if whole == 1 && kind == 1 {
+                    task.blocking = Ticks(largest.0.div_ceil(3));
                 }
                 if tie == 0 && system.affinity(index).count() == 1 {
                     task.priority = task.priority.map(|rank| (rank - 1).max(1));

@@ -13,7 +13,9 @@ use crate::support::run;
 use crate::support::strategies::{config, protocols, real_systems, seedings, sharing, systems};
 
 fn plan(system: &System, protocol: Protocol) -> Result<Plan, TestCaseError> {
-    Plan::new(system, Default::default(), protocol).map_err(|_| TestCaseError::reject("needs bounds"))
+    // The naive explorer and the simulator too know one order of tied tasks, and no stated blocking.
+    Plan::new(&system.accepting(&["ties", "blocking"]), Default::default(), protocol)
+        .map_err(|_| TestCaseError::reject("needs bounds"))
 }
 
 fn agrees_with_the_naive_explorer(plan: &Plan) -> Result<(), TestCaseError> {

@@ -70,7 +70,7 @@ fn bounds(
     let (priorities, show) = (analysis.priorities(system), |ticks| time_cell(system, Some(ticks)));
     let (has_jitter, blocking) = (system.has_jitter(), analysis.blocking(system));
     let has_spins = system.has_spins();
-    let is_blocked = system.has_sections() || system.has_stated_blocking();
+    let is_blocked = system.has_blocking();
     let more = |task: usize| {
         let columns = [
             ("jitter", has_jitter.then_some(system.tasks()[task].jitter)),

@@ -44,7 +44,7 @@ impl<'a> CheckReport<'a> {
     /// The report of `analysis`, which was made of `system`.
     pub fn new(system: &'a System, analysis: &'a Analysis) -> CheckReport<'a> {
         let mut report = CheckReport::bounds_only(system, analysis);
-        if system.has_sections() {
+        if system.has_blocking() {
             report.add_rem_job_bounds(&["naive"], Trigger::Budget, RemJobPolicy::Naive);
         } else {
             report.add_rem_job_bounds(&["naive", "wcet"], Trigger::Budget, RemJobPolicy::Wcet);
@@ -161,7 +161,7 @@ impl<'a> CheckReport<'a> {
             Trigger::Window => {
                 "The bounds are those of `window`: each holds while no job exceeds its budget of that level."
             }
-            _ if self.system.has_sections() => {
+            _ if self.system.has_blocking() => {
                 "Under `window`, responses can be above these bounds, up to the deadlines."
             }
             _ => "Under `slack` or `window`, responses can be above these bounds, up to the deadlines.",

@@ -39,6 +39,12 @@ impl Heading {
         if !text.contains(char::is_alphabetic) {
             return Heading { text: text.to_owned(), ..Heading::default() };
         }
+        // In `Task(s)` and `CPU(s)` that is a plural, and no unit.
+        let singular =
+            text.strip_suffix("(s)").filter(|stem| stem.ends_with(char::is_alphabetic)).map(Heading::new);
+        if let Some(singular) = singular.filter(|it| it.role.is_some_and(|role| !role.is_time())) {
+            return Heading { text: text.to_owned(), ..singular };
+        }
         let stated = Words::of(text);
         let words = significant(&stated.words);
         let is_cpu_time = words == ["cpu"]

@@ -58,7 +58,7 @@ pub(super) fn split(cell: &str) -> (&str, Option<&str>) {
 
 /// The time in a cell such as `900 (measured)`, `<= 5 ms` or `2..5`. A cell that may say more is left as it is.
 pub(super) fn bare_time(cell: &str, side: Option<Side>) -> Cow<'_, str> {
-    if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+    if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && !cell.contains("..") {
         return cell.into();
     }
     let (value, note) = split(cell);

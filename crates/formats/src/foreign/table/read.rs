@@ -112,7 +112,7 @@ fn note_other_tables(grid: &Grid, import: &mut Import) {
         rows::note_lines(
             import,
             effect,
-            "the other tables were not read, and do not matter",
+            "the other tables were not read, and are taken not to matter",
             lines.into_iter(),
         );
     }
