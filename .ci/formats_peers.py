@@ -1,5 +1,7 @@
-"""Runs exported files in the real SimSo and rt-app, and checks system files against the JSON Schema."""
+"""Holds exports and imports against the real SimSo and rt-app, and system files against the JSON Schema."""
 
+import contextlib
+import io
 import json
 import os
 import random
@@ -17,6 +19,7 @@ from simso.core import Model
 
 SIMSO_SYSTEMS = 60
 SIMSO_PINNED_SYSTEMS = 30
+SIMSO_IMPORTS = 600
 # The tick in milliseconds. With 0.01, SimSo's floats are not exact.
 TICKS = ["1", "0.01", "0.007"]
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -24,7 +27,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 def modeshift(*arguments: str | Path) -> str:
     ran = subprocess.run([sys.argv[1], *arguments], capture_output=True, text=True, timeout=20, check=False)
-    if ran.returncode not in (0, 1):
+    if ran.returncode not in (0, 1, 3):
         sys.exit(ran.stderr)
     return ran.stdout
 
@@ -92,6 +95,53 @@ def check_simso(folder: Path) -> None:
     print(f"SimSo: so do {jobs} jobs of {SIMSO_PINNED_SYSTEMS} systems with clusters")
 
 
+def random_configuration(rng: random.Random) -> str:
+    """With ties, overheads, unequal speeds and times between cycles."""
+    scheduler = rng.choice(["FP", "RM", "RM_mono", "P_RM", "EDF", "EDF_mono"])
+    count, has_costs = rng.randint(1, 3), rng.random() < 0.6
+
+    def cost() -> int:
+        return rng.choice([0, 1, 4]) * has_costs
+
+    processors = [
+        f'<processor id="{number}" name="p{number}" speed="{rng.choice([1, 1, 1, 0.7, 2])}" '
+        f'cs_overhead="{cost()}" cl_overhead="{cost()}"/>'
+        for number in range(count)
+    ]
+    tasks = []
+    for number in range(rng.randint(1, 3) + count):
+        period = rng.choice([10, 20, 20, rng.uniform(5, 40)])
+        tasks.append(
+            f'<task id="{number}" name="t{number}" period="{period}" deadline="{period * rng.choice([1, 0.7])}" '
+            f'WCET="{period * rng.uniform(0.02, 0.4)}" activationDate="{rng.choice([0, rng.randint(0, 9)])}" '
+            f'priority="{rng.randint(1, 6)}" task_type="Periodic" instructions="0" mix="0.5" base_cpi="1"/>'
+        )
+    return f"""<simulation cycles_per_ms="100" duration="40000" etm="wcet">
+        <sched class="simso.schedulers.{scheduler}" overhead="{cost()}" overhead_activate="{cost()}"
+            overhead_terminate="{cost()}"/>
+        <caches memory_access_time="1"/><processors>{"".join(processors)}</processors>
+        <tasks><field name="priority" type="int"/>{"".join(tasks)}</tasks></simulation>"""
+
+
+def check_simso_imports(folder: Path) -> None:
+    """What we call schedulable misses nothing in SimSo, and what misses there is common enough to tell."""
+    rng, path = random.Random(2014), folder / "import.xml"
+    passing = missing = 0
+    for _ in range(SIMSO_IMPORTS):
+        path.write_text(random_configuration(rng))
+        configuration = Configuration(str(path))
+        model = Model(configuration)
+        with contextlib.redirect_stdout(io.StringIO()):
+            model.run_model()
+        jobs = [job for task in model.task_list for job in task.jobs if job.end_date is not None]
+        misses = any(job.exceeded_deadline for job in jobs)
+        passes = json.loads(modeshift("check", path, "--json"))["schedulable"]
+        assert jobs and not (passes and misses), path.read_text()
+        passing, missing = passing + passes, missing + misses
+    assert min(passing, missing) > SIMSO_IMPORTS // 10
+    print(f"SimSo: of {SIMSO_IMPORTS} imports, {missing} miss there, and none of the {passing} that pass here")
+
+
 def may_use_fifo() -> bool:
     probe = "import os; os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(2))"
     return subprocess.run([sys.executable, "-c", probe], capture_output=True, check=False).returncode == 0
@@ -100,7 +150,8 @@ def may_use_fifo() -> bool:
 def check_rt_app(folder: Path) -> None:
     table = folder / "tasks.csv"
     table.write_text(
-        "name,period_ms,deadline_ms,wcet_ms,offset_ms\nfast,20,15,0.5,0\nslow/log,50,50,1.25,5\n"
+        "name,period_ms,deadline_ms,wcet_ms,offset_ms,mutex\n"
+        "fast,20,15,0.5,0,bus: 100us\nslow/log,50,50,1.25,5,2x bus: 200us\n"
     )
     processors = str(min(2, os.cpu_count() or 1))
     workload = json.loads(modeshift("convert", table, "--processors", processors, "--to", "rt-app"))
@@ -146,6 +197,7 @@ def main() -> None:
     check_schema()
     with tempfile.TemporaryDirectory() as folder:
         check_simso(Path(folder))
+        check_simso_imports(Path(folder))
         check_rt_app(Path(folder))
 
 

@@ -155,6 +155,7 @@ fn stated_blocking_counts_in_the_bound_and_holds_for_the_given_priorities() {
 
 #[test]
 fn no_name_steers_a_terminal() {
+    let is_steering = |c: char| "\u{202e}\u{2066}\u{1b}\u{9b}".contains(c);
     let folder = Folder::new();
     folder.write("t.csv", "name,T,C_LO,C_HI,mutex,n\u{202e}o\u{9b}te\na\u{202e}\u{1b}[2J\u{9b},9,1,2,m\u{2066}: 1,x\nb,9,1,,m\u{2066}: 1,\n");
     for command in [
@@ -166,7 +167,7 @@ fn no_name_steers_a_terminal() {
         "verify --json",
         "compare --until 9",
         "compare --until 9 --json",
-        "simulate --until 20 --events",
+        "simulate --until 20 --events e.csv --svg s.svg --html p.html",
         "simulate --until 20 --jobs --json",
         "convert",
         "convert --to json",
@@ -174,10 +175,12 @@ fn no_name_steers_a_terminal() {
         "convert --to rt-app",
     ] {
         let ran = folder.run(&format!("{command} t.csv --processors 1"));
-        let is_steering = |c: char| "\u{202e}\u{2066}\u{1b}\u{9b}".contains(c);
         assert!(
             ran.status != 2 && !ran.out.contains(is_steering) && !ran.err.contains(is_steering),
             "{command}: {ran:?}"
         );
+    }
+    for file in ["e.csv", "s.svg", "p.html"] {
+        assert!(!folder.read(file).contains(is_steering), "{file}");
     }
 }

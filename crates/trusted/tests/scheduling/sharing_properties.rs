@@ -22,7 +22,7 @@ proptest! {
         let ranks = analysis.priorities(&system);
         let same = analysis.repeated_with(&system, method, carry_in);
         let plain = plain_analysis::bounds(&system, &ranks, method, carry_in);
-        prop_assert_eq!(same.is_schedulable().then(|| bounds(&system, &same)), plain);
+        prop_assert_eq!(same.is_schedulable_if_assumed().then(|| bounds(&system, &same)), plain);
         let searched = WindowLimits::new(&system, &analysis).map(|limits| {
             let of_task = |task| limits.limits(task).iter().map(|limit| limit.map(|ticks| ticks.0)).collect::<Vec<_>>();
             (0..system.tasks().len()).map(of_task).collect::<Vec<_>>()
@@ -89,13 +89,13 @@ proptest! {
         let fine = scaled(&system, 100);
         let (analysis, count) = (analyse(&fine, Default::default()).unwrap(), system.tasks().len());
         let plain = plain_analysis::bounds(&fine, &analysis.priorities(&fine), analysis.method(), analysis.carry_in());
-        prop_assert_eq!(analysis.is_schedulable().then(|| bounds(&fine, &analysis)), plain);
-        if wide && analysis.is_schedulable() {
+        prop_assert_eq!(analysis.is_schedulable_if_assumed().then(|| bounds(&fine, &analysis)), plain);
+        if wide && analysis.is_schedulable_if_assumed() {
             // This changes no other bound, but needs the 128-bit solver.
             let huge = TaskSpec::new("huge", i64::MAX as u64, &[1]).with_priority(99);
             let wide = fine.edited(|spec| spec.tasks.push(huge)).unwrap();
             let found = analyse(&wide, Default::default()).unwrap();
-            prop_assert!(!found.is_schedulable() || bounds(&wide, &found)[..count] == bounds(&fine, &analysis)[..]);
+            prop_assert!(!found.is_schedulable_if_assumed() || bounds(&wide, &found)[..count] == bounds(&fine, &analysis)[..]);
         }
     }
 }
@@ -150,7 +150,7 @@ proptest! {
 
     #[test]
     fn audsley_is_optimal_with_long_deadlines(system in queueing_systems()) {
-        let passes = |system: &System, priorities| analyse(system, AnalysisOptions::default().with_priorities(priorities)).unwrap().is_schedulable();
+        let passes = |system: &System, priorities| analyse(system, AnalysisOptions::default().with_priorities(priorities)).unwrap().is_schedulable_if_assumed();
         let ranked = |order: Vec<usize>| system.edited(|spec| {
             spec.tasks.iter_mut().zip(plain_analysis::ranks(&order)).for_each(|(task, rank)| task.priority = Some(rank));
         }).unwrap();
@@ -166,7 +166,7 @@ proptest! {
             spec.tasks.iter_mut().for_each(|task| task.priority = task.priority.map(|rank| rank.div_ceil(3)));
         }).unwrap();
         let analysis = analyse(&tied, Default::default()).unwrap();
-        prop_assume!(analysis.is_schedulable());
+        prop_assume!(analysis.is_schedulable_if_assumed());
         let (mut protocol, last) = (Protocol::default(), tied.tasks().len() - 1);
         protocol.rem_jobs = RemJobPolicy::Background;
         let reversed = tied.edited(|spec| spec.tasks.reverse()).unwrap();

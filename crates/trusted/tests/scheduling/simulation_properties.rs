@@ -34,7 +34,7 @@ pub fn schedule(plan: &Plan, jobs: &JobList) -> Schedule {
 
 pub fn keeps_every_bound(plan: &Plan, seeded: Seeded) -> Result<(), TestCaseError> {
     let (system, protocol) = (plan.system(), plan.protocol());
-    prop_assume!(plan.analysis().is_schedulable() && protocol.is_safe());
+    prop_assume!(plan.analysis().is_schedulable_if_assumed() && protocol.is_safe());
     let (statistics, jobs) = run(plan, &Scenario::seeded(system, seeded, Some(Time(3000))).unwrap());
     prop_assert_eq!(statistics.jobs().misses, 0);
     for (task, seen) in statistics.tasks.iter().enumerate() {
@@ -111,7 +111,7 @@ proptest! {
     fn drain_is_never_later_than_idle_or_chain(system in systems(7, 3, 30), protocol in protocols(), seeded in seedings()) {
         prop_assume!(matches!(protocol.resume, ResumePolicy::Idle | ResumePolicy::Chain));
         let (other, jobs) = (plan(&system, protocol)?, list_before(&system, seeded, 150));
-        prop_assume!(other.analysis().is_schedulable() && protocol.is_safe());
+        prop_assume!(other.analysis().is_schedulable_if_assumed() && protocol.is_safe());
         let mut draining = protocol;
         draining.resume = ResumePolicy::Drain;
         let first_fall = |plan: &Plan| {
