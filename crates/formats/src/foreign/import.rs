@@ -45,11 +45,15 @@ pub(super) struct Import {
     pub(super) protocols: BTreeMap<String, Protocol>,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) doubts: Vec<Doubt>,
+    /// How many locks the tasks' holds name in all.
+    locks_held: usize,
 }
 
 impl Import {
     pub(super) fn push(&mut self, task: ImportedTask) -> Result<()> {
         check_task_count(self.tasks.len() + 1)?;
+        self.locks_held += task.holds.iter().map(|hold| hold.locks.len().max(1)).sum::<usize>();
+        check_section_count(self.locks_held)?;
         self.tasks.push(task);
         Ok(())
     }
@@ -110,6 +114,15 @@ pub(super) fn check_task_count(count: usize) -> Result<()> {
     if count > MAX_TASKS {
         return Err(Diagnostic::new(format!("the file has more than the limit of {MAX_TASKS} tasks"))
             .with_help("merge tasks that share a period, or split the system"));
+    }
+    Ok(())
+}
+
+pub(super) fn check_section_count(count: usize) -> Result<()> {
+    const MOST_SECTIONS: usize = 100_000;
+    if count > MOST_SECTIONS {
+        return Err(Diagnostic::new(format!("the file has more than the limit of {MOST_SECTIONS} sections"))
+            .with_help("give each task one section for each lock, with a count"));
     }
     Ok(())
 }

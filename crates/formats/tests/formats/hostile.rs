@@ -36,6 +36,7 @@ fn what_a_parser_would_keep_is_limited() {
     read("s.toml", format!("processors = 1{}", much("\n"))).is_refused(&["limit"]);
     read("s.toml", format!("processors = 1{}", much("\n#"))).is_refused(&["limit"]);
     read("s.toml", format!("{}a = 1", much("a."))).is_refused(&["limit"]);
+    table(format!("T,C,mutex\n9,1,{}", much("bus;"))).is_refused(&["limit of 100000 sections"]);
     read("s.yaml", much("- 1\n")).is_refused(&["limit"]);
     let aliases: String =
         (0..30).map(|level| format!("a{}: &a{0} [*a{level}, *a{level}]\n", level + 1)).collect();

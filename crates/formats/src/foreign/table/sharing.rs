@@ -11,6 +11,7 @@ use super::layout::filled;
 use super::notes::{self, is_blank, yes_or_no};
 use super::role::Role;
 use super::times::Times;
+use crate::foreign::import::check_section_count;
 use crate::foreign::task::{Hold, Preemption};
 use crate::sheet::grid::Row;
 use crate::sheet::words::has;
@@ -122,6 +123,7 @@ impl<'t> Sharing<'t> {
         for (position, &column) in columns.iter().enumerate() {
             let (earlier, length) = (holds.len(), if is_paired { lengths[position] } else { longest });
             for item in items(row.cell(column)) {
+                check_section_count(holds.len())?;
                 let (name, own, count) = self.lock(item, column)?;
                 holds.push(Hold { count, ..Hold::new(name.as_deref(), own.or(length)) });
             }
