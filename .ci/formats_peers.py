@@ -112,7 +112,8 @@ def random_configuration(rng: random.Random) -> str:
     for number in range(rng.randint(1, 3) + count):
         period = rng.choice([10, 20, 20, rng.uniform(5, 40)])
         tasks.append(
-            f'<task id="{number}" name="t{number}" period="{period}" deadline="{period * rng.choice([1, 0.7])}" '
+            f'<task id="{number}" name="t{number}" period="{period}" '
+            f'deadline="{period * rng.choice([1, 0.7])}" '
             f'WCET="{period * rng.uniform(0.02, 0.4)}" activationDate="{rng.choice([0, rng.randint(0, 9)])}" '
             f'priority="{rng.randint(1, 6)}" task_type="Periodic" instructions="0" mix="0.5" base_cpi="1"/>'
         )
@@ -139,7 +140,7 @@ def check_simso_imports(folder: Path) -> None:
         assert jobs and not (passes and misses), path.read_text()
         passing, missing = passing + passes, missing + misses
     assert min(passing, missing) > SIMSO_IMPORTS // 10
-    print(f"SimSo: of {SIMSO_IMPORTS} imports, {missing} miss there, and none of the {passing} that pass here")
+    print(f"SimSo: of {SIMSO_IMPORTS} imports {missing} miss there, and none of the {passing} that pass")
 
 
 def may_use_fifo() -> bool:

@@ -122,8 +122,9 @@ pub(crate) fn is_workload(text: &str) -> bool {
     const OWN_WORDS: [&str; 7] =
         ["\"global\"", "\"timer", "\"phases\"", "\"sleep", "\"suspend", "\"dl-", "\"exec\""];
     let is_plain = || {
-        ["wcet", "WCET", "budget"].iter().any(|word| text.contains(word))
-            && !OWN_WORDS.iter().any(|word| text.contains(word))
+        let has_any = |words: &[&str]| words.iter().any(|word| text.contains(word));
+        let has_period = has_any(&["\"period\""]) && !has_any(&["SCHED_", "\"run\""]);
+        (has_any(&["wcet", "WCET", "budget"]) || has_period) && !has_any(&OWN_WORDS)
     };
     text.split("\"tasks\"").skip(1).any(opens_table) && !is_plain()
 }

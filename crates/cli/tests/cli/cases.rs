@@ -97,7 +97,13 @@ fn each_case_has_its_verdict_and_keeps_it_when_converted() {
                 continue;
             }
         }
-        folder.write("converted.toml", folder.run(&format!("convert {arguments}")).out);
-        assert_eq!(folder.run("check converted.toml").status, ran.status, "{file}");
+        let status_as = |format: &str| {
+            folder
+                .write("converted", folder.run(&format!("convert {arguments} --to {format}")).out)
+                .run("check converted")
+                .status
+        };
+        assert_eq!(status_as("toml"), ran.status, "{file}");
+        assert!(ran.status == 0 || (status_as("simso") != 0 && status_as("rt-app") != 0), "{file}");
     }
 }

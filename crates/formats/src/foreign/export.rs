@@ -2,7 +2,7 @@
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
-use modeshift_trusted::model::{Affinity, Assumption, System, TaskSpec};
+use modeshift_trusted::model::{Affinity, Assumption, Effect, System, TaskSpec, Topic};
 use rustc_hash::FxHashSet;
 
 use crate::draft::assumptions;
@@ -60,7 +60,11 @@ impl Export {
                     .with_help("every task is there, and no job overruns its lowest budget"),
             );
         }
-        warnings.extend(losses(system, tool, has_locks, &order));
+        let losses = losses(system, has_locks, &order);
+        warnings.extend(losses.iter().map(|Assumption { tasks, text, .. }| {
+            Diagnostic::new(format!("{}: {text} for {tool}", tasks_named(tasks)))
+                .with_help("there it can miss fewer deadlines than the system does, so the file carries that as an assumption")
+        }));
         let tick_picoseconds = system.timebase().tick_picoseconds().map(u128::from).unwrap_or_else(|| {
             let message = "the system's times have no unit, so a tick was written as 1ms";
             warnings.push(Diagnostic::new(message).with_help("to choose, pass `--unit`"));
@@ -85,7 +89,11 @@ impl Export {
         for (priority, &task) in clusters.flat_map(|order| (1..).zip(order.iter().rev())) {
             tasks[task].priority = priority;
         }
-        Ok(Export { tasks, tick_picoseconds, assumptions: assumptions_json(assumptions::open(system)) })
+        Ok(Export {
+            tasks,
+            tick_picoseconds,
+            assumptions: assumptions_json(assumptions::open(system).chain(&losses)),
+        })
     }
 }
 
@@ -112,36 +120,31 @@ fn locks(system: &System, task: usize) -> Vec<(usize, Ticks)> {
         .collect()
 }
 
-/// A warning for each thing that the system says and the export does not.
-fn losses(system: &System, tool: &str, has_locks: bool, order: &[usize]) -> impl Iterator<Item = Diagnostic> {
+/// Each thing that the system says and the export does not.
+fn losses(system: &System, has_locks: bool, order: &[usize]) -> Vec<Assumption> {
     let names = |has: &dyn Fn(&TaskSpec) -> bool| {
         system.tasks().iter().filter(|task| has(task)).map(|task| &task.name).collect()
     };
     let seat = |task: usize| (system.cluster_of(task), system.tasks()[task].priority);
     let tied =
         order.chunk_by(|&one, &other| seat(one) == seat(other)).filter(|group| group.len() > 1).flatten();
-    let lost: [(Vec<&String>, &str, &str); 4] = [
+    let lost: [(Vec<&String>, Topic, &str); 4] = [
         (
             names(&|task| task.has_sections() && !(has_locks && task.preemptive && has_only_locks(task))),
+            Topic::Locking,
             "sections were left out",
-            "they block nobody",
         ),
-        (names(&|task| task.blocking > Ticks::ZERO), "the stated blocking was left out", "nothing causes it"),
-        (
-            names(&|task| task.jitter > Ticks::ZERO),
-            "the jitter was left out",
-            "every job is released as it arrives",
-        ),
+        (names(&|task| task.blocking > Ticks::ZERO), Topic::Blocking, "the stated blocking was left out"),
+        (names(&|task| task.jitter > Ticks::ZERO), Topic::Activation, "the jitter was left out"),
         (
             tied.map(|&task| &system.tasks()[task].name).collect(),
-            "ties were broken",
-            "the earlier task is the higher",
+            Topic::Ties,
+            "ties were broken in favour of the earlier task",
         ),
     ];
-    lost.into_iter().filter(|(names, ..)| !names.is_empty()).map(move |(names, what, result)| {
-        Diagnostic::new(format!("{}: {what} for {tool}", tasks_named(&names)))
-            .with_help(format!("there {result}, so it can miss fewer deadlines than the system does"))
-    })
+    let lost = lost.into_iter().filter(|(names, ..)| !names.is_empty());
+    lost.map(|(names, topic, text)| Assumption::new(topic, Effect::Flattering, text).of_tasks(names))
+        .collect()
 }
 
 /// SimSo accepts no other names, and rt-app makes file names of them.

@@ -6,6 +6,7 @@ mod amalthea;
 mod export;
 mod import;
 mod path;
+mod prose;
 mod readings;
 pub(crate) mod rt_app;
 mod settle;

@@ -9,14 +9,16 @@ use crate::native::values::Reader;
 use crate::options::LoadOptions;
 use crate::sheet::grid::Grid;
 use crate::sheet::numbers::unambiguous;
+use crate::sheet::words::has;
 use crate::text::source::Source;
 use crate::text::tree::{Entry, Node, Value};
 
-const LISTS: [&str; 6] = ["task", "tasks", "Tasks", "taskset", "task_set", "threads"];
+const LISTS: [&str; 8] = ["task", "tasks", "Tasks", "taskset", "taskSet", "TaskSet", "task_set", "threads"];
 const ONLY_IN_SYSTEM_FILES: [&str; 5] = ["levels", "tick", "overhead", "assumption", "assume"];
 const PROCESSORS: [&str; 7] = ["processors", "cores", "cpus", "num_processors", "num_cores", "num_cpus", "m"];
 const UNITS: [&str; 4] = ["unit", "units", "time_unit", "timeUnit"];
-const NOTES: [&str; 6] = ["name", "title", "description", "comment", "version", "$schema"];
+const NOTES: &str =
+    "name title description comment version $schema author date hyperperiod utilization utilisation";
 const MOST_KEYS: usize = 512;
 
 fn is_table(node: &Node<'_>) -> bool {
@@ -103,7 +105,7 @@ pub(super) fn read(source: &Source<'_>, root: &Node<'_>, options: &LoadOptions) 
     let is_read = |entry: &Entry<'_>| {
         [processors, unit, root.entries().last()].iter().flatten().any(|read| std::ptr::eq(*read, entry))
     };
-    let unknown = root.entries().iter().filter(|entry| !is_read(entry) && !NOTES.contains(&&*entry.key));
+    let unknown = root.entries().iter().filter(|entry| !is_read(entry) && !has(NOTES, &entry.key));
     import.unread(
         Effect::Flattering,
         "keys beside the tasks",
@@ -162,6 +164,12 @@ fn flatten(key: &str, node: &Node<'_>, pairs: &mut Vec<(String, String)>) {
         Value::List(items) if is_budget => {
             let numbered = |level: usize| if level == 1 { key.to_owned() } else { format!("{key} {level}") };
             (1..).zip(items).for_each(|(level, item)| flatten(&numbered(level), item, pairs));
+        }
+        Value::Table(entries)
+            if entries.len() == 2
+                && let Some((value, unit)) = node.get("value").zip(node.get("unit")) =>
+        {
+            pairs.push((key.to_owned(), format!("{} {}", cell(value), cell(unit))))
         }
         Value::Table(entries) if !entries.is_empty() => {
             entries.iter().for_each(|entry| flatten(&format!("{key} {}", entry.key), &entry.node, pairs))

@@ -20,7 +20,13 @@ pub(crate) struct Grid {
     rows: Vec<RowEnd>,
     /// A workbook has none.
     pub(crate) separator: Option<Separator>,
-    /// The other tables of a Markdown text.
+    /// That of its sheet.
+    pub(crate) name: Option<String>,
+    /// The lines of a Markdown text that are in no table.
+    pub(crate) prose: String,
+    /// Those on a workbook's cells.
+    pub(crate) comments: Vec<String>,
+    /// The other tables of a Markdown text, or the other visible sheets of a workbook.
     pub(crate) others: Vec<Grid>,
 }
 

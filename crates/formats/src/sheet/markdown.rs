@@ -7,8 +7,8 @@ use super::numbers::is_number;
 use super::separator::Separator;
 use crate::text::source::Source;
 
-/// Prose before a table is kept only for the units that it may mention.
-const PROSE_LINES_KEPT: usize = 20;
+/// So many lines before a table are its titles, which may mention units.
+const TITLE_LINES: usize = 20;
 
 /// Without the marks of a quotation around it.
 fn unquoted(line: &str) -> &str {
@@ -31,9 +31,9 @@ pub(super) fn tables(source: &Source<'_>, most_cells: usize) -> Result<Vec<Grid>
     let (mut tables, mut prose, mut header) = (Vec::<Grid>::new(), Vec::new(), Vec::new());
     let mut is_inside = false;
     for (number, line) in (1..).zip(source.text.lines().map(unquoted)).filter(|(_, line)| !is_rule(line)) {
-        if !line.contains('|') || line.starts_with("<!--") {
+        if !is_in_table(line) {
             is_inside = false;
-            prose.extend((!line.is_empty() && prose.len() < PROSE_LINES_KEPT).then_some((number, line)));
+            prose.extend((!line.is_empty() && prose.len() < TITLE_LINES).then_some((number, line)));
             continue;
         }
         let placed = |error: modeshift_trusted::Diagnostic| error.in_file(source.name, Some(number));
@@ -54,6 +54,15 @@ pub(super) fn tables(source: &Source<'_>, most_cells: usize) -> Result<Vec<Grid>
         grid.push_row(number, &cells, true).and_then(|()| grid.check_cells(share)).map_err(placed)?;
     }
     Ok(tables)
+}
+
+/// The lines outside the tables.
+pub(super) fn prose(text: &str) -> String {
+    text.lines().filter(|line| !is_in_table(line)).flat_map(|line| [unquoted(line), "\n"]).collect()
+}
+
+fn is_in_table(line: &str) -> bool {
+    line.contains('|') && !line.starts_with("<!--")
 }
 
 fn cells(line: &str) -> Result<Vec<String>> {

@@ -27,7 +27,7 @@ pub(crate) fn read_grid(
         let mut tables = markdown::tables(&source, most_cells)?;
         if let Some(best) = (0..tables.len()).rev().max_by_key(|&table| fit(&tables[table])) {
             let mut grid = tables.remove(best);
-            grid.others = tables;
+            (grid.others, grid.prose) = (tables, markdown::prose(&source.text));
             return Ok(grid);
         }
     }

@@ -31,6 +31,10 @@ impl<'b> Archive<'b> {
         Ok(Archive(archive))
     }
 
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.0.file_names().filter_map(|name| Some(name.ok()?.into_owned())).collect()
+    }
+
     pub(crate) fn member(&mut self, name: &str) -> Option<Vec<u8>> {
         let mut bytes = Vec::new();
         self.0.by_name(name).ok()?.read_to_end(&mut bytes).ok().map(|_| bytes)

@@ -16,7 +16,7 @@ pub(crate) type Element<'x> = roxmltree::Node<'x, 'x>;
 
 pub(crate) struct Xml<'s> {
     source: &'s Source<'s>,
-    document: Document<'s>,
+    pub(crate) document: Document<'s>,
     /// Blank space before the declaration, which XML forbids and editors add.
     skipped: usize,
 }

@@ -102,7 +102,7 @@ fn work_that_no_budget_holds_is_reported() {
         .tells(&["harmless execution : runnables without ticks take no time: `sense`"]);
     wiper("</swModel>", r#"<runnables name="wash" activations="often"/><runnables name="spare"/></swModel>"#)
         .tells(&[
-            "flattering execution : runnables with an activation that no task calls take no time: `wash`\n",
+            "flattering execution : runnables with an activation or an allocation that no task calls take no time: `wash`\n",
         ]);
     let second =
         r#"</structures><structures structureType="ECU"><modules xsi:type="am:ProcessingUnit" name="core1""#;
@@ -207,4 +207,36 @@ fn a_call_counts_as_often_as_it_can_be_made() {
     wiper(CALL, &CALL.replace("/>", statistic))
         .tells(&[])
         .is(&["motor 10ms/8ms 4.1ms,4.1ms #1 +1ms", TASKS[1]]);
+}
+
+#[test]
+fn what_a_runnable_asks_for_beyond_its_task_is_assumed() {
+    let activated = |deadline: &str| {
+        let activation = format!(
+            r#"<activations xsi:type="am:PeriodicActivation" name="p"><deadline value="{deadline}" unit="ms"/></activations></swModel>"#
+        );
+        read(
+            "wiper.amxmi",
+            changed(
+                &changed(WIPER, "</swModel>", &activation),
+                "asilLevel",
+                r#"activations="p?type=PeriodicActivation" asilLevel"#,
+            ),
+        )
+    };
+    activated("8").tells(&[]);
+    activated("7").tells(&["flattering constraint motor"]);
+    let trigger =
+        r#"<items xsi:type="am:InterProcessTrigger" stimulus="rain?type=RelativePeriodicStimulus"/>"#;
+    wiper(CALL, &format!("{CALL}{trigger}")).tells(&["flattering activation motor"]);
+    let spare = changed(WIPER, "</swModel>", r#"<runnables name="spare"/></swModel>"#);
+    read(
+        "wiper.amxmi",
+        changed(
+            &spare,
+            "</mappingModel>",
+            r#"<runnableAllocation entity="spare?type=Runnable"/></mappingModel>"#,
+        ),
+    )
+    .tells(&["flattering execution"]);
 }

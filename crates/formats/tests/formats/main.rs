@@ -5,6 +5,7 @@ mod hostile;
 mod levels;
 mod options;
 mod ordinary_tables;
+mod remarks;
 mod resaved;
 mod round_trips;
 mod rt_app;

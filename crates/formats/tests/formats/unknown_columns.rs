@@ -18,7 +18,6 @@ fn one_that_could_bear_on_the_schedule_is_flattering() {
         ("Unterbrechbar", "nein"),
         ("Where", "core 1"),
         ("Suspension", "4"),
-        ("Policy", "EDF"),
     ] {
         let told = format!(
             "flattering unread : these columns were not read, and are taken not to matter: `{heading}`"

@@ -92,3 +92,8 @@ fn every_format_is_read_as_its_visible_sheet_shows_it() {
         table_with(bytes, |options| options.sheet = Some("Old".into())).tells(&[]).is(&["pump 1/1 1"]);
     }
 }
+
+#[test]
+fn a_formula_that_a_library_did_not_compute_is_refused() {
+    table(include_bytes!("fixtures/uncomputed.xls")).is_refused(&["tasks.txt:2", "was not saved"]);
+}

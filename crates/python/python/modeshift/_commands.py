@@ -109,7 +109,8 @@ def compare(
 def verify(system: System, **options: Unpack[VerifyOptions]) -> Verification:
     """Proves the system safe under a protocol, or finds the jobs that break it."""
     data, text = call("verify", _request(system, options))
-    plan = _request(system, {key: value for key, value in options.items() if key in (*PLAN_KEYS, "assume", "strict")})
+    kept = (*PLAN_KEYS, "assume", "strict")
+    plan = _request(system, {key: value for key, value in options.items() if key in kept})
     return decode(Verification, data, text=text, _request=_repeatable(plan, data))
 
 

@@ -8,7 +8,7 @@ mod vocabulary;
 mod work;
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
-use modeshift_trusted::model::{Effect, Topic};
+use modeshift_trusted::model::{Effect, Quantity, Topic};
 
 use self::hardware::{Core, slowest_of_each_kind};
 use self::mapping::Mapping;
@@ -40,6 +40,11 @@ const QUEUE: Caveat = Caveat(
     Topic::Activation,
     Effect::Flattering,
     "no activation is lost, though the deadline lets more jobs queue than `multipleTaskActivationLimit`",
+);
+const RUNNABLE: Caveat = Caveat(
+    Topic::Constraint,
+    Effect::Flattering,
+    "a runnable needs no shorter period or deadline than its task has, though its activation asks for one",
 );
 const PREEMPTION: Caveat =
     Caveat(Topic::Unread, Effect::Flattering, "a `preemption` that is not known is `preemptive`");
@@ -107,7 +112,7 @@ impl<'x> Reader<'x> {
         let [free, uncalled] = self.walker.runnables_left_out();
         for (names, effect, which) in [
             (free, Effect::Harmless, "without ticks"),
-            (uncalled, Effect::Flattering, "with an activation that no task calls"),
+            (uncalled, Effect::Flattering, "with an activation or an allocation that no task calls"),
         ] {
             if !names.is_empty() {
                 import.assume(
@@ -183,6 +188,10 @@ impl<'x> Reader<'x> {
             if work.has_schedule_point && task.preemption == Preemption::Never {
                 task.preemption = Preemption::Cooperative;
             }
+            let own = Quantity::least(task.draft.deadline.into_iter().chain([task.draft.period]));
+            caveats.extend(
+                work.tightest.zip(own).is_some_and(|(asked, own)| asked.is_below(own)).then_some(RUNNABLE),
+            );
             task.grade = work.asil;
             caveats.extend(work.caveats.into_iter().chain(work.path.is_loose.then_some(LOOSE_LOCK)));
         }

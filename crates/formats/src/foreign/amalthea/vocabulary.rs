@@ -4,6 +4,7 @@ use modeshift_trusted::model::{Effect, Quantity};
 
 use super::model::kind_of;
 use crate::foreign::import::Import;
+use crate::foreign::prose::names_mechanism;
 use crate::foreign::vocabulary::{ANY, Vocabulary};
 use crate::text::xml::{Element, child};
 
@@ -209,6 +210,9 @@ pub(super) fn account_for(root: Element<'_>, import: &mut Import) {
 fn is_note(property: Element<'_>) -> bool {
     child(property, "value").is_none_or(|value| {
         let text = value.attribute("value").unwrap_or_default();
-        kind_of(value) == "StringObject" && text.parse::<Quantity>().is_err() && text.parse::<bool>().is_err()
+        kind_of(value) == "StringObject"
+            && text.parse::<Quantity>().is_err()
+            && text.parse::<bool>().is_err()
+            && !names_mechanism(text)
     })
 }

@@ -3,7 +3,7 @@
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::{Effect, Quantity, Topic};
 use roxmltree::NodeId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hardware::has_latencies;
 use super::model::{Model, kind_of, name_of};
@@ -17,6 +17,11 @@ const WAITING: Caveat =
     Caveat(Topic::Waiting, Effect::Flattering, "a wait for an event, a message or a server takes no time");
 const MIGRATION: Caveat =
     Caveat(Topic::Affinity, Effect::Flattering, "a job stays on its cores despite `EnforcedMigration`");
+const TRIGGER: Caveat = Caveat(
+    Topic::Activation,
+    Effect::Flattering,
+    "an `InterProcessTrigger` starts no further job of a periodic task",
+);
 /// The tags of what holds items, in all versions of the schema.
 const CONTAINERS: [&str; 7] =
     ["activityGraph", "callGraph", "graphEntries", "items", "calls", "runnableItems", "computationItems"];
@@ -29,6 +34,8 @@ pub(super) struct Work<'x> {
     pub(super) path: Path<'x>,
     /// The highest of any runnable that is called.
     pub(super) asil: Option<Grade>,
+    /// The shortest period or deadline that the activation of a called runnable asks for.
+    pub(super) tightest: Option<Quantity>,
     pub(super) has_schedule_point: bool,
     pub(super) caveats: Vec<Caveat>,
 }
@@ -42,6 +49,7 @@ impl<'x> Work<'x> {
     fn learn_from(&mut self, other: &Work<'x>) {
         other.caveats.iter().for_each(|&caveat| self.note(caveat));
         self.asil = self.asil.max(other.asil);
+        self.tightest = Quantity::least(self.tightest.into_iter().chain(other.tightest));
         self.has_schedule_point |= other.has_schedule_point;
     }
 
@@ -88,13 +96,17 @@ impl<'x> Walker<'x> {
         }
     }
 
-    /// The names of the runnables that were called and take no ticks, and of those that have an activation of their
-    /// own and were not called.
+    /// The names of the runnables that were called and take no ticks, and of those that have an activation or an
+    /// allocation of their own and were not called.
     pub(super) fn runnables_left_out(&self) -> [Vec<&'x str>; 2] {
         let [mut free, mut uncalled] = [Vec::new(), Vec::new()];
+        let allocations = members(self.model.root, "mappingModel", "runnableAllocation");
+        let allocated: FxHashSet<Element<'x>> =
+            allocations.filter_map(|it| self.model.target(it, "entity").ok()).collect();
         for runnable in members(self.model.root, "swModel", "runnables") {
-            let is_activated =
-                runnable.has_attribute("activations") || child(runnable, "activations").is_some();
+            let is_activated = allocated.contains(&runnable)
+                || runnable.has_attribute("activations")
+                || child(runnable, "activations").is_some();
             match self.called.get(&runnable.id()) {
                 Some(false) => free.push(name_of(runnable)),
                 None if is_activated => uncalled.push(name_of(runnable)),
@@ -165,9 +177,15 @@ impl<'x> Walker<'x> {
             "WaitEvent" | "GetResultServerCall" => work.note(WAITING),
             "EnforcedMigration" => work.note(MIGRATION),
             "SchedulePoint" => work.has_schedule_point = true,
-            // These take no ticks. A task that one of them starts is refused for its own stimulus.
-            "InterProcessTrigger"
-            | "SetEvent"
+            // A task with a stimulus of this type is refused for it.
+            "InterProcessTrigger" => {
+                let is_own = |stimulus: Element<'_>| kind_of(stimulus) == "InterProcessStimulus";
+                if !self.model.targets(item, "stimulus")?.into_iter().all(is_own) {
+                    work.note(TRIGGER);
+                }
+            }
+            // These take no ticks.
+            "SetEvent"
             | "ClearEvent"
             | "TerminateProcess"
             | "CustomEventTrigger"
@@ -191,6 +209,12 @@ impl<'x> Walker<'x> {
             let level = runnable.attribute("asilLevel").filter(|&level| level != "_undefined_");
             let mut own = self.work_of(runnable)?;
             own.asil = own.asil.max(level.map(|level| Grade::parse(level, Some(Scale::Asil))).transpose()?);
+            for activation in self.model.targets(runnable, "activations")? {
+                for key in ["recurrence", "min", "deadline"] {
+                    let time = self.model.time(activation, key)?.filter(|time| !time.is_zero());
+                    own.tightest = Quantity::least(own.tightest.into_iter().chain(time));
+                }
+            }
             self.called.insert(runnable.id(), own.path.time > 0);
             self.runnables.insert(key, own);
         }

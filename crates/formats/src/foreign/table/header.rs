@@ -50,7 +50,9 @@ fn headings_of(row: Row<'_>) -> Vec<Heading> {
 impl<'g> Header<'g> {
     pub(super) fn find(grid: &'g Grid) -> Option<Header<'g>> {
         let rows: Vec<Row<'g>> = grid.opening().filter(|row| !row.is_comment && !grid.is_spaced()).collect();
-        let pairs = rows.array_windows().filter(|pair| pair.iter().all(|row| row.numbers() == 0));
+        let pairs = rows
+            .array_windows()
+            .filter(|pair: &&[Row<'g>; 2]| pair.iter().all(|row| row.numbers() == 0 && row.len() > 1));
         let stacked = |&rows: &[Row<'g>; 2]| {
             Some(Header { rows, headings: stacked(rows) }).filter(|it| is_complete(&it.headings))
         };

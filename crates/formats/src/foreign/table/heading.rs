@@ -3,14 +3,11 @@
 use modeshift_trusted::model::Unit;
 
 use super::notes::{self, Side};
-use super::role::{self, Role};
+use super::role::{self, RISING_SYSTEMS, Role};
 use crate::draft::grades::Scale;
-use crate::options::PriorityOrder;
 use crate::sheet::words::{Words, has};
 
-const FILLERS: &str = "task thread process time times in of relative rel i ticks mode";
-/// In all of these a larger number is a higher priority.
-const RISING_SYSTEMS: &str = "freertos posix linux fifo osek autosar qnx cmsis rtx";
+const FILLERS: &str = "task thread process time times in of relative rel i ticks mode timing";
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Heading {
@@ -59,6 +56,8 @@ impl Heading {
         let (unit, hertz) = units.unwrap_or_default();
         let role = match found.map(|(role, _)| role) {
             _ if units.is_none() => None,
+            // Its numbers are half of the width that the model needs.
+            Some(Role::Jitter) if text.contains('\u{b1}') || text.contains("+/-") => None,
             Some(Role::Rate) if unit.is_some() => Some(Role::Period),
             Some(Role::Period) if hertz.is_some() => Some(Role::Rate),
             Some(Role::NotPreemptive) if unit.is_some() => Some(Role::AtomicLength),
@@ -98,25 +97,6 @@ impl Heading {
             || self.level_label.is_some()
     }
 
-    /// As in `Priority (1 = highest)`, `Priority (higher is more urgent)` and `FreeRTOS priority`.
-    pub(super) fn priority_order(&self) -> Option<PriorityOrder> {
-        let is_first = |word: &String| has("0 1 lower lowest low smaller smallest", word);
-        let mut ends = self
-            .words
-            .iter()
-            .filter(|word| is_first(word) || has("higher highest high larger largest bigger", word));
-        let (number, is_less_urgent) = (ends.next(), self.mentions("less least"));
-        let urgency = ends
-            .next()
-            .map(is_first)
-            .or(self.mentions("more most first less least").then_some(is_less_urgent));
-        match number.map(is_first).zip(urgency) {
-            Some((is_small, is_low)) if is_small != is_low => Some(PriorityOrder::SmallerIsHigher),
-            Some(_) => Some(PriorityOrder::LargerIsHigher),
-            None => has_word(&self.text, RISING_SYSTEMS).then_some(PriorityOrder::LargerIsHigher),
-        }
-    }
-
     /// The heading that this unknown one is a slip of, among those whose loss could flatter a system.
     pub(super) fn meant(&self) -> Option<&'static str> {
         const SLIPS_ALLOWED: [(&str, usize); 8] = [
@@ -134,18 +114,13 @@ impl Heading {
         let is_unknown = Heading::new(&self.text).role.is_none();
         SLIPS_ALLOWED
             .into_iter()
-            .find(|&(known, allowed)| is_unknown && slips(known) <= allowed)
+            .find(|&(known, allowed)| is_unknown && (1..=allowed).contains(&slips(known)))
             .map(|(known, _)| known)
     }
 
     pub(super) fn has_unit(&self) -> bool {
         self.unit.is_some() || self.hertz.is_some()
     }
-}
-
-/// Unlike [`Words`], this keeps `FreeRTOS` whole.
-fn has_word(text: &str, list: &str) -> bool {
-    text.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| has(list, word))
 }
 
 /// As in `Measured WCET` and `Max jitter`. Without a unit, a last `min` may be minutes.
@@ -168,11 +143,15 @@ fn annotated(text: &str, whole: &Words, note: &mut Option<String>) -> Option<(Ro
     let words = significant(&own.words);
     let (role, rank) = role::of_words(&words).or_else(|| qualified(&words, whole.has_unit()))?;
     let rest = whole.words.get(own.words.len()..).filter(|rest| !rest.is_empty())?;
+    let rest = if rest == ["per", "job"] { &rest[1..] } else { rest };
     let is_footnote = notes::without_footnote(text) != text && rest.len() == 1;
     let is_harmless = match role {
         _ if is_footnote => true,
         Role::Criticality => !rest.iter().any(|word| has("highest lowest most least", word)),
-        _ if role.is_time() => whole.has_unit() && notes::can_be_passed_over(rest, role.side()),
+        _ if role.is_time() => {
+            (whole.has_unit() || notes::is_qualifier(&rest[0], None) && !rest.contains(&"min".to_owned()))
+                && notes::can_be_passed_over(rest, role.side())
+        }
         _ => role != Role::Utilisation,
     };
     *note = (is_harmless && role.is_time() && !is_footnote).then(|| text.to_owned());

@@ -7,6 +7,8 @@ use super::heading::Heading;
 use super::notes::{self, is_blank, yes_or_no};
 use super::role::Role;
 use crate::draft::grades::Grade;
+use crate::foreign::prose::words;
+use crate::foreign::task::Preemption;
 use crate::sheet::grid::Row;
 use crate::sheet::numbers::is_number;
 use crate::sheet::words::has;
@@ -29,7 +31,31 @@ pub(super) fn names_processor(cell: &str) -> bool {
 }
 
 pub(super) fn names_interrupt(cell: &str) -> bool {
-    has("isr irq interrupt interrupts", &notes::split(cell).0.to_lowercase())
+    let words = words(notes::split(cell).0);
+    words.iter().any(|word| has("isr irq interrupt interrupts", word))
+        && words.iter().all(|word| {
+            has(
+                "isr irq interrupt interrupts cat category cat1 cat2 1 2 hw hardware handler service routine",
+                word,
+            )
+        })
+}
+
+/// Whether the cell is a policy, whatever its column is called.
+pub(super) fn names_policy(cell: &str) -> bool {
+    cell.to_lowercase().starts_with("sched_")
+}
+
+/// What a cell says of preemption in words, in OSEK's too.
+pub(super) fn preemption_named(cell: &str) -> Option<Preemption> {
+    let word = words(notes::split(cell).0).concat();
+    [
+        ("preemptive preemptible preemptable full fully fullypreemptive", Preemption::Full),
+        ("cooperative coop limited deferred partial", Preemption::Cooperative),
+        ("nonpreemptive nonpreemptible np non never", Preemption::Never),
+    ]
+    .into_iter()
+    .find_map(|(known, preemption)| has(known, &word).then_some(preemption))
 }
 
 /// The cells of a column that say anything.
@@ -62,6 +88,8 @@ impl<'g> Layout<'g> {
     pub(super) fn judge_by_cells(&mut self, rows: &[Row<'_>]) {
         let [mut lacks_grades, lacks_affinity] =
             [Role::Criticality, Role::Affinity].map(|role| self.column(role).is_none());
+        let [has_period, has_high_budget] =
+            [Role::Period, Role::HighBudget].map(|role| self.column(role).is_some());
         for (column, heading) in self.headings.iter_mut().enumerate() {
             let cells = filled(rows, column);
             let all = |test: &dyn Fn(&str) -> bool| cells.clone().next().is_some() && cells.clone().all(test);
@@ -79,6 +107,27 @@ impl<'g> Layout<'g> {
                     Some(Role::Lock)
                 }
                 Some(Role::Affinity) if all(&|cell| cell.ends_with('%')) => None,
+                Some(Role::Rate)
+                    if has_period && !heading.has_unit() && all(&|cell| cell.parse::<f64>().is_ok()) =>
+                {
+                    None
+                }
+                Some(Role::Instances | Role::Importance | Role::Offset)
+                    if all(&|cell| !cell.contains(|c: char| c.is_ascii_digit())) =>
+                {
+                    None
+                }
+                None | Some(Role::Policy)
+                    if all(&|cell| preemption_named(cell).is_some())
+                        && (heading.mentions("schedule")
+                            || cells.clone().any(|cell| {
+                                cell.to_lowercase().contains("preempt")
+                                    || cell.to_lowercase() == "cooperative"
+                            })) =>
+                {
+                    Some(Role::Preemptive)
+                }
+                None if all(&names_policy) => Some(Role::Policy),
                 None if heading.mentions("type kind category context")
                     && cells.clone().any(names_interrupt) =>
                 {
@@ -87,6 +136,7 @@ impl<'g> Layout<'g> {
                 None if lacks_grades
                     && is_full
                     && (all(&Grade::names_its_scale)
+                        || (has_high_budget && all(&|cell| has("LO HI", cell)))
                         || (is_critical && all(&|cell| yes_or_no(cell).is_some()))) =>
                 {
                     lacks_grades = false;
@@ -94,6 +144,19 @@ impl<'g> Layout<'g> {
                 }
                 role => role,
             };
+        }
+    }
+
+    /// A heading such as `WCET on the target` is the budget's if no other is, and if it has no word that rules that out.
+    pub(super) fn adopt_only_budget(&mut self) {
+        let mut candidates = self.headings.iter_mut().filter(|heading| heading.may_give_budgets());
+        if let (Some(only), None) = (candidates.next(), candidates.next())
+            && only.role.is_none()
+            && only.mentions("wcet")
+            && (only.unit.is_some() || only.mentions("on"))
+            && !only.words.iter().any(|word| notes::is_no_bound(word))
+        {
+            (only.role, only.note) = (Some(Role::Budget(1)), Some(only.text.clone()));
         }
     }
 

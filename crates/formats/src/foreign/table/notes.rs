@@ -14,7 +14,7 @@ pub(super) enum Side {
 
 const NEUTRAL: &str = "measured estimated estimate est assumed assigned allocated required specified spec nominal target \
     design planned analysed analyzed calculated computed observed configured static fixed base rating class \
-    classification value rtos os free scheduling hard approx";
+    classification value rtos os free scheduling hard approx rm dm total";
 const UPPER: &str = "max maximum longest worst case upper bound";
 const LOWER: &str = "min minimum shortest";
 /// With these a number is no bound, is not for a whole job, or is that of one level.
@@ -24,6 +24,10 @@ const TELLING: &str = "avg average mean median typ typical best bcet std stddev 
 /// `side` is that of the value which the word is about.
 pub(super) fn is_qualifier(word: &str, side: Option<Side>) -> bool {
     has(NEUTRAL, word) || side.is_some_and(|side| has(if side == Side::Upper { UPPER } else { LOWER }, word))
+}
+
+pub(super) fn is_no_bound(word: &str) -> bool {
+    has(TELLING, word) || has(LOWER, word)
 }
 
 pub(super) fn can_be_passed_over(note: &[String], side: Option<Side>) -> bool {

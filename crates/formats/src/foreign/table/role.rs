@@ -23,6 +23,8 @@ pub(super) enum Role {
     Utilisation,
     Criticality,
     Priority,
+    /// The scheduler, or the class of a thread.
+    Policy,
     /// Tells interrupts from tasks.
     Kind,
     Offset,
@@ -67,7 +69,7 @@ impl Role {
     }
 
     pub(super) fn may_repeat(self) -> bool {
-        matches!(self, Role::Lock | Role::SectionLength | Role::Dependency)
+        matches!(self, Role::Lock | Role::SectionLength | Role::Dependency | Role::Preemptive)
     }
 }
 
@@ -76,7 +78,8 @@ const HEADINGS: &[(Role, &str)] = &[
     (Role::Name, "name"),
     (Role::Name, "task tasks thread process runnable"),
     (Role::Name, "id label function"),
-    (Role::Period, "period periods activationperiod periodicity periode t ti cycle interval"),
+    (Role::Period, "period periods activationperiod periodicity t ti cycle interval"),
+    (Role::Period, "periode période periodo período zykluszeit td raster periodmit periodormininterarrival"),
     (
         Role::Period,
         "initiationinterval every cycleperiod samplingperiod sampleperiod updateperiod updateinterval",
@@ -84,11 +87,11 @@ const HEADINGS: &[(Role, &str)] = &[
     (Role::Period, "repetition repetitionperiod recurrence perioddeadline deadlineperiod periodanddeadline"),
     (
         Role::Separation,
-        "interarrival mininterarrival minimuminterarrival mit minseparation minimumseparation",
+        "interarrival mininterarrival minimuminterarrival mit mingap minseparation minimumseparation",
     ),
     (Role::Rate, "rate frequency freq"),
     (Role::Rate, "updaterate samplerate samplingrate executionrate"),
-    (Role::Deadline, "deadline deadlines d di dl"),
+    (Role::Deadline, "deadline deadlines d di dl frist échéance echéance echeance plazo"),
     (
         Role::Utilisation,
         "utilisation utilization util u ui load cpuload cpu% cpuutilisation cpuutilization cpuusage",
@@ -103,14 +106,15 @@ const HEADINGS: &[(Role, &str)] = &[
         "assurancelevel designassurancelevel do178level do178blevel do178clevel sillevel safetyclass",
     ),
     (Role::Criticality, "l li level"),
-    (Role::Priority, "priority prio pri prioritylevel"),
-    (Role::Offset, "offset phase releaseoffset"),
-    (Role::Offset, "release arrival"),
+    (Role::Priority, "priority prio pri prioritylevel rtprio priorität priorité prioridad"),
+    (Role::Policy, "policy scheduler scheduling sched schedulingpolicy schedpolicy schedulingclass"),
+    (Role::Offset, "offset phase phasing releaseoffset initialoffset"),
+    (Role::Offset, "release arrival start"),
     (Role::Importance, "importance"),
     (Role::Overhead, "overhead"),
     (Role::Jitter, "jitter releasejitter activationjitter j ji"),
     (Role::Blocking, "blocking blockingterm blockingfactor b bi"),
-    (Role::Instances, "instances instance copies replicas"),
+    (Role::Instances, "instances instance copies replicas quantity qty multiplicity"),
     (Role::Affinity, "affinity cpuaffinity coreaffinity affinitymask cpumask"),
     (Role::Affinity, "core coreid pinnedto pinnedcore"),
     (Role::Affinity, "cpu cpuid cpus processor processorid"),
@@ -126,12 +130,16 @@ const HEADINGS: &[(Role, &str)] = &[
     (Role::AtomicLength, "nonpreemptivesection nonpreemptiveregion npr npsection"),
     (Role::Dependency, "dependency dependencies dependson predecessor predecessors"),
     (Role::Dependency, "trigger triggers triggeredby successor successors"),
-    (Role::Preemptive, "preemption preemptive preemptible preemptable preemptability"),
-    (Role::NotPreemptive, "nonpreemptive nonpreemptible nonpreemptable nonpreemption np"),
+    (Role::Preemptive, "preemption preemptive preemptible preemptable preemptability preempt interruptible"),
+    (Role::NotPreemptive, "nonpreemptive nonpreemptible nonpreemptable nonpreemption np atomic"),
 ];
 /// The same for budgets, to which a level may be added.
-const BUDGETS: [&str; 2] =
-    ["wcet c ci budget worstcaseexecution worstcase", "execution exec computation runtime run cost duration"];
+const BUDGETS: [&str; 2] = [
+    "wcet c ci budget cpubudget worstcaseexecution worstcase wcetperjob",
+    "execution exec computation compute processing runtime run cost duration burst capacity laufzeit",
+];
+/// In all of these a larger number is a higher priority.
+pub(super) const RISING_SYSTEMS: &str = "freertos posix linux fifo osek autosar qnx cmsis rtx rtprio";
 /// After a criticality, these only name its scale.
 const SCALES: &str = "lohi hilo lowhigh highlow do178 do178b do178c iso26262";
 

@@ -8,6 +8,7 @@ use super::layout::Layout;
 use super::notes::is_blank;
 use super::role::Role;
 use crate::foreign::import::{Import, check_task_count};
+use crate::foreign::prose::names_mechanism;
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::is_number;
 use crate::sheet::separator::Separator;
@@ -15,7 +16,10 @@ use crate::sheet::words::{Words, has};
 
 const TOTALS: &str = "total totals subtotal sum sums overall summe gesamt \u{3c3} \u{2211}";
 /// A row with one of these is no task if it has no time.
-const SUMMARIES: &str = "load utilisation utilization bound average mean idle";
+const SUMMARIES: &str =
+    "load utilisation utilization bound average mean idle schedulable hyperperiod lcm layland";
+/// What else the label of such a row may have. With any other word it may stand for work of its own.
+const LABEL_WORDS: &str = "grand cpu processor system task tasks set all of u wcet time rm ll liu % percent";
 /// Room for the most tasks, each with a total.
 const MOST_ROWS: usize = 2 * MAX_TASKS + 2;
 
@@ -64,7 +68,7 @@ pub(super) fn task_rows<'g>(
         (
             unlabelled,
             Effect::Flattering,
-            "a row without a period whose budget is the sum of the others is no task",
+            "a row without a period that may be one of totals is no task, and stands for no other work",
         ),
         (
             doubtful,
@@ -76,7 +80,7 @@ pub(super) fn task_rows<'g>(
             Effect::Flattering,
             "the lines inside a cell in quotes are no tasks, though they look like them",
         ),
-        (labelled, Effect::Harmless, "a row of totals is no task"),
+        (labelled, Effect::Harmless, "a row of totals or a label is no task"),
         (struck_out, Effect::Harmless, "a row that begins with `#` or `//` is no task"),
     ];
     for (rows, effect, text) in findings {
@@ -136,21 +140,31 @@ fn total(layout: &Layout<'_>, row: Row<'_>, above: [&[Row<'_>]; 2], is_last: boo
     let is_unnamed = layout.column(Role::Name).is_some_and(|column| {
         row.cell(column).is_empty() && above[0].iter().all(|other| !other.cell(column).is_empty())
     });
-    let is_total = match (lacks_period, lacks_budget) {
-        (true, true) => {
-            is_among(TOTALS)
-                || is_among(SUMMARIES) && row.numbers() > 0
-                || (is_last && (1..row.len()).any(sums))
+    let is_plain = words.iter().all(|word| {
+        word.starts_with(|c: char| c.is_ascii_digit())
+            || [TOTALS, SUMMARIES, LABEL_WORDS].iter().any(|list| has(list, word))
+    });
+    let is_summary = is_among(TOTALS) || is_among(SUMMARIES);
+    let sums_budgets = || sums(layout.budgets[0]);
+    let is_harmless = match (lacks_period, lacks_budget) {
+        (true, true) if row.len() == 1 => {
+            (is_summary && is_plain) || is_among("tasks note notes") || label.ends_with(':')
         }
-        (true, false) => is_among(TOTALS) || (is_unnamed && sums(layout.budgets[0])),
-        (false, true) => is_among("hyperperiod lcm") || (is_among(TOTALS) && words.len() == 1),
-        (false, false) if is_among(TOTALS) => {
-            sums(layout.budgets[0]) || (words.len() == 1 && layout.has_times(row) != [true; 2])
+        (true, true) => (is_summary && is_plain) || ((is_summary || is_last) && (1..row.len()).any(sums)),
+        (true, false) => {
+            (is_among(TOTALS) && is_plain) || ((is_among(TOTALS) || is_unnamed) && sums_budgets())
         }
-        (false, false) => is_unnamed && sums(layout.budgets[0]) && periods.iter().copied().any(sums),
+        (false, true) => is_plain && (is_among(TOTALS) || is_among("hyperperiod lcm")),
+        (false, false) if is_among(TOTALS) && is_plain => {
+            sums_budgets() || layout.has_times(row) != [true; 2]
+        }
+        (false, false) => {
+            (is_unnamed || is_among(TOTALS)) && sums_budgets() && periods.iter().copied().any(sums)
+        }
     };
-    let may_be_total = || is_last && lacks_period && sums(layout.budgets[0]);
-    is_total.then_some(Effect::Harmless).or_else(|| may_be_total().then_some(Effect::Flattering))
+    let may_be_total = || lacks_period && ((is_summary && row.numbers() > 0) || (is_last && sums_budgets()));
+    let effect = if names_mechanism(label) { Effect::Flattering } else { Effect::Harmless };
+    is_harmless.then_some(effect).or_else(|| may_be_total().then_some(Effect::Flattering))
 }
 
 pub(super) fn check_shape(grid: &Grid, layout: &Layout<'_>, row: Row<'_>) -> Result<()> {

@@ -7,7 +7,7 @@ use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::Quantity;
 use rustc_hash::FxHashMap;
 
-use super::layout::filled;
+use super::layout::{filled, preemption_named};
 use super::notes::{self, is_blank, yes_or_no};
 use super::role::Role;
 use super::times::Times;
@@ -19,10 +19,16 @@ use crate::sheet::words::has;
 /// Processors that have names get the numbers from here up.
 const FIRST_NAMED: u64 = 1 << 32;
 
+const DITTO: &str = "same ditto idem \" \u{3003}";
+/// In place of a lock's name, these stop all other tasks.
+const NO_PREEMPTION: &str = "yes y x true all interruptsoff interruptsdisabled disableinterrupts irqoff irqdisable irqdisabled disableirq schedulerlock resscheduler";
+
 pub(super) struct Sharing<'t> {
     times: &'t Times<'t>,
     /// By their names in lower case.
     processors: FxHashMap<String, u64>,
+    /// Whether processors have names or numbers, once a row has shown it.
+    has_names: Option<bool>,
     /// The first spelling of each lock, by its letters and digits.
     locks: FxHashMap<String, String>,
     /// The column of preemption marks only the tasks that have it.
@@ -34,7 +40,13 @@ impl<'t> Sharing<'t> {
         let marks: Vec<&str> =
             times.layout.column(Role::Preemptive).into_iter().flat_map(|it| filled(rows, it)).collect();
         let blank_is_no = !marks.is_empty() && marks.iter().all(|mark| yes_or_no(mark) == Some(true));
-        Sharing { times, processors: FxHashMap::default(), locks: FxHashMap::default(), blank_is_no }
+        Sharing {
+            times,
+            processors: FxHashMap::default(),
+            has_names: None,
+            locks: FxHashMap::default(),
+            blank_is_no,
+        }
     }
 
     /// None stands for all.
@@ -47,17 +59,30 @@ impl<'t> Sharing<'t> {
         }
         let is_mask = cell.starts_with("0x") || cell.starts_with("0b") || heading.mentions("mask");
         let is_named = || {
-            cell.starts_with(char::is_alphabetic) && !cell.contains(['?', '/']) && !has("tbd tbc or", &cell)
+            cell.starts_with(char::is_alphabetic)
+                && !cell.contains(['?', '/'])
+                && !has("tbd tbc or", &cell)
+                && !has(DITTO, &cell)
         };
         let cpus = if is_mask {
             mask(&cell)
         } else {
             numbers(&cell).or_else(|| is_named().then(|| self.named(&cell)))
         };
-        cpus.filter(|cpus| !cpus.is_empty() && cpus.len() <= MAX_PROCESSORS).ok_or_else(|| {
-            Diagnostic::new(format!("{} names no processors", quoted(row.cell(column))))
-                .with_help("write them like `0`, `0-3`, `core 1; core 2` or `any`, or skip the column with `--columns`")
-                .within(quoted(&heading.text))
+        // `0` and `C0` may be one processor or two.
+        let is_like_the_first = |cpus: &BTreeSet<u64>| {
+            cpus.first()
+                .is_some_and(|&cpu| *self.has_names.get_or_insert(cpu >= FIRST_NAMED) == (cpu >= FIRST_NAMED))
+        };
+        cpus.filter(|cpus| cpus.len() <= MAX_PROCESSORS).filter(is_like_the_first).ok_or_else(|| {
+            Diagnostic::new(format!(
+                "{} names no processors, or not in the way of the rows above",
+                quoted(row.cell(column))
+            ))
+            .with_help(
+                "write them like `0`, `0-3`, `core 1; core 2` or `any`, or skip the column with `--columns`",
+            )
+            .within(quoted(&heading.text))
         })
     }
 
@@ -72,21 +97,13 @@ impl<'t> Sharing<'t> {
     pub(super) fn preemption(&self, row: Row<'_>) -> Result<Preemption> {
         let read = |column: usize| {
             let (heading, cell) = (&self.times.layout.headings[column], row.cell(column));
-            let (is_negated, word) =
-                (heading.role == Some(Role::NotPreemptive), letters_and_digits(notes::split(cell).0));
+            let is_negated = heading.role == Some(Role::NotPreemptive);
+            if let Some(named) = preemption_named(cell) {
+                return Ok(named);
+            }
             match yes_or_no(cell).or(has("0 1", cell).then_some(cell == "1")) {
                 Some(yes) => Ok(if yes == is_negated { Preemption::Never } else { Preemption::Full }),
-                None if has("preemptive preemptible preemptable full fully fullypreemptive", &word) => {
-                    Ok(Preemption::Full)
-                }
-                None if has("cooperative coop limited deferred partial", &word) => {
-                    Ok(Preemption::Cooperative)
-                }
-                None if has("nonpreemptive nonpreemptible np never", &word)
-                    || (word == "none" && !is_negated) =>
-                {
-                    Ok(Preemption::Never)
-                }
+                None if cell.eq_ignore_ascii_case("none") && !is_negated => Ok(Preemption::Never),
                 None if is_blank(cell) && self.blank_is_no && !is_negated => Ok(Preemption::Cooperative),
                 None if is_blank(cell) => Ok(Preemption::Full),
                 None => {
@@ -119,12 +136,13 @@ impl<'t> Sharing<'t> {
             .max_by(|&one, &other| times.size(one).total_cmp(&times.size(other)));
         let (columns, mut holds) = (Vec::from_iter(layout.columns(|role| role == Role::Lock)), Vec::new());
         let is_paired = columns.len() == lengths.len();
-        let mut is_bare = false;
+        let (mut is_bare, mut lacks_lock) = (false, false);
         for (position, &column) in columns.iter().enumerate() {
             let (earlier, length) = (holds.len(), if is_paired { lengths[position] } else { longest });
             for item in items(row.cell(column)) {
                 check_section_count(holds.len())?;
                 let (name, own, count) = self.lock(item, column)?;
+                lacks_lock |= name.is_none();
                 holds.push(Hold { count, ..Hold::new(name.as_deref(), own.or(length)) });
             }
             is_bare |= is_paired && holds.len() == earlier && length.is_some();
@@ -134,7 +152,16 @@ impl<'t> Sharing<'t> {
         holds.extend(
             longest.filter(|_| is_bare).into_iter().chain(atomic).map(|length| Hold::new(None, Some(length))),
         );
-        Ok((holds, is_bare))
+        Ok((holds, is_bare || lacks_lock))
+    }
+
+    /// The names that may each be a list of other locks, like `SPI I2C` beside `SPI`.
+    pub(super) fn doubtful_locks(&self) -> Vec<&String> {
+        let lists_another = |name: &&String| {
+            name.contains(' ')
+                && name.split(' ').any(|part| self.locks.contains_key(&letters_and_digits(part)))
+        };
+        self.locks.values().filter(lists_another).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// As in `bus`, `bus: 20`, `bus 20us` and `2x bus (20 us)`. The 1 of `mutex 1` is part of its name.
@@ -163,7 +190,13 @@ impl<'t> Sharing<'t> {
             None if has_unit(&item) => ("", Some(self.times.read(item, column)?)),
             None => (notes::split(item).0, None),
         };
-        let name = (!name.is_empty())
+        if has(DITTO, &name.to_lowercase()) {
+            return Err(Diagnostic::new(format!("{} names no lock", quoted(name)))
+                .with_help("repeat the lock's name"));
+        }
+        let is_mode = |word: &str| has("r w rw ro read write", &word.to_lowercase());
+        let name = name.rsplit_once(' ').filter(|(_, last)| is_mode(last)).map_or(name, |(name, _)| name);
+        let name = (!name.is_empty() && !has(NO_PREEMPTION, &letters_and_digits(name)))
             .then(|| self.locks.entry(letters_and_digits(name)).or_insert(name.to_owned()).clone());
         Ok((name, length, count))
     }

@@ -1,72 +1,75 @@
 //! From the rows of a table to tasks.
 
+use std::collections::BTreeSet;
+
 use modeshift_kernel::MAX_TASKS;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::{Effect, Quantity, Topic};
+use rustc_hash::FxHashMap;
 
-use super::layout::{Layout, filled, names_interrupt};
+use super::layout::Layout;
 use super::levels::NamedLevels;
 use super::notes::{self, is_blank, yes_or_no};
+use super::priority::Priorities;
 use super::role::Role;
 use super::sharing::Sharing;
 use super::times::Times;
 use crate::draft::fields::TaskDraft;
 use crate::draft::grades::Grade;
 use crate::foreign::import::{Caveat, Import};
-use crate::foreign::task::{Band, ImportedTask, Rank};
-use crate::options::{LoadOptions, PriorityOrder};
+use crate::foreign::prose::words;
+use crate::foreign::task::ImportedTask;
+use crate::options::LoadOptions;
 use crate::sheet::cell::unguarded;
-use crate::sheet::grid::Row;
+use crate::sheet::grid::{Grid, Row};
 use crate::sheet::words::has;
-use crate::text::names::in_task;
+use crate::text::names::{in_task, listed};
 
 const DEPENDENCY: Caveat = Caveat(
     Topic::Waiting,
     Effect::Flattering,
     "each task is released on its own, and never waits for another",
 );
+const FIRST_UNLIKELY_CPU: u64 = 16;
+const HIGH_CPU: Caveat = Caveat(
+    Topic::Reading,
+    Effect::Flattering,
+    "a large number in the column of processors names one, and is no load",
+);
 const NO_LOCK: &str =
     "a critical section that names no lock is not preempted, and waits for no other processor";
-/// From the highest down.
-const PRIORITY_WORDS: [&str; 5] =
-    ["highest critical", "high hi", "medium med mid normal", "low lo", "lowest"];
-
 pub(super) struct Tasks<'t> {
     times: &'t Times<'t>,
     layout: &'t Layout<'t>,
     levels: &'t NamedLevels,
     sharing: Sharing<'t>,
     options: &'t LoadOptions,
-    has_priority_words: bool,
-}
-
-fn priority_word(cell: &str) -> Option<i64> {
-    (1..)
-        .zip(PRIORITY_WORDS)
-        .find(|(_, words)| has(words, &notes::split(cell).0.to_lowercase()))
-        .map(|(rank, _)| rank)
+    priorities: Priorities<'t>,
+    /// How many tasks have each word in their names.
+    name_words: FxHashMap<String, usize>,
 }
 
 impl<'t> Tasks<'t> {
     /// Tells `import` what the headings say of priorities and levels.
     pub(super) fn new(
+        grid: &Grid,
         times: &'t Times<'t>,
         levels: &'t NamedLevels,
         rows: &[Row<'_>],
         options: &'t LoadOptions,
         import: &mut Import,
     ) -> Tasks<'t> {
-        let (layout, priorities) = (times.layout, times.layout.column(Role::Priority));
-        let has_priority_words =
-            priorities.is_some_and(|column| filled(rows, column).any(|cell| priority_word(cell).is_some()));
-        let stated = priorities.and_then(|column| layout.headings[column].priority_order());
-        (import.priority_order, import.order_is_guessed) = (stated.unwrap_or_default(), !has_priority_words);
+        let (layout, mut name_words) = (times.layout, FxHashMap::default());
+        let priorities = Priorities::new(grid, layout, rows, options, import);
+        for word in rows.iter().flat_map(|&row| BTreeSet::from_iter(words(layout.cell(row, Role::Name)))) {
+            *name_words.entry(word).or_default() += 1;
+        }
         import.grading.named =
             layout.column(Role::Criticality).and_then(|column| layout.headings[column].scale);
         import.grading.budgets_are_low_high =
             layout.budgets.len() == 2 && layout.column(Role::HighBudget).is_some();
         import.grading.names = levels.names();
-        Tasks { times, layout, levels, sharing: Sharing::new(times, rows), options, has_priority_words }
+        Tasks { times, layout, levels, sharing: Sharing::new(times, rows), options, priorities, name_words }
     }
 
     pub(super) fn add(&mut self, row: Row<'_>, import: &mut Import) -> Result<()> {
@@ -91,6 +94,17 @@ impl<'t> Tasks<'t> {
         Ok(())
     }
 
+    pub(super) fn finish(self, import: &mut Import) {
+        let doubtful = self.sharing.doubtful_locks();
+        if !doubtful.is_empty() {
+            import.assume(
+                Topic::Reading,
+                Effect::Flattering,
+                format!("each of these is one lock, and no list: {}", listed(&doubtful)),
+            );
+        }
+    }
+
     fn task(&mut self, row: Row<'_>, name: &str, import: &Import) -> Result<(ImportedTask, Vec<Caveat>)> {
         let (times, period) = (self.times, self.times.period(row)?);
         let budgets = self.levels.spread(times.budgets(row, period, !import.grading.names.is_empty())?);
@@ -103,15 +117,20 @@ impl<'t> Tasks<'t> {
             importance: self.integer(row, Role::Importance)?,
             ..TaskDraft::new(period, budgets)
         };
-        let ((band, rank), (holds, lacks_lock)) = (self.priority(row, import)?, self.sharing.holds(row)?);
+        let ((band, rank, policy), (holds, lacks_lock)) =
+            (self.priorities.of(row)?, self.sharing.holds(row)?);
         let (cpus, preemption) = (self.sharing.cpus(row)?, self.sharing.preemption(row)?);
-        let depends = |column: usize| {
-            !is_blank(row.cell(column))
-                && !has("no timer periodic time cyclic clock", &row.cell(column).to_lowercase())
-        };
         let effect = if self.options.processors == Some(1) { Effect::Harmless } else { Effect::Flattering };
         let caveats = [
-            self.layout.columns(|role| role == Role::Dependency).any(depends).then_some(DEPENDENCY),
+            self.layout
+                .columns(|role| role == Role::Dependency)
+                .any(|column| self.depends(row, column))
+                .then_some(DEPENDENCY),
+            policy,
+            cpus.iter()
+                .any(|cpu| (FIRST_UNLIKELY_CPU..=100).contains(cpu))
+                .then_some(HIGH_CPU)
+                .filter(|_| self.options.processors.is_none_or(|count| (count as u64) < FIRST_UNLIKELY_CPU)),
             lacks_lock.then_some(Caveat(Topic::Locking, effect, NO_LOCK)),
         ];
         let task = ImportedTask {
@@ -126,26 +145,21 @@ impl<'t> Tasks<'t> {
         Ok((task, caveats.into_iter().flatten().collect()))
     }
 
-    fn priority(&self, row: Row<'_>, import: &Import) -> Result<(Band, Rank)> {
-        let cell = self.layout.cell(row, Role::Priority);
-        let is_interrupt =
-            self.layout.columns(|role| role == Role::Kind).any(|column| names_interrupt(row.cell(column)));
-        let band = if is_interrupt { Band::Interrupt } else { Band::RealTime };
-        let is_rising =
-            self.options.priority_order.unwrap_or(import.priority_order) == PriorityOrder::LargerIsHigher;
-        Ok(match priority_word(cell) {
-            _ if names_interrupt(cell) || (is_interrupt && is_blank(cell)) => (Band::Interrupt, Rank::Tied),
-            _ if has("idle background", &cell.to_lowercase()) => (Band::Ordinary, Rank::Tied),
-            Some(rank) => (band, Rank::Stated(if is_rising { -rank } else { rank })),
-            None if self.has_priority_words && !is_blank(cell) => {
-                return Err(Diagnostic::new(format!(
-                    "its priority is {}, and others are words",
-                    quoted(cell)
-                ))
-                .with_help("use numbers for all, or `high`, `medium` and `low`"));
-            }
-            None => (band, self.integer(row, Role::Priority)?.map_or(Rank::Missing, Rank::Stated)),
-        })
+    /// A library, a timer or a bus is no task. A number or a word of another's name may be one.
+    fn depends(&self, row: Row<'_>, column: usize) -> bool {
+        let (cell, own) = (words(row.cell(column)), words(self.layout.cell(row, Role::Name)));
+        let is_others = |word: &String| {
+            self.name_words.get(word).is_some_and(|&count| count > usize::from(own.contains(word)))
+        };
+        let is_outside = self.layout.headings[column].mentions("trigger triggered dependencies")
+            && !self.name_words.is_empty();
+        let is_clock =
+            cell.iter().any(|word| has("no timer systick periodic sporadic time cyclic clock", word));
+        let is_numbered = cell.iter().all(|word| word.trim_start_matches('t').parse::<u64>().is_ok());
+        !is_blank(row.cell(column))
+            && (cell.iter().any(|word| is_others(word) && !is_clock)
+                || is_numbered
+                || !(is_outside || is_clock))
     }
 
     fn grade(&self, row: Row<'_>, name: &str, import: &Import) -> Result<Option<Grade>> {

@@ -1,12 +1,13 @@
 //! The times in a table's cells.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::{Quantity, Unit};
+use modeshift_trusted::model::{Effect, Quantity, Topic, Unit};
 
 use super::layout::{Layout, filled};
 use super::notes::{self, is_blank};
 use super::role::Role;
 use crate::foreign::import::{Doubt, Import};
+use crate::foreign::prose::words;
 use crate::options::LoadOptions;
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::Numbers;
@@ -40,12 +41,26 @@ impl<'t> Times<'t> {
             layout.columns(|role| role.is_time() || role == Role::Utilisation).collect();
         let cells = rows.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
         let numbers = Numbers::new(grid.separator, options.decimal_mark, cells);
-        let is_above_one =
-            |cell: &str| numbers.plain(cell).is_ok_and(|it| it.parse::<f64>().is_ok_and(|share| share > 1.0));
         let shares_are_percent = layout.column(Role::Utilisation).is_some_and(|column| {
-            layout.headings[column].text.contains('%')
-                || layout.headings[column].mentions("percent")
-                || filled(rows, column).any(is_above_one)
+            // One overloaded task does not turn the others' shares into percentages.
+            const LEAST_PERCENTAGE: f64 = 2.0;
+            let is_large = |cell: &str| {
+                numbers
+                    .plain(cell)
+                    .is_ok_and(|it| it.parse().is_ok_and(|share: f64| share >= LEAST_PERCENTAGE))
+            };
+            let heading = &layout.headings[column];
+            let is_stated = heading.text.contains('%') || heading.mentions("percent");
+            let is_guessed = !is_stated && filled(rows, column).any(is_large);
+            if is_guessed {
+                let effect = if heading.mentions("load") { Effect::Flattering } else { Effect::Harmless };
+                import.assume(
+                    Topic::Reading,
+                    effect,
+                    format!("the numbers of {} are percentages", quoted(&heading.text)),
+                );
+            }
+            is_stated || is_guessed
         });
         let mut times = Times { layout, numbers, options, unit: options.unit, shares_are_percent };
         if options.unit.is_none() {
@@ -195,9 +210,8 @@ impl<'t> Times<'t> {
     }
 
     pub(super) fn of(&self, row: Row<'_>, role: Role) -> Result<Option<Quantity>> {
-        let is_implicit = |cell: &str| {
-            has("t period implicit", cell.trim_start_matches(['=', ' ']).to_lowercase().as_str())
-        };
+        let is_implicit =
+            |cell: &str| has("t dt period implicit sameasperiod equaltoperiod", &words(cell).concat());
         let column = self
             .layout
             .column(role)

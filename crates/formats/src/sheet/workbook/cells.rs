@@ -13,6 +13,7 @@ use crate::text::source::MAX_SYSTEM_BYTES;
 
 /// What a cell counts against the size limit besides its text.
 const CELL_BYTES: usize = 32;
+pub(super) const MOST_SHEETS: usize = 256;
 pub(super) const UNSAVED: &str = "(a formula whose result was not saved)";
 pub(super) const DATE: &str = "(a date)";
 
@@ -28,6 +29,8 @@ pub(super) struct Sheet {
 pub(super) trait Book {
     fn sheets(&self) -> Vec<Sheet>;
     fn read(&mut self, name: &str, cells: &mut Cells) -> Result<()>;
+    /// Those on the cells of all sheets.
+    fn comments(&self) -> Vec<String>;
 }
 
 pub(super) fn damaged(cause: impl Display) -> Diagnostic {

@@ -8,7 +8,7 @@ mod xlsx;
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
 
-use self::cells::{Book, Cells, Sheet, damaged};
+use self::cells::{Book, Cells, MOST_SHEETS, Sheet, damaged};
 use self::ods::OdsBook;
 use self::xls::XlsBook;
 use self::xlsx::XlsxBook;
@@ -19,8 +19,6 @@ use crate::text::names::listed;
 use crate::text::source::Source;
 use crate::text::xml::Xml;
 
-const MOST_SHEETS: usize = 256;
-
 /// The sheet that is named, or else the only visible one that fits.
 pub(super) fn read(
     file: &str,
@@ -29,9 +27,13 @@ pub(super) fn read(
     fit: impl Fn(&Grid) -> usize,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Grid> {
-    let mut from = |book: &mut dyn Book| match sheet {
-        Some(wanted) => named(book, wanted),
-        None => fitting(book, &fit, |warning| warnings.push(warning.in_file(file, None))),
+    let mut from = |book: &mut dyn Book| {
+        let mut grid = match sheet {
+            Some(wanted) => named(book, wanted)?,
+            None => fitting(book, &fit, |warning| warnings.push(warning.in_file(file, None)))?,
+        };
+        grid.comments = book.comments();
+        Ok(grid)
     };
     if bytes.starts_with(COMPOUND_FILE) {
         return from(&mut XlsBook::open(bytes)?);
@@ -46,7 +48,9 @@ pub(super) fn read(
 
 fn grid_of(book: &mut dyn Book, name: &str, cells: &mut Cells) -> Result<Grid> {
     book.read(name, cells)?;
-    cells.take_grid()
+    let mut grid = cells.take_grid()?;
+    grid.name = Some(name.to_owned());
+    Ok(grid)
 }
 
 fn named(book: &mut dyn Book, wanted: &str) -> Result<Grid> {
@@ -71,24 +75,27 @@ fn fitting(
             Diagnostic::new(format!("the workbook has more than {MOST_SHEETS} sheets")).with_help(HELP)
         );
     }
-    let (mut fitting, mut chosen, mut cells) = (Vec::new(), ("", Grid::default()), Cells::new());
-    for Sheet { name, .. } in &visible {
-        let grid = grid_of(book, name, &mut cells)?;
-        let fits = fit(&grid) > 0;
-        fitting.extend(fits.then_some(name));
-        if fits || chosen.1.row_count() == 0 {
-            chosen = (name, grid);
-        }
-    }
+    let mut cells = Cells::new();
+    let mut grids: Vec<Grid> =
+        visible.iter().map(|sheet| grid_of(book, &sheet.name, &mut cells)).collect::<Result<_>>()?;
+    let fitting: Vec<usize> = (0..grids.len()).filter(|&sheet| fit(&grids[sheet]) > 0).collect();
     if fitting.len() > 1 {
-        return Err(Diagnostic::new(format!("several sheets hold such a table: {}", listed(&fitting)))
-            .with_help(HELP));
+        let names: Vec<&String> = fitting.iter().map(|&sheet| &visible[sheet].name).collect();
+        return Err(
+            Diagnostic::new(format!("several sheets hold such a table: {}", listed(&names))).with_help(HELP)
+        );
     }
+    let position = fitting.first().copied().or(grids.iter().position(|grid| grid.row_count() > 0));
+    let mut chosen = position.map(|position| grids.remove(position)).unwrap_or_default();
+    chosen.others = grids;
     if !hidden.is_empty() {
         let names: Vec<&String> = hidden.iter().map(|sheet| &sheet.name).collect();
-        let message =
-            format!("the sheet {} was read, and no hidden one: {}", quoted(chosen.0), listed(&names));
+        let message = format!(
+            "the sheet {} was read, and no hidden one: {}",
+            quoted(chosen.name.as_deref().unwrap_or_default()),
+            listed(&names)
+        );
         warn(Diagnostic::new(message).with_help("`--sheet NAME` reads a hidden one"));
     }
-    Ok(chosen.1)
+    Ok(chosen)
 }

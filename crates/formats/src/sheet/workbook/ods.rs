@@ -43,6 +43,10 @@ impl Book for OdsBook<'_> {
         self.tables().map(sheet).collect()
     }
 
+    fn comments(&self) -> Vec<String> {
+        self.root.descendants().filter(|it| it.tag_name().name() == "annotation").map(text_of).collect()
+    }
+
     fn read(&mut self, name: &str, cells: &mut Cells) -> Result<()> {
         let table = self.tables().find(|&table| attribute(table, "name").unwrap_or_default() == name);
         let mut line = 0_u32;

@@ -7,14 +7,17 @@ use calamine::{Reader, Xls, XlsOptions};
 use modeshift_trusted::diagnostic::Result;
 use rustc_hash::FxHashMap;
 
-use super::cells::{Book, Cells, Position, Sheet, cell_text, damaged, worksheets};
+use super::cells::{Book, Cells, MOST_SHEETS, Position, Sheet, UNSAVED, cell_text, damaged, worksheets};
 use crate::text::source::MAX_SYSTEM_BYTES;
 
 const MOST_CELLS: usize = 2_000_000;
+const MOST_COMMENTS: usize = 10_000;
 const FORMULA: u16 = 0x0006;
 const END_OF_PART: u16 = 0x000a;
 const SHEET: u16 = 0x0085;
 const SEVERAL_NUMBERS: u16 = 0x00bd;
+const CONTINUATION: u16 = 0x003c;
+const TEXT_BOX: u16 = 0x01b6;
 const STYLE: u16 = 0x00e0;
 const NUMBER: u16 = 0x0203;
 const SHORT_NUMBER: u16 = 0x027e;
@@ -45,14 +48,15 @@ fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     })
 }
 
-/// After its number and its length, a flag tells UTF-16 from Latin-1.
-fn format_of(data: &[u8]) -> Option<(u16, String)> {
-    let (flags, text) = data.get(4..)?.split_first()?;
+/// A flag before it tells UTF-16 from Latin-1.
+fn text_of(data: &[u8]) -> Option<String> {
+    let (flags, text) = data.split_first()?;
     let wide = || char::decode_utf16(text.chunks(2).filter_map(|pair| word(pair, 0))).flatten().collect();
-    Some((
-        word(data, 0)?,
-        if flags & 1 == 1 { wide() } else { text.iter().copied().map(char::from).collect() },
-    ))
+    Some(if flags & 1 == 1 { wide() } else { text.iter().copied().map(char::from).collect() })
+}
+
+fn format_of(data: &[u8]) -> Option<(u16, String)> {
+    Some((word(data, 0)?, text_of(data.get(4..)?)?))
 }
 
 impl<'b> XlsBook<'b> {
@@ -77,13 +81,31 @@ impl<'b> XlsBook<'b> {
         Ok(XlsBook { book, stream, styles, formats, starts })
     }
 
-    /// The style of each cell that holds a number or a formula.
-    fn styles_in(&self, name: &str) -> FxHashMap<Position, u16> {
+    fn records_of(&self, name: &str) -> impl Iterator<Item = (u16, &[u8])> {
         let sheet = self.book.sheets_metadata().iter().position(|sheet| sheet.name == name);
         let start =
             sheet.and_then(|sheet| self.starts.get(sheet)).and_then(|&start| self.stream.get(start..));
+        records(start.unwrap_or_default())
+    }
+
+    /// Libraries that cannot compute save empty text for every formula, and Excel only for some.
+    fn unsaved_in(&self, name: &str) -> Vec<Position> {
+        const EMPTY_TEXT: u8 = 3;
+        let empty = |(_, data): (u16, &[u8])| {
+            (data.get(6) == Some(&EMPTY_TEXT) && word(data, 12) == Some(u16::MAX)).then_some(())?;
+            Some((word(data, 0)?.into(), word(data, 2)?.into()))
+        };
+        self.records_of(name)
+            .filter(|&(kind, _)| kind == FORMULA)
+            .map(empty)
+            .collect::<Option<_>>()
+            .unwrap_or_default()
+    }
+
+    /// The style of each cell that holds a number or a formula.
+    fn styles_in(&self, name: &str) -> FxHashMap<Position, u16> {
         let mut styles = FxHashMap::default();
-        for (kind, data) in records(start.unwrap_or_default()) {
+        for (kind, data) in self.records_of(name) {
             let count = match kind {
                 FORMULA | NUMBER | SHORT_NUMBER => 1,
                 SEVERAL_NUMBERS => data.len().saturating_sub(6) / 6,
@@ -104,7 +126,22 @@ impl Book for XlsBook<'_> {
         worksheets(self.book.sheets_metadata())
     }
 
+    /// The text of a comment follows the record of its box.
+    fn comments(&self) -> Vec<String> {
+        let all = || {
+            self.starts
+                .iter()
+                .take(MOST_SHEETS)
+                .filter_map(|&start| self.stream.get(start..))
+                .flat_map(records)
+        };
+        let texts =
+            all().zip(all().skip(1)).filter(|(first, next)| (first.0, next.0) == (TEXT_BOX, CONTINUATION));
+        texts.take(MOST_COMMENTS).filter_map(|(_, (_, data))| text_of(data)).collect()
+    }
+
     fn read(&mut self, name: &str, cells: &mut Cells) -> Result<()> {
+        self.unsaved_in(name).into_iter().try_for_each(|position| cells.put(position, UNSAVED.to_owned()))?;
         for region in self.book.merge_cells_by_sheet_name(name).map_err(damaged)? {
             cells.merge(region.start, region.end)?;
         }

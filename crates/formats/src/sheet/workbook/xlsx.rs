@@ -7,11 +7,14 @@ use modeshift_trusted::diagnostic::Result;
 
 use super::cells::{Book, Cells, Sheet, UNSAVED, cell_text, damaged, worksheets};
 use crate::text::archive::Archive;
+use crate::text::source::Source;
+use crate::text::xml::{Element, Xml};
 
 pub(super) struct XlsxBook<'b> {
     book: Xlsx<Cursor<&'b [u8]>>,
     /// Libraries that cannot compute a formula save 0 for it, and ask for a calculation when the file is opened.
     awaits_calculation: bool,
+    comments: Vec<String>,
 }
 
 impl<'b> XlsxBook<'b> {
@@ -20,13 +23,32 @@ impl<'b> XlsxBook<'b> {
         let settings = String::from_utf8_lossy(&settings).replace('\'', "\"");
         let awaits_calculation =
             ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\""].iter().any(|it| settings.contains(it));
-        Ok(XlsxBook { book: Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, awaits_calculation })
+        let parts =
+            archive.names().into_iter().filter(|name| name.contains("omment") && name.ends_with(".xml"));
+        let comments = parts
+            .map(|name| comments_in(&name, &archive.member(&name).unwrap_or_default()))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
+        Ok(XlsxBook { book: Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, awaits_calculation, comments })
     }
+}
+
+fn comments_in(name: &str, part: &[u8]) -> Result<Vec<String>> {
+    let source = Source::decode(name, part, &mut Vec::new())?;
+    let xml = Xml::parse(&source)?;
+    let comments = xml.document.descendants().filter(|it| it.tag_name().name() == "text");
+    Ok(comments
+        .map(|it| it.descendants().filter(Element::is_text).filter_map(|run| run.text()).collect())
+        .collect())
 }
 
 impl Book for XlsxBook<'_> {
     fn sheets(&self) -> Vec<Sheet> {
         worksheets(self.book.sheets_metadata())
+    }
+
+    fn comments(&self) -> Vec<String> {
+        self.comments.clone()
     }
 
     /// Cell by cell: a whole range would take memory for every gap between two far corners.
