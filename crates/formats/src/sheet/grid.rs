@@ -67,6 +67,7 @@ impl Grid {
         Grid::check_width(length)?;
         let is_marked = cells().next().is_some_and(is_remark);
         for cell in cells().take(length) {
+            check_text(cell, "a cell")?;
             self.text.push_str(cell);
             self.cell_ends.push(self.text.len() as u32);
         }
@@ -142,6 +143,15 @@ impl Grid {
     pub(crate) fn is_spaced(&self) -> bool {
         matches!(self.separator, Some(Separator::Gap | Separator::Space))
     }
+}
+
+/// Text that is read word by word takes many times its size.
+pub(super) fn check_text(text: &str, what: &str) -> Result<()> {
+    if text.len() > 1 << 20 {
+        return Err(Diagnostic::new(format!("{what} has more than the limit of 1 MiB"))
+            .with_help("keep only the tasks"));
+    }
+    Ok(())
 }
 
 /// Three backticks are the fence around a table that was copied from Markdown.

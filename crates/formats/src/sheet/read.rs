@@ -2,7 +2,7 @@
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 
-use super::grid::Grid;
+use super::grid::{Grid, check_text};
 use super::separator::Separator;
 use super::split::Extent;
 use super::{markdown, split, workbook};
@@ -28,7 +28,7 @@ pub(crate) fn read_grid(
         if let Some(best) = (0..tables.len()).rev().max_by_key(|&table| fit(&tables[table])) {
             let mut grid = tables.remove(best);
             (grid.others, grid.prose) = (tables, markdown::prose(&source.text));
-            return Ok(grid);
+            return check_text(&grid.prose, "the text around the tables").map(|()| grid);
         }
     }
     let rating = |&separator: &Separator| {

@@ -12,7 +12,7 @@ use self::cells::{Book, Cells, MOST_SHEETS, Sheet, damaged};
 use self::ods::OdsBook;
 use self::xls::XlsBook;
 use self::xlsx::XlsxBook;
-use super::grid::Grid;
+use super::grid::{Grid, check_text};
 use crate::format::COMPOUND_FILE;
 use crate::text::archive::Archive;
 use crate::text::names::listed;
@@ -33,7 +33,7 @@ pub(super) fn read(
             None => fitting(book, &fit, |warning| warnings.push(warning.in_file(file, None)))?,
         };
         grid.comments = book.comments();
-        Ok(grid)
+        check_text(&grid.comments.concat(), "the text of the comments").map(|()| grid)
     };
     if bytes.starts_with(COMPOUND_FILE) {
         return from(&mut XlsBook::open(bytes)?);
