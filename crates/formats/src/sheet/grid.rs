@@ -92,6 +92,10 @@ impl Grid {
         Ok(())
     }
 
+    pub(crate) fn check_size(&self, mebibytes: usize) -> Result<()> {
+        check_size(&self.text, "the table", mebibytes)
+    }
+
     /// Whether one more row would still be searched for a header.
     pub(super) fn is_all_searched(&self) -> bool {
         self.rows.len() < ROWS_SEARCHED && self.cell_ends.len() < CELLS_SEARCHED
@@ -147,8 +151,12 @@ impl Grid {
 
 /// Text that is read word by word takes many times its size.
 pub(super) fn check_text(text: &str, what: &str) -> Result<()> {
-    if text.len() > 1 << 20 {
-        return Err(Diagnostic::new(format!("{what} has more than the limit of 1 MiB"))
+    check_size(text, what, 1)
+}
+
+fn check_size(text: &str, what: &str, mebibytes: usize) -> Result<()> {
+    if text.len() > mebibytes << 20 {
+        return Err(Diagnostic::new(format!("{what} has more than the limit of {mebibytes} MiB"))
             .with_help("keep only the tasks"));
     }
     Ok(())

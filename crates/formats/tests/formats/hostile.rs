@@ -39,6 +39,8 @@ fn what_a_parser_would_keep_is_limited() {
     table(format!("T,C,mutex\n9,1,{}", "bus;".repeat(110_000))).is_refused(&["limit of 100000 sections"]);
     read("s.csv", format!("T,C,note\n9,1,{}", "a ".repeat(600_000))).is_refused(&["limit of 1 MiB"]);
     table(format!("|T|C|\n|-|-|\n|9|1|\n\n{}", "a\n".repeat(600_000))).is_refused(&["limit of 1 MiB"]);
+    read("s.csv", format!("T,C,note\n{}", format!("9,1,{}\n", "a".repeat(5000)).repeat(1000)))
+        .is_refused(&["limit of 4 MiB"]);
     read("s.yaml", much("- 1\n")).is_refused(&["limit"]);
     let aliases: String =
         (0..30).map(|level| format!("a{}: &a{0} [*a{level}, *a{level}]\n", level + 1)).collect();

@@ -15,6 +15,7 @@ use crate::sheet::read::read_grid;
 
 /// Room for the most tasks, with many columns.
 pub(in crate::foreign) const MOST_CELLS: usize = 1_000_000;
+const MOST_MEBIBYTES: usize = 4;
 
 pub(in crate::foreign) fn read(file: &str, bytes: &[u8], options: &LoadOptions) -> Result<Import> {
     let (mut import, columns) = (Import::default(), options.columns.as_ref());
@@ -45,6 +46,7 @@ fn add_tasks(
     options: &LoadOptions,
     import: &mut Import,
 ) -> Result<()> {
+    grid.check_size(MOST_MEBIBYTES)?;
     let opening = match &options.columns {
         Some(Columns(given)) => Opening::given(grid, file, given, import)?,
         None => Opening::from_header(
