@@ -16,6 +16,12 @@ use crate::text::names::listed;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Caveat(pub(super) Topic, pub(super) Effect, pub(super) &'static str);
 
+pub(super) const EDF: Caveat = Caveat(
+    Topic::Scheduler,
+    Effect::ReplacesEdf,
+    "fixed priorities, as `check` shows them, take the place of EDF",
+);
+
 /// Something that was read in one way, and can be read in others.
 pub(super) struct Doubt {
     /// How it was read, and which option settles it.

@@ -27,6 +27,11 @@ pub(super) fn words(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// In lower case.
+pub(super) fn letters_and_digits(text: &str) -> String {
+    text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
+}
+
 /// Whether it speaks of something that delays a job and that a period and a budget do not cover.
 pub(super) fn names_mechanism(text: &str) -> bool {
     let words = words(text);

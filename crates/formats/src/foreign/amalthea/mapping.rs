@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hardware::{Core, is_accelerator};
 use super::model::{Model, kind_of, name_of};
-use crate::foreign::import::Caveat;
+use crate::foreign::import::{Caveat, EDF};
 use crate::foreign::task::Rank;
 use crate::text::xml::{Element, child, children, members};
 
@@ -17,11 +17,6 @@ const SCHEDULER: Caveat = Caveat(
     Topic::Scheduler,
     Effect::Flattering,
     "fixed priorities, as `check` shows them, take the place of a scheduler that has none",
-);
-const EDF: Caveat = Caveat(
-    Topic::Scheduler,
-    Effect::ReplacesEdf,
-    "fixed priorities, as `check` shows them, take the place of EDF",
 );
 const RIVALS: Caveat = Caveat(
     Topic::Scheduler,

@@ -7,7 +7,7 @@ use super::heading::Heading;
 use super::notes::{self, is_blank, yes_or_no};
 use super::role::Role;
 use crate::draft::grades::Grade;
-use crate::foreign::prose::words;
+use crate::foreign::prose::{letters_and_digits, words};
 use crate::foreign::task::Preemption;
 use crate::sheet::grid::Row;
 use crate::sheet::numbers::is_number;
@@ -48,7 +48,7 @@ pub(super) fn names_policy(cell: &str) -> bool {
 
 /// What a cell says of preemption in words, in OSEK's too.
 pub(super) fn preemption_named(cell: &str) -> Option<Preemption> {
-    let word = words(notes::split(cell).0).concat();
+    let word = letters_and_digits(notes::split(cell).0);
     [
         ("preemptive preemptible preemptable full fully fullypreemptive", Preemption::Full),
         ("cooperative coop limited deferred partial", Preemption::Cooperative),
@@ -74,6 +74,11 @@ impl<'g> Layout<'g> {
 
     pub(super) fn cell<'r>(&self, row: Row<'r>, role: Role) -> &'r str {
         self.column(role).map_or("", |column| row.cell(column))
+    }
+
+    /// The cells of the role's column that say anything.
+    pub(super) fn cells<'r>(&self, rows: &[Row<'r>], role: Role) -> impl Iterator<Item = &'r str> + Clone {
+        self.column(role).into_iter().flat_map(|column| filled(rows, column))
     }
 
     /// Whether the row has a number where a period belongs, and where a budget does.

@@ -2,7 +2,7 @@
 
 use modeshift_trusted::model::Quantity;
 
-use super::layout::{Layout, filled};
+use super::layout::Layout;
 use super::role::Role;
 use crate::draft::grades::Grade;
 use crate::sheet::grid::Row;
@@ -22,7 +22,7 @@ impl NamedLevels {
             .filter_map(|(column, it)| Some((it.level_label.as_deref()?, column)));
         let labelled: Vec<(&str, usize)> = labelled.collect();
         let criticality = layout.column(Role::Criticality);
-        let mut cells: Vec<&str> = criticality.into_iter().flat_map(|column| filled(rows, column)).collect();
+        let mut cells: Vec<&str> = layout.cells(rows, Role::Criticality).collect();
         cells.sort_unstable();
         cells.dedup();
         let levels = graded(layout, &labelled, criticality, &cells)

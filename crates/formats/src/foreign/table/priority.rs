@@ -3,22 +3,17 @@
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::{Effect, Quantity, Topic};
 
-use super::layout::{Layout, filled, names_interrupt, names_policy};
+use super::layout::{Layout, names_interrupt, names_policy};
 use super::notes::{self, is_blank};
 use super::role::{RISING_SYSTEMS, Role};
 use super::surroundings::remarks;
-use crate::foreign::import::{Caveat, Import};
-use crate::foreign::prose::words;
+use crate::foreign::import::{Caveat, EDF, Import};
+use crate::foreign::prose::{letters_and_digits, words};
 use crate::foreign::task::{Band, Rank};
 use crate::options::{LoadOptions, PriorityOrder};
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::words::has;
 
-const EDF: Caveat = Caveat(
-    Topic::Scheduler,
-    Effect::ReplacesEdf,
-    "fixed priorities, as `check` shows them, take the place of EDF",
-);
 const OTHER_POLICY: Caveat = Caveat(
     Topic::Scheduler,
     Effect::Flattering,
@@ -42,7 +37,7 @@ pub(super) struct Priorities<'t> {
 }
 
 fn rank_of_word(cell: &str) -> Option<i64> {
-    let word = words(notes::split(cell).0).concat();
+    let word = letters_and_digits(notes::split(cell).0);
     (1..)
         .zip(RANKS)
         .find(|(_, known)| has(known, word.trim_start_matches("ospriority")))
@@ -80,7 +75,7 @@ impl<'t> Priorities<'t> {
         import: &mut Import,
     ) -> Priorities<'t> {
         let column = layout.column(Role::Priority);
-        let cells = column.into_iter().flat_map(|column| filled(rows, column));
+        let cells = layout.cells(rows, Role::Priority);
         let has_words = cells.clone().any(|cell| rank_of_word(cell).is_some());
         let heading = column.map_or("", |column| &layout.headings[column].text);
         let of_cell = |cell: &str| match notes::split(cell) {
@@ -90,9 +85,8 @@ impl<'t> Priorities<'t> {
         let of_remark = |remark: String| {
             column.filter(|_| remark.to_lowercase().contains("prio")).and_then(|_| direction(&remark))
         };
-        let is_posix = layout.column(Role::Policy).is_some_and(|column| {
-            filled(rows, column).any(|cell| names_policy(cell) || has("FIFO RR", cell))
-        });
+        let is_posix =
+            layout.cells(rows, Role::Policy).any(|cell| names_policy(cell) || has("FIFO RR", cell));
         let stated = direction(heading)
             .or_else(|| cells.clone().find_map(of_cell))
             .or_else(|| remarks(grid, layout).find_map(of_remark))
@@ -120,7 +114,7 @@ impl<'t> Priorities<'t> {
         let (band, rank) = self.stated(row)?;
         let policy = self.layout.cell(row, Role::Policy);
         let or = |implied: Rank| if rank == Rank::Missing { implied } else { rank };
-        Ok(match words(policy).concat().trim_start_matches("sched") {
+        Ok(match letters_and_digits(policy).trim_start_matches("sched") {
             _ if is_blank(policy) || band != Band::RealTime => (band, rank, None),
             "fp" | "fpp" | "fps" | "fixedpriority" | "fixedprioritypreemptive" | "priority" => {
                 (band, rank, None)

@@ -7,11 +7,12 @@ use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::Quantity;
 use rustc_hash::FxHashMap;
 
-use super::layout::{filled, preemption_named};
+use super::layout::preemption_named;
 use super::notes::{self, is_blank, yes_or_no};
 use super::role::Role;
 use super::times::Times;
 use crate::foreign::import::check_section_count;
+use crate::foreign::prose::letters_and_digits;
 use crate::foreign::task::{Hold, Preemption};
 use crate::sheet::grid::Row;
 use crate::sheet::words::has;
@@ -37,8 +38,7 @@ pub(super) struct Sharing<'t> {
 
 impl<'t> Sharing<'t> {
     pub(super) fn new(times: &'t Times<'t>, rows: &[Row<'_>]) -> Sharing<'t> {
-        let marks: Vec<&str> =
-            times.layout.column(Role::Preemptive).into_iter().flat_map(|it| filled(rows, it)).collect();
+        let marks: Vec<&str> = times.layout.cells(rows, Role::Preemptive).collect();
         let blank_is_no = !marks.is_empty() && marks.iter().all(|mark| yes_or_no(mark) == Some(true));
         Sharing {
             times,
@@ -200,10 +200,6 @@ impl<'t> Sharing<'t> {
             .then(|| self.locks.entry(letters_and_digits(name)).or_insert(name.to_owned()).clone());
         Ok((name, length, count))
     }
-}
-
-fn letters_and_digits(text: &str) -> String {
-    text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
 /// A comma between digits is a decimal mark.

@@ -44,14 +44,10 @@ pub(super) fn note_remarks(grid: &Grid, layout: &Layout<'_>, rows: &[Row<'_>], i
     let (telling, idle): (Vec<&str>, Vec<&str>) = cells.partition(|cell| names_mechanism(cell));
     import.unread(Effect::Harmless, "notes", &Vec::from_iter(headings.chain(idle)));
 
-    let names = layout.column(Role::Name).into_iter().flat_map(|column| filled(rows, column));
+    let names = layout.cells(rows, Role::Name);
     let on_names = names
         .filter(|name| notes::split(name).1.is_some_and(|note| names_mechanism(note) || is_multiple(note)));
-    let kinds = layout
-        .column(Role::Kind)
-        .into_iter()
-        .flat_map(|column| filled(rows, column))
-        .filter(|kind| names_mechanism(kind));
+    let kinds = layout.cells(rows, Role::Kind).filter(|kind| names_mechanism(kind));
     let trailing = rows
         .iter()
         .flat_map(|row| row.cells().skip(layout.headings.len()))

@@ -38,6 +38,7 @@ const HIGH_CPU: Caveat = Caveat(
 );
 const NO_LOCK: &str =
     "a critical section that names no lock is not preempted, and waits for no other processor";
+
 pub(super) struct Tasks<'t> {
     times: &'t Times<'t>,
     layout: &'t Layout<'t>,

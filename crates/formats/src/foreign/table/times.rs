@@ -7,7 +7,7 @@ use super::layout::{Layout, filled};
 use super::notes::{self, is_blank};
 use super::role::Role;
 use crate::foreign::import::{Doubt, Import};
-use crate::foreign::prose::words;
+use crate::foreign::prose::letters_and_digits;
 use crate::options::LoadOptions;
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::Numbers;
@@ -211,7 +211,7 @@ impl<'t> Times<'t> {
 
     pub(super) fn of(&self, row: Row<'_>, role: Role) -> Result<Option<Quantity>> {
         let is_implicit =
-            |cell: &str| has("t dt period implicit sameasperiod equaltoperiod", &words(cell).concat());
+            |cell: &str| has("t dt period implicit sameasperiod equaltoperiod", &letters_and_digits(cell));
         let column = self
             .layout
             .column(role)

@@ -2,7 +2,6 @@
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
 use modeshift_trusted::model::{Effect, Quantity, Unit};
-
 use rustc_hash::FxHashSet;
 
 use super::header::COLUMNS_HELP;
