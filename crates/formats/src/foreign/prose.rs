@@ -16,8 +16,8 @@ const PHRASES: [[&str; 2]; 7] = [
     ["sched", "other deadline batch"],
     ["wait waits", "for on"],
 ];
-/// A mechanism shortly after one of these does not exist, or is paid for.
-const DENIALS: &str = "no non without zero includes include including incl";
+/// A mechanism shortly after one of these in the same clause does not exist, or is paid for.
+const DENIALS: &str = "no without zero includes include including incl";
 const DENIAL_REACH: usize = 3;
 
 pub(super) fn words(text: &str) -> Vec<String> {
@@ -34,7 +34,11 @@ pub(super) fn letters_and_digits(text: &str) -> String {
 
 /// Whether it speaks of something that delays a job and that a period and a budget do not cover.
 pub(super) fn names_mechanism(text: &str) -> bool {
-    let words = words(text);
+    text.split([',', ';', '.']).flat_map(|part| part.split(" but ")).any(clause_names_mechanism)
+}
+
+fn clause_names_mechanism(clause: &str) -> bool {
+    let words = words(clause);
     let is_phrase = |at: usize| {
         let next = words.get(at + 1).map_or("", String::as_str);
         PHRASES

@@ -167,3 +167,31 @@ fn so_is_a_comment_on_a_cell() {
         table(bytes).tells(&["flattering unread : these remarks were not read, and are taken not to matter: `12 ms at worst`"]).is(&["a 10/10 2"]);
     }
 }
+
+#[test]
+fn a_denial_ends_with_its_clause() {
+    for remark in ["No jitter; non-preemptive", "No locks but jitter", "non-critical tasks twice"] {
+        table(format!("# {remark}\n{TASKS}")).tells(&["flattering unread"]);
+    }
+}
+
+#[test]
+fn a_burst_beside_a_budget_is_no_smaller_budget() {
+    with_column("Burst", ["2", "3"]).tells(&["flattering unread"]);
+}
+
+#[test]
+fn only_a_remark_about_numbers_turns_the_priorities() {
+    let under = |remark: &str, [a, b]: [u8; 2]| {
+        table(format!("# {remark}\nTask,T_ms,C_ms,Prio\na,10,2,{a}\nb,100,30,{b}"))
+    };
+    let order = ["a 10ms/10ms 2ms #1", "b 100ms/100ms 30ms #2"];
+    under("highest priority first", [1, 2]).tells(&[]).is(&order);
+    under("5 is the highest priority", [5, 2]).tells(&[]).is(&order);
+}
+
+#[test]
+fn a_priority_has_the_thousands_of_its_table() {
+    table("Task\tT_ms\tC_ms\tPrio\na\t10\t2.5\t999\nb\t100\t30\t1,000")
+        .is(&["a 10ms/10ms 2.5ms #999", "b 100ms/100ms 30ms #1000"]);
+}

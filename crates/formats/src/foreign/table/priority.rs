@@ -1,12 +1,13 @@
 //! The cells that say which task runs first: priorities, policies and the kind of a task.
 
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::{Effect, Quantity, Topic};
+use modeshift_trusted::model::{Effect, Topic};
 
-use super::layout::{Layout, names_interrupt, names_policy};
+use super::layout::{names_interrupt, names_policy};
 use super::notes::{self, is_blank};
 use super::role::{RISING_SYSTEMS, Role};
 use super::surroundings::remarks;
+use super::times::Times;
 use crate::foreign::import::{Caveat, EDF, Import};
 use crate::foreign::prose::{letters_and_digits, words};
 use crate::foreign::task::{Band, Rank};
@@ -31,7 +32,7 @@ const RANKS: [&str; 7] = [
 ];
 
 pub(super) struct Priorities<'t> {
-    layout: &'t Layout<'t>,
+    times: &'t Times<'t>,
     has_words: bool,
     is_rising: bool,
 }
@@ -46,7 +47,8 @@ fn rank_of_word(cell: &str) -> Option<i64> {
 
 /// As in `1 = highest`, `high: 5`, `larger is more urgent`, `low to high` and `FreeRTOS`.
 fn direction(text: &str) -> Option<PriorityOrder> {
-    let words = words(text);
+    let mut words = words(text);
+    words.retain(|word| !has("is the means", word));
     let is_low = |word: &str| has("lower lowest low smaller smallest idle less least", word);
     let is_end = |word: &str| {
         is_low(word) || has("higher highest high larger largest bigger greater more most first top", word)
@@ -69,11 +71,12 @@ impl<'t> Priorities<'t> {
     /// Tells `import` which way they run, by the heading, a note in a cell or a remark.
     pub(super) fn new(
         grid: &Grid,
-        layout: &'t Layout<'t>,
+        times: &'t Times<'t>,
         rows: &[Row<'_>],
         options: &LoadOptions,
         import: &mut Import,
     ) -> Priorities<'t> {
+        let layout = times.layout;
         let column = layout.column(Role::Priority);
         let cells = layout.cells(rows, Role::Priority);
         let has_words = cells.clone().any(|cell| rank_of_word(cell).is_some());
@@ -83,7 +86,12 @@ impl<'t> Priorities<'t> {
             (_, note) => note.and_then(|_| direction(cell)),
         };
         let of_remark = |remark: String| {
-            column.filter(|_| remark.to_lowercase().contains("prio")).and_then(|_| direction(&remark))
+            // `Highest priority first` says nothing of numbers.
+            let text = remark.to_lowercase();
+            let is_about_numbers = text.contains(|c: char| c.is_ascii_digit())
+                || ["number", "value"].iter().any(|word| text.contains(word));
+            let has_direction = is_about_numbers || words(&text).iter().any(|word| has(RISING_SYSTEMS, word));
+            column.filter(|_| text.contains("prio") && has_direction).and_then(|_| direction(&remark))
         };
         let is_posix =
             layout.cells(rows, Role::Policy).any(|cell| names_policy(cell) || has("FIFO RR", cell));
@@ -107,12 +115,12 @@ impl<'t> Priorities<'t> {
         }
         let is_rising =
             options.priority_order.unwrap_or(import.priority_order) == PriorityOrder::LargerIsHigher;
-        Priorities { layout, has_words, is_rising }
+        Priorities { times, has_words, is_rising }
     }
 
     pub(super) fn of(&self, row: Row<'_>) -> Result<(Band, Rank, Option<Caveat>)> {
         let (band, rank) = self.stated(row)?;
-        let policy = self.layout.cell(row, Role::Policy);
+        let policy = self.times.layout.cell(row, Role::Policy);
         let or = |implied: Rank| if rank == Rank::Missing { implied } else { rank };
         Ok(match letters_and_digits(policy).trim_start_matches("sched") {
             _ if is_blank(policy) || band != Band::RealTime => (band, rank, None),
@@ -130,8 +138,8 @@ impl<'t> Priorities<'t> {
     }
 
     fn stated(&self, row: Row<'_>) -> Result<(Band, Rank)> {
-        let cell = self.layout.cell(row, Role::Priority);
-        let is_interrupt = names_interrupt(self.layout.cell(row, Role::Kind));
+        let cell = self.times.layout.cell(row, Role::Priority);
+        let is_interrupt = names_interrupt(self.times.layout.cell(row, Role::Kind));
         let band = if is_interrupt { Band::Interrupt } else { Band::RealTime };
         let refusal = |cause: &str| {
             Diagnostic::new(format!("its priority {} {cause}", quoted(cell)))
@@ -143,21 +151,19 @@ impl<'t> Priorities<'t> {
             _ if is_blank(cell) => (band, Rank::Missing),
             Some(rank) => (band, Rank::Stated(if self.is_rising { -rank } else { rank })),
             None if self.has_words => return Err(refusal("is not a word like the others")),
-            None => (band, Rank::Stated(number(cell).ok_or_else(|| refusal("is not a whole number"))?)),
+            None => (
+                band,
+                Rank::Stated(number(self.times, cell).ok_or_else(|| refusal("is not a whole number"))?),
+            ),
         })
     }
 }
 
 /// As in `3`, `3 (high)`, `P3` and `tskIDLE_PRIORITY + 3`.
-fn number(cell: &str) -> Option<i64> {
-    let (bare, note) = notes::split(cell);
-    let bare = match bare.strip_prefix("tskIDLE_PRIORITY") {
+fn number(times: &Times<'_>, cell: &str) -> Option<i64> {
+    times.whole(match cell.strip_prefix("tskIDLE_PRIORITY") {
         Some("") => "0",
         Some(above) => above.trim_start().strip_prefix('+')?.trim_start(),
-        None => bare.trim_start_matches(['P', 'p']),
-    };
-    let number = Quantity::signed_integer(&bare.replace('\u{2212}', "-").replace(",0", ".0"))?;
-    i64::try_from(number)
-        .ok()
-        .filter(|_| note.is_none_or(|note| !note.contains(|c: char| c.is_ascii_digit())))
+        None => cell.trim_start_matches(['P', 'p']),
+    })
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use modeshift_kernel::MAX_TASKS;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted};
-use modeshift_trusted::model::{Effect, Quantity, Topic};
+use modeshift_trusted::model::{Effect, Topic};
 use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
@@ -61,7 +61,7 @@ impl<'t> Tasks<'t> {
         import: &mut Import,
     ) -> Tasks<'t> {
         let (layout, mut name_words) = (times.layout, FxHashMap::default());
-        let priorities = Priorities::new(grid, layout, rows, options, import);
+        let priorities = Priorities::new(grid, times, rows, options, import);
         for word in rows.iter().flat_map(|&row| BTreeSet::from_iter(words(layout.cell(row, Role::Name)))) {
             *name_words.entry(word).or_default() += 1;
         }
@@ -179,11 +179,8 @@ impl<'t> Tasks<'t> {
         let Some(column) = self.layout.column(role).filter(|&column| !is_blank(row.cell(column))) else {
             return Ok(None);
         };
-        let (cell, (bare, note)) = (row.cell(column), notes::split(row.cell(column)));
-        let bare =
-            if note.is_some_and(|note| note.contains(|c: char| c.is_ascii_digit())) { cell } else { bare };
-        let number = self.times.numbers.plain(bare).ok().and_then(|number| Quantity::signed_integer(&number));
-        number.and_then(|number| T::try_from(number).ok()).map(Some).ok_or_else(|| {
+        let cell = row.cell(column);
+        self.times.whole(cell).map(Some).ok_or_else(|| {
             Diagnostic::new(format!("{} is not a whole number", quoted(cell)))
                 .with_help("write one, or skip the column with `--columns`")
                 .within(quoted(&self.layout.headings[column].text))

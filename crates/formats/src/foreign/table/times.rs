@@ -125,6 +125,14 @@ impl<'t> Times<'t> {
         import.system.unit = self.unit;
     }
 
+    /// A whole number, perhaps with a note that has no number of its own.
+    pub(super) fn whole<T: TryFrom<i128>>(&self, cell: &str) -> Option<T> {
+        let (bare, note) = notes::split(cell);
+        let bare =
+            if note.is_some_and(|note| note.contains(|c: char| c.is_ascii_digit())) { cell } else { bare };
+        T::try_from(Quantity::signed_integer(&self.numbers.plain(bare).ok()?)?).ok()
+    }
+
     /// For comparing times.
     pub(super) fn size(&self, time: Quantity) -> f64 {
         time.or_unit(self.unit).roughly()

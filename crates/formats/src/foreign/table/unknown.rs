@@ -116,7 +116,8 @@ fn is_known_harmless(times: &Times<'_>, rows: &[Row<'_>], column: usize) -> bool
     let is_work = heading.mentions("wcet c execution exec runtime budget bcet acet");
     let only = |lists: &[&str]| heading.words.iter().all(|word| lists.iter().any(|list| has(list, word)));
     let is_statistic = heading.mentions(STATISTICS) && (is_work || only(&[STATISTICS, "time"]));
-    if own_role.is_some_and(Role::is_budget) || is_statistic {
+    // Beside a budget, a `Burst` counts jobs.
+    if (own_role.is_some_and(Role::is_budget) && !heading.mentions("burst")) || is_statistic {
         return rows.iter().all(|&row| is_within_budget(times, row, column));
     }
     let is_share = own_role == Some(Role::Utilisation)
