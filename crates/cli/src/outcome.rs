@@ -3,8 +3,8 @@
 use std::io;
 use std::process::ExitCode;
 
-use modeshift_core::Diagnostic;
 use modeshift_core::analysis::Analysis;
+use modeshift_core::{Diagnostic, Refusal};
 
 use crate::terminal;
 
@@ -51,7 +51,6 @@ impl From<Status> for ExitCode {
 pub enum Failure {
     Input(Diagnostic),
     /// The work needs a system that is shown schedulable, and `check` would end with this status.
-    #[cfg(target_os = "linux")]
     Unschedulable(Diagnostic, Status),
     /// Standard output could not be written.
     Output(io::Error),
@@ -63,7 +62,6 @@ impl Failure {
     pub fn placed(self, place: impl FnOnce(Diagnostic) -> Diagnostic) -> Failure {
         match self {
             Failure::Input(diagnostic) => Failure::Input(place(diagnostic)),
-            #[cfg(target_os = "linux")]
             Failure::Unschedulable(diagnostic, status) => Failure::Unschedulable(place(diagnostic), status),
             Failure::Output(_) => self,
         }
@@ -77,7 +75,6 @@ impl Failure {
             }
             Failure::Output(error) => terminal::error(format_args!("cannot write the output: {error}")),
             Failure::Input(diagnostic) => terminal::error(diagnostic),
-            #[cfg(target_os = "linux")]
             Failure::Unschedulable(diagnostic, status) => {
                 terminal::error(diagnostic);
                 return status;
@@ -90,6 +87,16 @@ impl Failure {
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Failure {
         Failure::Input(diagnostic)
+    }
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Failure {
+        match refusal {
+            Refusal::Unschedulable(reason) => Failure::Unschedulable(reason, Status::Failed),
+            Refusal::Undecided(reason) => Failure::Unschedulable(reason, Status::Undecided),
+            other => Failure::Input(other.into()),
+        }
     }
 }
 

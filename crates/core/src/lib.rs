@@ -24,6 +24,7 @@ pub mod campaign;
 pub mod compare;
 pub mod examples;
 pub mod experiment;
+pub mod export;
 pub mod generate;
 pub mod options;
 pub mod picture;
@@ -46,6 +47,6 @@ pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
 pub use modeshift_trusted::{
-    ClusterPlan, Diagnostic, Interrupt, Plan, Planner, Result, WCRT_WARNING, analyse_for, analysis, model,
-    printable, simulate, validate_protocol, verify,
+    ClusterPlan, Diagnostic, Interrupt, Plan, Planner, Refusal, Result, WCRT_WARNING, analyse_for, analysis,
+    model, printable, simulate, target, validate_protocol, verify,
 };

@@ -11,7 +11,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     #[inline(never)]
     pub(crate) fn clear_frontier(&self) -> usize {
         let state = &self.state;
-        let end = state.backlogged.first().unwrap_or(self.table.len());
+        let end = state.backlogged.first().unwrap_or(self.slots.len());
         let (mut room, jobs) = if self.has_sections {
             (self.processors, &state.pending)
         } else {

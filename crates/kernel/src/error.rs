@@ -42,6 +42,8 @@ pub enum KernelError {
     CannotEnter,
     /// The job is inside no section.
     NotInSection,
+    /// The [table](crate::Table) is not as it was exported.
+    BadTable,
 }
 
 impl fmt::Display for KernelError {
@@ -84,6 +86,7 @@ impl fmt::Display for KernelError {
             }
             Self::CannotEnter => "only a running job can enter a section, and sections do not nest",
             Self::NotInSection => "the job is inside no section",
+            Self::BadTable => "the table is not as it was exported",
         })
     }
 }

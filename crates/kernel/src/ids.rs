@@ -52,6 +52,7 @@ pub struct Level(u8);
 impl Level {
     /// Level 1, in which every task is enabled.
     pub const LOWEST: Level = Level(1);
+    pub(crate) const HIGHEST: Level = Level(MAX_LEVELS as u8);
 
     /// The level with this number, if it is in range.
     pub const fn new(number: usize) -> Option<Level> {

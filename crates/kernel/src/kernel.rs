@@ -1,13 +1,16 @@
 //! The kernel's state. The other modules each add one rule to it.
 
+use core::borrow::Borrow;
+
 use crate::alarms::AlarmCell;
 use crate::bit_set::BitSet;
 use crate::rem_jobs::RemJobs;
 use crate::resume::Resume;
+use crate::rows::{Packed, Rows};
 use crate::sequence::Node;
 use crate::{
-    Ceiling, KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, TaskEntry, TaskId, Ticks,
-    Time, Trigger,
+    Ceiling, KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, Table, TaskEntry, TaskId,
+    Ticks, Time, Trigger,
 };
 
 /// The kernel's memory for one task. The driver provides it, so the kernel never allocates.
@@ -68,7 +71,7 @@ impl Slot {
 /// changes in it, and not the number of tasks or processors.
 #[derive(Debug)]
 pub struct Kernel<'a, const WORDS: usize = 1> {
-    pub(crate) table: &'a [TaskEntry],
+    pub(crate) table: Rows<'a>,
     pub(crate) slots: &'a mut [Slot],
     pub(crate) processors: usize,
     pub(crate) protocol: Protocol,
@@ -158,20 +161,43 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         processors: usize,
         protocol: Protocol,
     ) -> Result<Self, KernelError> {
+        let entry = |task: usize| Ok(&table[task]);
+        Kernel::with_rows(Rows::Entries(table), table.len(), entry, slots, processors, protocol)
+    }
+
+    /// The same for an exported table, which brings its processors and its protocol. It is refused if it was edited.
+    pub fn from_table(table: &Table<'a>, slots: &'a mut [Slot]) -> Result<Self, KernelError> {
+        if table.checksum != table.computed_checksum() {
+            return Err(KernelError::BadTable);
+        }
+        let (rows, entry) = (Rows::Packed(Packed::of(table)), |task| table.entry(TaskId::new(task)));
+        Kernel::with_rows(rows, table.rows.len(), entry, slots, table.processors, table.protocol)
+    }
+
+    fn with_rows<E: Borrow<TaskEntry>>(
+        table: Rows<'a>,
+        tasks: usize,
+        entry: impl Fn(usize) -> Result<E, KernelError>,
+        slots: &'a mut [Slot],
+        processors: usize,
+        protocol: Protocol,
+    ) -> Result<Self, KernelError> {
         const { assert!(WORDS >= 1 && WORDS <= 64, "a kernel has 1 to 64 words") };
         protocol.validate()?;
         if !(1..=MAX_PROCESSORS).contains(&processors) {
             return Err(KernelError::ProcessorCount);
         }
-        if table.is_empty() || table.len() > slots.len().min(64 * WORDS) {
+        if !(1..=slots.len().min(64 * WORDS)).contains(&tasks) {
             return Err(KernelError::TableSize);
         }
-        let mut enabled_in = [BitSet::EMPTY; MAX_LEVELS];
-        let mut limited = BitSet::EMPTY;
-        let mut top = Level::LOWEST;
-        for (task, entry) in table.iter().enumerate() {
+        let (mut enabled_in, mut limited) = ([BitSet::EMPTY; MAX_LEVELS], BitSet::EMPTY);
+        let (mut top, mut has_sections) = (Level::LOWEST, false);
+        for task in 0..tasks {
+            let entry = entry(task)?;
+            let entry: &TaskEntry = entry.borrow();
             entry.validate(protocol)?;
             top = top.max(entry.criticality());
+            has_sections |= entry.has_sections();
             for level in entry.criticality().and_below() {
                 enabled_in[level.index()].insert(task);
                 if protocol.trigger == Trigger::Window && entry.window_limit(level) != Ticks::FOREVER {
@@ -179,19 +205,14 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
                 }
             }
         }
-        let slots = &mut slots[..table.len()];
+        let (slots, state) = (&mut slots[..tasks], State::new(processors));
         slots.fill(Slot::EMPTY);
-        Ok(Kernel {
-            table,
-            slots,
-            processors,
-            protocol,
-            top,
-            has_sections: table.iter().any(TaskEntry::has_sections),
-            enabled_in,
-            limited,
-            state: State::new(processors),
-        })
+        Ok(Kernel { table, slots, processors, protocol, top, has_sections, enabled_in, limited, state })
+    }
+
+    /// The task's budget at its own criticality. Stopping a job that exceeds it is the driver's duty.
+    pub fn largest_budget(&self, task: TaskId) -> Option<Ticks> {
+        (task.index() < self.slots.len()).then(|| self.table.largest_budget(task.index()))
     }
 
     /// The current mode.
@@ -202,13 +223,13 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
 
     /// Whether the task's criticality is at least the current mode.
     pub fn is_enabled(&self, task: TaskId) -> bool {
-        task.index() < self.table.len() && self.enabled().contains(task.index())
+        task.index() < self.slots.len() && self.enabled().contains(task.index())
     }
 
     /// Whether a release of the task would be taken now, as a job or a rem-job, and not [skipped](crate::Admission).
     #[inline]
     pub fn admits(&self, task: TaskId) -> bool {
-        let is_known = task.index() < self.table.len();
+        let is_known = task.index() < self.slots.len();
         (self.is_enabled(task) || (is_known && self.protocol.rem_jobs.is_asynchronous()))
             && !self.has_rem_job(task)
             && !self.state.lingering.contains(task.index())
@@ -237,6 +258,6 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     }
 
     pub(crate) fn absolute_deadline(&self, task: usize) -> Time {
-        self.slots[task].release + self.table[task].deadline()
+        self.slots[task].release + self.table.deadline(task)
     }
 }

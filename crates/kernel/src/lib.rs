@@ -2,7 +2,8 @@
 //!
 //! The kernel is a state machine without a clock, I/O or allocation. A *driver* tells it what happened and
 //! it answers what runs where, and when it must be called next. The simulator, the verifier and the Linux
-//! runtime are three drivers of this code, so what is verified is what runs.
+//! runtime are three drivers of this code, so what is verified is what runs. Firmware is another: it
+//! [starts the kernel](Kernel::from_table) from a [`Table`] that `modeshift export` wrote.
 //!
 //! One instant has a fixed order, and the types enforce it: [`Kernel::begin`], any number of
 //! [`Completions::complete`], [`Completions::settle`] (raise, then resume), any number of
@@ -43,10 +44,12 @@ mod ids;
 mod instant;
 mod kernel;
 mod named;
+mod packed;
 mod protocol;
 mod raise;
 mod rem_jobs;
 mod resume;
+mod rows;
 mod section;
 mod sequence;
 mod snapshot;
@@ -61,6 +64,7 @@ pub use ids::{Level, MAX_LEVELS, MAX_PROCESSORS, MAX_TASKS, ProcessorId, TaskId}
 pub use instant::{Completions, Releases};
 pub use kernel::{Kernel, Slot};
 pub use named::Named;
+pub use packed::{Column, NO_LOCK, Table, TableRow, TableSection};
 pub use protocol::{Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Trigger};
 pub use section::Ceiling;
 pub use snapshot::{JobState, ModeState, TaskState};

@@ -87,8 +87,9 @@ pub struct Protocol {
 
 impl Protocol {
     /// A protocol with the default rem-job order and resume target.
-    pub fn new(trigger: Trigger, rem_jobs: RemJobPolicy, resume: ResumePolicy) -> Protocol {
-        Protocol { trigger, rem_jobs, resume, ..Protocol::default() }
+    pub const fn new(trigger: Trigger, rem_jobs: RemJobPolicy, resume: ResumePolicy) -> Protocol {
+        let (rem_order, resume_to) = (RemOrder::Deadline, ResumeTarget::Lowest);
+        Protocol { trigger, rem_jobs, rem_order, resume, resume_to, resume_on_request: false }
     }
 
     /// Whether the guarantee holds under this protocol for a system that the analysis accepts.

@@ -46,12 +46,13 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
 
     /// Smaller runs first.
     fn rem_job_rank(&self, task: usize) -> (u64, u64, usize) {
-        let entry = &self.table[task];
         let deadline = self.absolute_deadline(task).0;
         match self.protocol.rem_order {
             RemOrder::Deadline => (0, deadline, task),
-            RemOrder::Criticality => ((MAX_LEVELS - entry.criticality().number()) as u64, deadline, task),
-            RemOrder::Remaining => (0, (entry.largest_budget() - self.executed_now(task)).0, task),
+            RemOrder::Criticality => {
+                ((MAX_LEVELS - self.table.criticality(task).number()) as u64, deadline, task)
+            }
+            RemOrder::Remaining => (0, (self.table.largest_budget(task) - self.executed_now(task)).0, task),
         }
     }
 

@@ -4,7 +4,7 @@
 //! later jobs meet only the target level's workload from above, provided that no job above exceeds the
 //! target's budget. Those budgets are therefore watched, and an overrun sends the cursor back.
 
-use crate::{Decision, Kernel, Level, ResumePolicy, ResumeTarget, TaskId, Time};
+use crate::{Column, Decision, Kernel, Level, ResumePolicy, ResumeTarget, TaskId, Time};
 
 /// A resume that is under way.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +66,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         if self.protocol.resume == ResumePolicy::Chain {
             let passes = |task: usize| {
                 self.state.completed.contains(task)
-                    && self.slots[task].response <= self.table[task].response_bound(target)
+                    && self.slots[task].response <= self.table.time(task, target, Column::ResponseBound)
             };
             return core::iter::successors(enabled.first_from(from), |&task| enabled.first_from(task + 1))
                 .find(|&task| !passes(task));
@@ -90,12 +90,11 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// Notes whether the task's job has yet to reach the target's budget, and returns when it will.
     #[inline]
     pub(crate) fn watch_for_resume(&mut self, task: usize) -> Time {
-        let entry = &self.table[task];
         let budget = self
             .state
             .resume
-            .filter(|resume| self.state.pending.contains(task) && entry.can_overrun(resume.target))
-            .map(|resume| entry.budget(resume.target))
+            .filter(|_| self.state.pending.contains(task))
+            .and_then(|resume| self.table.budget_to_overrun(task, resume.target))
             .filter(|&budget| self.executed_now(task) < budget);
         self.slots[task].watched = budget.is_some();
         budget.map_or(Time::NEVER, |budget| self.time_of_reaching(task, budget))
@@ -104,7 +103,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// Sends the cursor back if the task's job has just reached the target's budget unfinished.
     pub(crate) fn check_resume_watch(&mut self, task: usize, obey: &mut impl FnMut(Decision)) {
         let Some(Resume { target, cursor }) = self.state.resume else { return };
-        if self.slots[task].watched && self.executed_now(task) >= self.table[task].budget(target) {
+        if self.slots[task].watched && self.executed_now(task) >= self.table.budget(task, target) {
             let back_to = match self.protocol.resume {
                 ResumePolicy::Chain => self.enabled().first().unwrap_or(task),
                 _ => task,

@@ -68,7 +68,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
 
     pub(crate) fn check_ceiling(&self, task: usize, ceiling: Ceiling) -> Result<(), KernelError> {
         let lowest = if self.processors == 1 { task } else { 0 };
-        let is_allowed = self.table[task].has_sections() && ceiling.0.index() <= lowest;
+        let is_allowed = self.table.has_sections(task) && ceiling.0.index() <= lowest;
         if is_allowed { Ok(()) } else { Err(KernelError::BadSection) }
     }
 

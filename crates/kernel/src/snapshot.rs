@@ -90,7 +90,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         (self.state.mode, self.state.request) = (mode.mode, mode.request);
         let ago = |length: Ticks| now.0.checked_sub(length.0).map(Time).ok_or(KernelError::BadState);
         let mut unlisted = BitSet::<WORDS>::EMPTY;
-        for (task, saved) in (0..self.table.len()).zip(tasks) {
+        for (task, saved) in (0..self.slots.len()).zip(tasks) {
             let enabled = self.enabled().contains(task);
             match (saved.job, saved.stand_in) {
                 (Some(job), None) => {
@@ -111,7 +111,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         }
         for task in rem_jobs {
             let may_have_one = self.protocol.rem_jobs.is_asynchronous() || !self.is_enabled(task);
-            if task.index() >= self.table.len() || !unlisted.contains(task.index()) || !may_have_one {
+            if task.index() >= self.slots.len() || !unlisted.contains(task.index()) || !may_have_one {
                 return Err(KernelError::BadState);
             }
             unlisted.remove(task.index());

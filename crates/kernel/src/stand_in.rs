@@ -4,7 +4,7 @@
 //! Under `wcet` and `slack` a job and its stand-in together execute no more than the analysis charged for the
 //! job, so lower tasks cannot tell them from one long job. Under `wcrt` they can, which is why it is unsafe.
 
-use crate::{Decision, Kernel, RemJobPolicy, TaskId, Ticks, Time};
+use crate::{Column, Decision, Kernel, RemJobPolicy, TaskId, Ticks, Time};
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// After the raise: each job that completed at this instant leaves its stand-in.
@@ -12,12 +12,13 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
         let mut from = 0;
         while let Some(task) = self.state.completed.first_from_except(from, &self.state.pending) {
             from = task + 1;
-            let (entry, slot, mode) = (&self.table[task], &self.slots[task], self.state.mode);
+            let slot = &self.slots[task];
+            let time = |column| self.table.time(task, self.state.mode, column);
             let left = match self.protocol.rem_jobs {
                 RemJobPolicy::Drop | RemJobPolicy::Naive | RemJobPolicy::Background => Ticks::ZERO,
-                RemJobPolicy::Wcet => entry.budget(mode) - slot.executed,
-                RemJobPolicy::Slack => entry.stand_in_budget(mode) - slot.executed,
-                RemJobPolicy::Wcrt => entry.response_bound(mode) - slot.response,
+                RemJobPolicy::Wcet => time(Column::Budget) - slot.executed,
+                RemJobPolicy::Slack => time(Column::StandInBudget) - slot.executed,
+                RemJobPolicy::Wcrt => time(Column::ResponseBound) - slot.response,
             };
             if left > Ticks::ZERO && self.enabled().contains(task) {
                 self.add_stand_in(task, left);

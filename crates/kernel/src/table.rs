@@ -145,12 +145,6 @@ impl TaskEntry {
         if level < self.criticality() { self.window_limits[level.index()] } else { Ticks::FOREVER }
     }
 
-    /// Whether a job can use up the budget of `level` and still be unfinished.
-    #[inline]
-    pub(crate) fn can_overrun(&self, level: Level) -> bool {
-        self.budget(level) < self.largest_budget
-    }
-
     /// Refuses the row if its budgets are bad, or if it lacks what `protocol` reads. [`Kernel::new`](crate::Kernel::new)
     /// asks this of every row; ask it yourself to find the row at fault.
     pub fn validate(&self, protocol: Protocol) -> Result<(), KernelError> {

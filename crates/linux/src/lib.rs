@@ -40,7 +40,6 @@ mod measurements;
 mod offspring;
 mod preflight;
 mod queue;
-mod refusal;
 mod report;
 mod running;
 mod runtime;
@@ -63,7 +62,8 @@ pub use journal::{Journal, Step};
 pub use lock::{Guard, Lock};
 pub use modeshift_formats as formats;
 pub use modeshift_trusted as trusted;
-pub use refusal::Refusal;
+#[doc(inline)]
+pub use modeshift_trusted::Refusal;
 pub use report::{Ending, Fault, FaultKind, Report};
 pub use running::Running;
 pub use runtime::Runtime;

@@ -8,14 +8,13 @@ use std::time::Duration;
 
 use modeshift_trusted::diagnostic::quoted;
 use modeshift_trusted::simulate::{Observer, Scenario};
-use modeshift_trusted::{Diagnostic, Plan, Result};
+use modeshift_trusted::{Diagnostic, Plan, Refusal, Result};
 
 use crate::collector::Outlets;
 use crate::control::{Control, Releaser};
 use crate::job::{Body, Job};
 use crate::lock::Lock;
 use crate::preflight;
-use crate::refusal::Refusal;
 use crate::report::{Fault, Report};
 use crate::running::Running;
 use crate::session::Ready;

@@ -16,9 +16,11 @@ mod plan;
 mod planner;
 #[doc(hidden)]
 pub mod random;
+mod refusal;
 #[doc(hidden)]
 pub mod search;
 pub mod simulate;
+pub mod target;
 pub mod verify;
 
 pub use analysis::analyse_for;
@@ -32,3 +34,4 @@ pub use modeshift_kernel::{
 };
 pub use plan::{ClusterPlan, Plan, WCRT_WARNING, validate_protocol};
 pub use planner::Planner;
+pub use refusal::Refusal;

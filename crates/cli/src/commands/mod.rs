@@ -6,6 +6,7 @@ mod compare;
 mod completions;
 mod convert;
 mod example;
+mod export;
 mod generate;
 mod run;
 mod schema;
@@ -32,6 +33,8 @@ pub enum Command {
     Tune(tune::Tune),
     /// Write a system in another format
     Convert(convert::Convert),
+    /// Write the kernel's tables for firmware, as C or Rust
+    Export(export::Export),
     /// Print the JSON Schema of the system file
     Schema(schema::Schema),
     /// Print a bundled example file
@@ -57,6 +60,7 @@ impl Command {
             Command::Verify(command) => command.run(),
             Command::Tune(command) => command.run(),
             Command::Convert(command) => command.run(),
+            Command::Export(command) => command.run(),
             Command::Schema(command) => command.run(),
             Command::Example(command) => command.run(),
             Command::Completions(command) => command.run(),

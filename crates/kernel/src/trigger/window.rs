@@ -6,12 +6,12 @@
 //! windows before the releases and to open them after the dispatch.
 
 use super::Demand;
-use crate::{Kernel, RaiseCause, Ticks, Time};
+use crate::{Column, Kernel, RaiseCause, Ticks, Time};
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// The deadline of a job whose lateness would raise the mode.
     fn raising_deadline(&self, task: usize) -> Time {
-        let criticality = self.table[task].criticality();
+        let criticality = self.table.criticality(task);
         if self.state.pending.contains(task) && (self.state.mode..self.top).contains(&criticality) {
             self.absolute_deadline(task)
         } else {
@@ -26,7 +26,7 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
 
     pub(crate) fn window_alarm(&self, task: usize) -> Time {
         let limit = if self.state.open_windows.contains(task) {
-            self.slots[task].window_start + self.table[task].window_limit(self.state.mode)
+            self.slots[task].window_start + self.table.time(task, self.state.mode, Column::WindowLimit)
         } else {
             Time::NEVER
         };
@@ -34,13 +34,16 @@ impl<const WORDS: usize> Kernel<'_, WORDS> {
     }
 
     pub(crate) fn window_demand(&self, task: usize) -> Option<Demand> {
-        let entry = &self.table[task];
+        let own = self.table.criticality(task);
         let (exceeded, cause) = if self.raising_deadline(task) <= self.state.now {
-            (entry.criticality(), RaiseCause::Deadline)
+            (own, RaiseCause::Deadline)
         } else {
             let window = self.window(task)?;
-            let mut levels = self.state.mode.through(entry.criticality());
-            (levels.rfind(|&level| window >= entry.window_limit(level))?, RaiseCause::Window)
+            let mut levels = self.state.mode.through(own);
+            (
+                levels.rfind(|&level| window >= self.table.time(task, level, Column::WindowLimit))?,
+                RaiseCause::Window,
+            )
         };
         Some(Demand { level: exceeded.above()?, task, cause })
     }

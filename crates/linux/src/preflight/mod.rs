@@ -12,13 +12,12 @@ use std::fs::File;
 use std::path::Path;
 use std::time::Duration;
 
-use modeshift_trusted::{Diagnostic, Result};
+use modeshift_trusted::{Diagnostic, Refusal, Result};
 
 use self::cpus::Layout;
 use self::host::Host;
 use self::limits::Needs;
 use self::throttling::Load;
-use crate::refusal::Refusal;
 use crate::scale::Scale;
 use crate::settings::Settings;
 use crate::sys::clock::SECOND;

@@ -2,21 +2,14 @@
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::AnalysisOptions;
-use modeshift_trusted::model::{System, Timebase};
+use modeshift_trusted::model::{Loss, System, Timebase};
 use modeshift_trusted::{Diagnostic, Plan, Result};
 
 use crate::scale::Scale;
 
-/// The nanoseconds that the scheduler can take from one job of a task, and from each of its sections.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Loss {
-    pub(super) job: u64,
-    pub(super) sections: Vec<u64>,
-}
-
 #[derive(Clone)]
 pub(super) struct Basis {
-    /// Its execution times and lengths include the `losses`.
+    /// Its execution times and lengths include the `losses`, which are nanoseconds.
     pub(super) plan: Plan,
     scale: Scale,
     pub(super) losses: Vec<Loss>,
@@ -24,9 +17,7 @@ pub(super) struct Basis {
 
 impl Basis {
     pub(super) fn of(plan: &Plan, scale: Scale) -> Basis {
-        let tasks = plan.system().tasks().iter();
-        let losses = tasks.map(|task| Loss { job: 0, sections: vec![0; task.sections.len()] }).collect();
-        Basis { plan: plan.clone(), scale, losses }
+        Basis { plan: plan.clone(), scale, losses: plan.system().no_losses() }
     }
 
     pub(super) fn nanoseconds(&self, ticks: Ticks) -> u64 {
@@ -67,25 +58,7 @@ impl Basis {
 
     fn fine_system(&self, losses: &[Loss]) -> Result<System> {
         let timebase = Timebase::new(self.plan.system().timebase().unit(), None)?;
-        self.plan.analysis().prioritised(self.plan.system())?.edited(|spec| {
-            let refine = |time: &mut Ticks, loss: u64| *time = Ticks(self.nanoseconds(*time)) + Ticks(loss);
-            spec.timebase = timebase;
-            refine(&mut spec.overhead, 0);
-            for (task, loss) in spec.tasks.iter_mut().zip(losses) {
-                let times = [
-                    &mut task.period,
-                    &mut task.deadline,
-                    &mut task.offset,
-                    &mut task.jitter,
-                    &mut task.blocking,
-                ];
-                times.into_iter().chain(&mut task.overhead).for_each(|time| refine(time, 0));
-                task.wcet.iter_mut().for_each(|wcet| refine(wcet, loss.job));
-                task.sections
-                    .iter_mut()
-                    .zip(&loss.sections)
-                    .for_each(|(section, &loss)| refine(&mut section.length, loss));
-            }
-        })
+        let system = self.plan.analysis().prioritised(self.plan.system())?;
+        system.retimed(timebase, |time, _| Ticks(self.nanoseconds(time)))?.with_losses(losses)
     }
 }

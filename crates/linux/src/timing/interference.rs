@@ -4,10 +4,10 @@
 //! is. How much longer depends on its response bound, and that on the others' losses, so the two are raised in turn.
 
 use modeshift_trusted::diagnostic::quoted;
-use modeshift_trusted::model::Section;
+use modeshift_trusted::model::{Loss, Section};
 use modeshift_trusted::{Diagnostic, Result};
 
-use super::basis::{Basis, Loss};
+use super::basis::Basis;
 use crate::settings::{LONGEST_SLEEP, Settings};
 
 /// After so many analyses, deadlines stand for the bounds.

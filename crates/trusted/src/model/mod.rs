@@ -10,6 +10,7 @@ mod cluster_rules;
 mod job_details;
 mod jobs;
 mod quantity;
+mod retime;
 mod sections;
 mod sharing;
 mod spec;
@@ -23,6 +24,8 @@ pub use cluster::Cluster;
 pub use job_details::{JobDetails, JobSection};
 pub use jobs::{Job, JobList};
 pub use quantity::{Quantity, Unit};
+#[doc(hidden)]
+pub use retime::Loss;
 pub(crate) use sections::Stretch;
 pub use sharing::Lock;
 #[doc(hidden)]

@@ -11,13 +11,13 @@ use modeshift_core::picture::{Page, Verdict};
 use modeshift_core::report::{ModeChangeWriter, RunReport};
 use modeshift_core::simulate::{JobLog, Scenario};
 use modeshift_core::{Diagnostic, Plan, Ticks, Time};
-use modeshift_linux::{Ending, Refusal, Report, Runtime, SchedulerCpu};
+use modeshift_linux::{Ending, Report, Runtime, SchedulerCpu};
 use serde::Serialize;
 
 use super::{MachineArguments, Place, Run};
 use crate::arguments::pictures::{check_files, inputs};
 use crate::batch::for_each_system_on;
-use crate::outcome::{Failure, Outcome, Status};
+use crate::outcome::{Outcome, Status};
 use crate::output::{Output, OutputFile, despite_closed_pipe};
 use crate::signals::interrupt_on_signal;
 use crate::spinner::placed;
@@ -88,11 +88,7 @@ impl Run {
             )?;
             runtime = runtime.measure(CommittedAtEnd(Some(OutputFile::create(path)?)));
         }
-        let ready = runtime.prepare().map_err(|refusal| match refusal {
-            Refusal::Unschedulable(reason) => Failure::Unschedulable(reason, Status::Failed),
-            Refusal::Undecided(reason) => Failure::Unschedulable(reason, Status::Undecided),
-            other => Failure::Input(other.into()),
-        })?;
+        let ready = runtime.prepare()?;
         let (plan, warnings) = (ready.plan().clone(), ready.warnings().to_vec());
         output.warn(warnings.iter().cloned());
         let pictures = self.pictures.begin(&plan, &inputs, output)?;
