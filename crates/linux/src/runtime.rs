@@ -171,6 +171,12 @@ impl Runtime {
 
     /// Checks the system, the bodies and the machine as a start does, and returns the warnings.
     pub fn check(&self) -> Result<Vec<Diagnostic>> {
+        Ok(self.verdict()?)
+    }
+
+    /// The same, with the kind of a refusal.
+    #[doc(hidden)]
+    pub fn verdict(&self) -> Result<Vec<Diagnostic>, Refusal> {
         Ok(self.clearance()?.warnings)
     }
 
