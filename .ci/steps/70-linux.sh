@@ -6,7 +6,8 @@ modeshift=target/debug/modeshift
 # The tick loop's port links with neither `std` nor an allocator.
 build() { rustc --edition 2024 -C panic=abort --out-dir $out -L $out "$@"; }
 build --crate-type rlib --crate-name modeshift_kernel crates/kernel/src/lib.rs
-{ cat .ci/no_std_proof.rs; echo "#[path = \"$PWD/examples/tick_loop/port.rs\"] pub mod port;"; } |
+module() { echo "#[path = \"$PWD/examples/tick_loop/$1.rs\"] pub mod $1;"; }
+{ cat .ci/no_std_proof.rs; module port; module tables; } |
     build --crate-type staticlib --crate-name port --extern modeshift_kernel -
 
 .ci/linux/other-system.sh

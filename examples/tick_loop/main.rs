@@ -1,14 +1,15 @@
 //! The bare kernel under a tick loop, as an RTOS port would drive it: `cargo run --example tick_loop`.
 //!
 //! The port, in `port.rs`, needs neither `std` nor an allocator. This file stands in for the board, and prints.
+//! `tables.rs` is what `modeshift export examples/tick_loop/system.toml --to rust` writes.
 
 mod port;
+mod tables;
 
 use modeshift_kernel::{KernelError, Slot, TaskId};
 
-use port::{Board, Port, TASKS};
-
-const NAMES: [&str; TASKS] = ["control", "log", "guidance"];
+use port::{Board, Port};
+use tables::cluster_0::{NAMES, TASKS};
 
 /// Jobs that count ticks down. The third job of `control` overruns its budget of 2.
 #[derive(Default)]

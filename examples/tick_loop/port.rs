@@ -1,21 +1,11 @@
-//! What an RTOS port adds to the kernel: a table in ROM, a tick handler and a context switch.
+//! What an RTOS port adds to the kernel and its exported table: a tick handler and a context switch.
 //!
-//! It uses only `core` and allocates nothing.
+//! It uses only `core` and allocates nothing. It is the least that runs: unlike the port for FreeRTOS, it has no
+//! sections and no offsets, and does not stop a job at its largest budget.
 
-use modeshift_kernel::{
-    Admission, Decision, Kernel, KernelError, Level, Protocol, Slot, TaskEntry, TaskId, Ticks, Time,
-};
+use modeshift_kernel::{Admission, Decision, Kernel, KernelError, Level, Slot, TaskId, Time};
 
-pub const TASKS: usize = 3;
-
-/// From the highest priority down, as `modeshift check` orders them. The default protocol needs no more; the
-/// kernel refuses this table under one that needs bounds, window limits or enlarged budgets.
-static TABLE: [TaskEntry; TASKS] = [
-    TaskEntry::new(Ticks(10), &[Ticks(2), Ticks(6)]),
-    TaskEntry::new(Ticks(20), &[Ticks(4)]),
-    TaskEntry::new(Ticks(40), &[Ticks(5), Ticks(9)]),
-];
-const PERIODS: [u64; TASKS] = [10, 20, 40];
+use super::tables::cluster_0::{TABLE, TASKS};
 
 /// The hardware's side.
 pub trait Board {
@@ -38,7 +28,7 @@ pub struct Port<'a> {
 
 impl<'a> Port<'a> {
     pub fn new(slots: &'a mut [Slot; TASKS]) -> Result<Port<'a>, KernelError> {
-        let kernel = Kernel::new(&TABLE, slots, 1, Protocol::default())?;
+        let kernel = Kernel::from_table(&TABLE, slots)?;
         Ok(Port { kernel, now: 0, running: None, backlogs: [(0, 0); TASKS] })
     }
 
@@ -52,7 +42,7 @@ impl<'a> Port<'a> {
         if let Some(task) = self.running.take_if(|task| board.has_returned(*task)) {
             let (release, waiting) = &mut self.backlogs[task.index()];
             let successor = (*waiting > 0).then(|| {
-                (*release, *waiting) = (*release + PERIODS[task.index()], *waiting - 1);
+                (*release, *waiting) = (*release + TABLE.rows[task.index()].period, *waiting - 1);
                 board.reset(task);
                 Time(*release)
             });
@@ -66,7 +56,8 @@ impl<'a> Port<'a> {
             _ => {}
         };
         let mut releases = completions.settle(&mut obey);
-        for task in (0..TASKS).filter(|&row| self.now.is_multiple_of(PERIODS[row])).map(TaskId::new) {
+        for task in (0..TASKS).filter(|&row| self.now.is_multiple_of(TABLE.rows[row].period)).map(TaskId::new)
+        {
             match releases.release(task, &mut obey)? {
                 Admission::Admitted => {
                     self.backlogs[task.index()] = (self.now, 0);

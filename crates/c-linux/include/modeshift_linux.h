@@ -327,6 +327,11 @@ modeshift_entry modeshift_job_non_preemptive(const struct modeshift_job *job);
 modeshift_entry modeshift_job_leave(const struct modeshift_job *job);
 
 /**
+ * The same for a job that leaves the data half written. The lock is poisoned. Unlike the other calls, this one allocates.
+ */
+modeshift_entry modeshift_job_poison(const struct modeshift_job *job);
+
+/**
  * Makes the job a fault of kind `panicked` when its function returns. A lock that it then holds is poisoned.
  */
 void modeshift_job_fail(const struct modeshift_job *job);

@@ -1,7 +1,8 @@
-//! What a task's function can do with its job. None of it sleeps or allocates.
+//! What a task's function can do with its job. None of it sleeps.
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
 use modeshift_linux::trusted::Diagnostic;
@@ -79,7 +80,7 @@ pub(crate) unsafe fn body_of(
         unsafe { body(&job, context.pointer()) };
         if job.has_failed.get() {
             // As after a panic in Rust, the job is a fault, and a lock that it holds is poisoned.
-            std::panic::resume_unwind(Box::new(()));
+            resume_unwind(Box::new(()));
         }
     })
 }
@@ -131,6 +132,20 @@ pub unsafe extern "C" fn modeshift_job_leave(job: *const CJob<'_>) -> LockStatus
     // SAFETY: as above.
     let Some(job) = (unsafe { job.as_ref() }) else { return LockStatus::Null };
     job.inside.take().map_or(LockStatus::Outside, |_| LockStatus::Ok)
+}
+
+/// The same for a job that leaves the data half written. The lock is poisoned. Unlike the other calls, this one allocates.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn modeshift_job_poison(job: *const CJob<'_>) -> LockStatus {
+    // SAFETY: as above.
+    let Some(job) = (unsafe { job.as_ref() }) else { return LockStatus::Null };
+    let Some(inside) = job.inside.take() else { return LockStatus::Outside };
+    // A guard poisons its lock when it is dropped by unwinding.
+    let _ = catch_unwind(AssertUnwindSafe(move || {
+        let _dropped = inside;
+        resume_unwind(Box::new(()))
+    }));
+    LockStatus::Ok
 }
 
 /// Makes the job a fault of kind `panicked` when its function returns. A lock that it then holds is poisoned.

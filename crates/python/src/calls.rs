@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use modeshift_core::compare::Comparison;
 use modeshift_core::experiment::{self, Experiment, SweepOptions};
+use modeshift_core::export::{ExportOptions, Tables};
 use modeshift_core::formats::{self, Systems, job_list_to_csv, to_json, to_toml};
 use modeshift_core::generate::Generator;
 use modeshift_core::options::PlanOptions;
@@ -51,6 +52,7 @@ pub fn dispatch(command: &str, options: Options) -> Called {
         "compare_page" => compare_page,
         "verify" => verify,
         "tune" => tune,
+        "export" => export,
         "generate" => generate,
         "sweep" => sweep,
         _ => return Err(Diagnostic::new(format!("there is no command `{command}`")).into()),
@@ -235,6 +237,20 @@ fn tune(mut options: Options) -> Called {
     let mut data = serde_json::to_value(Judged { report, passes: tuning.passes(), scenario_csv: None })?;
     data["prioritised"] = json!(to_json(&tuning.prioritised));
     answer(data, report, warnings)
+}
+
+fn export(mut options: Options) -> Called {
+    let (system, mut chosen) = (options.system()?, ExportOptions::default());
+    chosen.plan = options.planning(&PlanOptions::keys())?;
+    (chosen.target.timer, chosen.target.call_time) = (options.parsed("timer")?, options.parsed("call_time")?);
+    (chosen.resume_on_request, chosen.allow_unsafe) =
+        (options.flag("resume_on_request")?, options.flag("allow_unsafe")?);
+    let (language, prefix) =
+        (options.named("to")?.unwrap_or_default(), options.parsed("prefix")?.unwrap_or_default());
+    let mut warnings = options.finish()?;
+    let tables = Tables::new(&system, &chosen).map_err(Diagnostic::from)?;
+    warnings.extend_from_slice(tables.warnings());
+    answer((), tables.to_language(language, &prefix)?, warnings)
 }
 
 fn generate(mut options: Options) -> Called {

@@ -3,7 +3,7 @@
 from . import results
 from ._bridge import ModeshiftWarning
 from ._columns import columns
-from ._commands import check, compare, generate, place, simulate, sweep, tune, verify
+from ._commands import check, compare, export, generate, place, simulate, sweep, tune, verify
 from ._native import VERSION as __version__
 from ._native import ModeshiftError
 from ._pictures import Gantt, Page
@@ -22,6 +22,7 @@ __all__ = [
     "columns",
     "compare",
     "example",
+    "export",
     "generate",
     "load",
     "load_all",

@@ -6,7 +6,7 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from ._bridge import call, decode
 from ._native import PLAN_KEYS
@@ -14,6 +14,7 @@ from ._options import (
     AnalysisOptions,
     CheckOptions,
     CompareOptions,
+    ExportOptions,
     GenerateOptions,
     Path,
     SimulateOptions,
@@ -118,6 +119,11 @@ def tune(system: System, **options: Unpack[AnalysisOptions]) -> Tuning:
     """Says how few processors suffice, how far budgets can grow, or what to change."""
     data, text = call("tune", _request(system, options))
     return decode(Tuning, data, text=text, prioritised=System._of_checked_json(data["prioritised"]))
+
+
+def export(system: System, to: Literal["c", "rust", "toml"] = "c", **options: Unpack[ExportOptions]) -> str:
+    """The kernel's tables as source. It is an error if the system is not shown schedulable."""
+    return call("export", _request(system, {**options, "to": to}))[1]
 
 
 def generate(count: int = 100, *, seed: int = 1, **options: Unpack[GenerateOptions]) -> list[System]:

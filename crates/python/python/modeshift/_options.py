@@ -87,6 +87,14 @@ class VerifyOptions(AnalysisOptions, ProtocolOptions, total=False):
     timeout: float
 
 
+class ExportOptions(AnalysisOptions, ProtocolOptions, total=False):
+    timer: str
+    call_time: Time
+    prefix: str
+    resume_on_request: bool
+    allow_unsafe: bool
+
+
 class GenerateOptions(PlacementOptions, total=False):
     processors: int
     tasks: int | str

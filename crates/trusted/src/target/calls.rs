@@ -48,7 +48,7 @@ impl Calls<'_> {
     }
 
     /// In any mode.
-    pub(super) fn response(&self, task: usize) -> u64 {
+    fn response(&self, task: usize) -> u64 {
         let deadline = self.system().tasks()[task].deadline;
         let bound = |mode| self.plan.response_bound(task, mode).filter(|_| !self.uses_deadlines);
         let bounds = self.system().criticality(task).and_below().map(|mode| bound(mode).unwrap_or(deadline));

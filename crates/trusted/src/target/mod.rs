@@ -5,11 +5,11 @@
 mod calls;
 mod timer;
 
-use modeshift_kernel::Ticks;
+use modeshift_kernel::{Ticks, Trigger};
 
 use self::calls::Calls;
 pub use self::timer::Frequency;
-use crate::analysis::AnalysisOptions;
+use crate::analysis::{AnalysisOptions, CarryIn, Method, analyse_for};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::model::{Loss, Quantity, Rounding, System};
 use crate::plan::Plan;
@@ -58,12 +58,12 @@ impl Target {
             let (retimed, warning) = timer.retime(&system)?;
             system = retimed;
             fitted.warnings.extend(warning);
-            let failure =
-                Diagnostic::new(format!("in ticks of a {timer} timer the system is not shown schedulable"));
-            fitted.adopt(&system, failure.with_help(
-                "a coarse timer rounds each time the safe way, and a fine one lets jobs complete between the system's \
-                 ticks; `--allow-unsafe --to toml` writes that system, for `modeshift check`",
-            ))?;
+            fitted.adopt(&system, |task| {
+                let name = quoted(&system.tasks()[task].name);
+                Diagnostic::new(format!(
+                    "in ticks of a {timer} timer the system is not shown schedulable: {name} fails"
+                ))
+            })?;
         }
         if let Some(time) = self.call_time {
             let call = match self.timer {
@@ -79,37 +79,48 @@ impl Target {
 }
 
 impl Fitted {
-    /// Plans `system` as the plan was planned. `failure` is the reason if that turns the verdict.
-    fn adopt(&mut self, system: &System, failure: Diagnostic) -> Result<(), Refusal> {
-        let before = self.plan.analysis();
-        let (options, passed) =
-            (AnalysisOptions::new(before.method(), before.carry_in()), before.is_schedulable_if_assumed());
-        let plan = Plan::new(system, options, self.plan.protocol());
-        self.plan = plan.map_err(|_| Refusal::Unschedulable(failure.clone()))?;
-        if passed && !self.plan.analysis().is_schedulable_if_assumed() {
-            self.failure = Some(failure);
+    /// Plans `system` as the plan was planned. If that turns the verdict, `blame` gives the reason for a task that fails.
+    fn adopt(&mut self, system: &System, blame: impl Fn(usize) -> Diagnostic) -> Result<(), Refusal> {
+        let (before, protocol) = (self.plan.analysis(), self.plan.protocol());
+        let analysis =
+            analyse_for(system, AnalysisOptions::new(before.method(), before.carry_in()), protocol.trigger)?;
+        let failure = || {
+            let deciding = match protocol.trigger {
+                Trigger::Window => &analysis.repeated_with(system, Method::Rtb, CarryIn::Deadline),
+                _ => &analysis,
+            };
+            let fails = |task: &usize| deciding.response(*task, system.criticality(*task)).is_none();
+            blame(deciding.order().iter().copied().find(fails).unwrap_or(0)).with_help(
+                "`--allow-unsafe --to toml`, without the protocol's options, writes that system for `modeshift check` and \
+                 `modeshift tune`",
+            )
+        };
+        if before.is_schedulable_if_assumed() && !analysis.is_schedulable_if_assumed() {
+            self.failure = Some(failure());
         }
+        let plan = Plan::with_analysis(system, analysis.clone(), protocol);
+        self.plan = plan.map_err(|_| Refusal::Unschedulable(failure()))?;
         Ok(())
     }
 
     /// A job's loss depends on its bound, and that on the others' losses, so the two are raised in turn.
     fn count_calls(&mut self, free: &System) -> Result<(), Refusal> {
-        let mut known = free.no_losses();
+        let (mut known, call) = (free.no_losses(), self.call.0);
         for round in 0.. {
-            let calls = Calls {
-                plan: &self.plan,
-                known: &known,
-                call: self.call.0,
-                uses_deadlines: round >= PATIENCE,
-            };
+            let calls = Calls { plan: &self.plan, known: &known, call, uses_deadlines: round >= PATIENCE };
             let losses: Vec<Loss> = (0..known.len()).map(|task| calls.loss(task)).collect();
             if losses == known {
                 break;
             }
-            let failure = too_slow(&calls, &losses);
-            let loaded = free.with_losses(&losses).map_err(|_| Refusal::Unschedulable(failure.clone()))?;
-            self.adopt(&loaded, failure)?;
             known = losses;
+            let loaded = free.with_losses(&known).map_err(|error| error.within("with the driver's time"))?;
+            self.adopt(&loaded, |task| {
+                let (name, count) = (quoted(&free.tasks()[task].name), known[task].job / call);
+                Diagnostic::new(format!(
+                    "with the driver's time the system is not shown schedulable: {name} fails, and {count} calls can fall \
+                     in one of its jobs"
+                ))
+            })?;
             if !self.plan.analysis().is_schedulable_if_assumed() {
                 break;
             }
@@ -117,19 +128,4 @@ impl Fitted {
         self.losses = known.iter().map(|loss| Ticks(loss.job)).collect();
         Ok(())
     }
-}
-
-/// Names the task that the new losses leave the least room.
-fn too_slow(calls: &Calls<'_>, losses: &[Loss]) -> Diagnostic {
-    let tasks = calls.plan.system().tasks();
-    let room = |&task: &usize| {
-        let growth = losses[task].job - calls.known[task].job;
-        i128::from(tasks[task].deadline.0) - i128::from(calls.response(task)) - i128::from(growth)
-    };
-    let task = (0..tasks.len()).min_by_key(room).unwrap_or(0);
-    let (name, count) = (quoted(&tasks[task].name), losses[task].job / calls.call);
-    Diagnostic::new(format!(
-        "with the driver's time the system is not shown schedulable: {count} calls can fall in one job of {name}"
-    ))
-    .with_help("`modeshift tune` shows how much room each budget has")
 }
