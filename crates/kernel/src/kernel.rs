@@ -6,7 +6,7 @@ use crate::alarms::AlarmCell;
 use crate::bit_set::BitSet;
 use crate::rem_jobs::RemJobs;
 use crate::resume::Resume;
-use crate::rows::{Packed, Rows};
+use crate::rows::Rows;
 use crate::sequence::Node;
 use crate::{
     Ceiling, KernelError, Level, MAX_LEVELS, MAX_PROCESSORS, ProcessorId, Protocol, Table, TaskEntry, TaskId,
@@ -162,7 +162,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         protocol: Protocol,
     ) -> Result<Self, KernelError> {
         let entry = |task: usize| Ok(&table[task]);
-        Kernel::with_rows(Rows::Entries(table), table.len(), entry, slots, processors, protocol)
+        Kernel::with_rows(Rows::of_entries(table), table.len(), entry, slots, processors, protocol)
     }
 
     /// The same for an exported table, which brings its processors and its protocol. It is refused if it was edited.
@@ -170,7 +170,7 @@ impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
         if table.checksum != table.computed_checksum() {
             return Err(KernelError::BadTable);
         }
-        let (rows, entry) = (Rows::Packed(Packed::of(table)), |task| table.entry(TaskId::new(task)));
+        let (rows, entry) = (Rows::of_table(table), |task| table.entry(TaskId::new(task)));
         Kernel::with_rows(rows, table.rows.len(), entry, slots, table.processors, table.protocol)
     }
 

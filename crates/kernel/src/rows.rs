@@ -2,36 +2,37 @@
 
 use crate::{Column, Level, Table, TableRow, TaskEntry, Ticks};
 
+/// Either the entries or the packed rows are empty, so the check of an index also tells which there are.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Rows<'a> {
-    Entries(&'a [TaskEntry]),
-    Packed(Packed<'a>),
-}
-
-/// Of a table whose entries are valid.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Packed<'a> {
-    rows: &'a [TableRow],
+pub(crate) struct Rows<'a> {
+    entries: &'a [TaskEntry],
+    packed: &'a [TableRow],
     times: &'a [u64],
     stride: u8,
     /// Where each column stands within a level. One that is missing is never read.
     positions: [u8; 4],
 }
 
-impl<'a> Packed<'a> {
-    pub(crate) fn of(table: &Table<'a>) -> Packed<'a> {
-        let mut packed = Packed { rows: table.rows, times: table.times, stride: 0, positions: [0; 4] };
+impl<'a> Rows<'a> {
+    pub(crate) fn of_entries(entries: &'a [TaskEntry]) -> Rows<'a> {
+        Rows { entries, packed: &[], times: &[], stride: 0, positions: [0; 4] }
+    }
+
+    /// The table's entries must be valid before any is read.
+    pub(crate) fn of_table(table: &Table<'a>) -> Rows<'a> {
+        let mut rows = Rows { packed: table.rows, times: table.times, ..Rows::of_entries(&[]) };
         for column in Column::of(table.protocol) {
-            packed.positions[column as usize] = packed.stride;
-            packed.stride += 1;
+            rows.positions[column as usize] = rows.stride;
+            rows.stride += 1;
         }
-        packed
+        rows
     }
 
     /// As in a [`TaskEntry`], the task's last level repeats above it, and has no window limit.
+    #[cold]
     #[inline(never)]
-    fn time(&self, task: usize, level: Level, column: Column) -> Ticks {
-        let row = &self.rows[task];
+    fn packed_time(&self, task: usize, level: Level, column: Column) -> Ticks {
+        let row = &self.packed[task];
         if column == Column::WindowLimit && level.number() >= row.criticality.into() {
             return Ticks::FOREVER;
         }
@@ -39,15 +40,12 @@ impl<'a> Packed<'a> {
         let within = level * usize::from(self.stride) + usize::from(self.positions[column as usize]);
         Ticks(self.times[row.first_time as usize + within])
     }
-}
 
-impl Rows<'_> {
     #[inline(always)]
     pub(crate) fn time(&self, task: usize, level: Level, column: Column) -> Ticks {
-        match self {
-            Rows::Entries(entries) => column.read(&entries[task], level),
-            Rows::Packed(packed) => packed.time(task, level, column),
-        }
+        self.entries
+            .get(task)
+            .map_or_else(|| self.packed_time(task, level, column), |entry| column.read(entry, level))
     }
 
     #[inline(always)]
@@ -57,10 +55,8 @@ impl Rows<'_> {
 
     #[inline(always)]
     pub(crate) fn largest_budget(&self, task: usize) -> Ticks {
-        match self {
-            Rows::Entries(entries) => entries[task].largest_budget(),
-            Rows::Packed(packed) => packed.time(task, Level::HIGHEST, Column::Budget),
-        }
+        let packed = || self.packed_time(task, Level::HIGHEST, Column::Budget);
+        self.entries.get(task).map_or_else(packed, TaskEntry::largest_budget)
     }
 
     /// The budget of `level`, if a job can use it up and still be unfinished.
@@ -71,25 +67,17 @@ impl Rows<'_> {
 
     #[inline]
     pub(crate) fn criticality(&self, task: usize) -> Level {
-        match self {
-            Rows::Entries(entries) => entries[task].criticality(),
-            Rows::Packed(packed) => Level::new(packed.rows[task].criticality.into()).unwrap_or(Level::LOWEST),
-        }
+        let packed = || Level::new(self.packed[task].criticality.into()).unwrap_or(Level::LOWEST);
+        self.entries.get(task).map_or_else(packed, TaskEntry::criticality)
     }
 
     #[inline]
     pub(crate) fn deadline(&self, task: usize) -> Ticks {
-        match self {
-            Rows::Entries(entries) => entries[task].deadline(),
-            Rows::Packed(packed) => Ticks(packed.rows[task].deadline),
-        }
+        self.entries.get(task).map_or_else(|| Ticks(self.packed[task].deadline), TaskEntry::deadline)
     }
 
     #[inline]
     pub(crate) fn has_sections(&self, task: usize) -> bool {
-        match self {
-            Rows::Entries(entries) => entries[task].has_sections(),
-            Rows::Packed(packed) => packed.rows[task].has_sections,
-        }
+        self.entries.get(task).map_or_else(|| self.packed[task].has_sections, TaskEntry::has_sections)
     }
 }
