@@ -70,7 +70,8 @@ fn the_commands_print_what_is_shown() {
 #[test]
 fn every_link_leads_to_a_file() {
     for (page, text) in pages() {
-        for link in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+        let prose: String = text.split("\n```").step_by(2).collect();
+        for link in prose.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
             assert!(
                 link.starts_with("http") || page.with_file_name(link).exists(),
                 "{page:?} links to {link}"
