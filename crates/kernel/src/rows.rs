@@ -62,7 +62,11 @@ impl<'a> Rows<'a> {
     /// The budget of `level`, if a job can use it up and still be unfinished.
     #[inline(always)]
     pub(crate) fn budget_to_overrun(&self, task: usize, level: Level) -> Option<Ticks> {
-        Some(self.budget(task, level)).filter(|&budget| budget < self.largest_budget(task))
+        let (budget, largest) = match self.entries.get(task) {
+            Some(entry) => (entry.budget(level), entry.largest_budget()),
+            None => (self.budget(task, level), self.largest_budget(task)),
+        };
+        (budget < largest).then_some(budget)
     }
 
     #[inline]

@@ -10,6 +10,7 @@ use crate::{Column, Kernel, RaiseCause, Ticks, Time};
 
 impl<const WORDS: usize> Kernel<'_, WORDS> {
     /// The deadline of a job whose lateness would raise the mode.
+    #[inline(always)]
     fn raising_deadline(&self, task: usize) -> Time {
         let criticality = self.table.criticality(task);
         if self.state.pending.contains(task) && (self.state.mode..self.top).contains(&criticality) {
