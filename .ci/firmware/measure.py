@@ -17,7 +17,7 @@ CALLS = [
     f"modeshift_{name}"
     for name in "init begin complete leave_section settle release dispatch enter_section task".split()
 ]
-DEMO_CODE = re.compile(r"diary_|run_task|do_job|work_until|vApplicationIdleHook|prvIdleTask|main")
+DEMO_CODE = re.compile(r"diary_|run_task|do_job|work_until|loaf|main")
 
 
 def sizes(build: Path) -> Counter[tuple[str, str]]:
@@ -56,7 +56,7 @@ def instructions(build: Path) -> Iterator[tuple[int, str]]:
 
 
 def counts(build: Path) -> dict[str, list[int]]:
-    """The instructions of each call of the kernel, and of each absence of the demo's tasks that has one instant."""
+    """The instructions of each call of the kernel, and of each absence of the tasks, by its instants."""
     found = defaultdict(list)
     call, start, back, before, absent_since, instants = None, 0, 0, 0, 0, 0
     for number, (address, function) in enumerate(instructions(build)):

@@ -51,11 +51,20 @@ class Board:
         )
         return self.folder / "s.json", self.folder / "jobs.csv"
 
-    def events(self, system, jobs, options="", until=120_000):
+    def events(self, system, jobs, options="", until=120_000, bits=32):
         """Those of `modeshift simulate`, on the system that the tables are of."""
         exported, events = self.folder / "exported.toml", self.folder / "events.csv"
         exported.write_text(
-            run(MODESHIFT, "export", system, "--to", "toml", *TARGET, *options.split()).stdout
+            run(
+                MODESHIFT,
+                "export",
+                system,
+                "--to",
+                "toml",
+                *TARGET,
+                f"--counter-bits={bits}",
+                *options.split(),
+            ).stdout
         )
         scenario = ["--scenario", jobs, "--until", f"{until}us", "--events", events]
         run(MODESHIFT, "simulate", exported, *scenario, *options.split())
@@ -73,7 +82,7 @@ def entries(output):
 
 
 def as_diary(events):
-    """What tasks can see of these events: a mode only as it is after an instant, and a drop as a preemption."""
+    """What tasks can see of these events: the mode after each instant, and a drop as a preemption."""
     lines, begun, running, mode = [], set(), None, "1"
     for time, instant in itertools.groupby(events, key=lambda event: event["time"]):
         completions, switches = [], []
@@ -122,9 +131,9 @@ def test_the_one_command_shows_the_rem_job_and_the_return(board, trigger):
     "options",
     ["--rem-jobs drop --resume idle", "--rem-jobs background", "--trigger window --rem-jobs background"],
 )
-def test_other_protocols_on_a_counter_that_wraps_every_few_milliseconds(board, options):
+def test_other_protocols_on_a_counter_that_wraps_every_ten_milliseconds(board, options):
     files = DEMO / "system.toml", DEMO / "jobs.csv"
-    assert_same(board.diary(*files, options, "button", bits=16), board.events(*files, options))
+    assert_same(board.diary(*files, options, "button", bits=18), board.events(*files, options, bits=18))
 
 
 def random_system(draw, has_sections, until):
@@ -180,9 +189,9 @@ def test_random_systems(board, options, has_sections, shows, seed):
     pytest.fail("no system shows that")
 
 
-def guarded(board, low_jobs, high_section=""):
+def guarded(board, low_jobs, high_section="", lock="a"):
     """The lines of a run in which a critical task stands below one that breaks the rules."""
-    sections = [{"lock": "a", "length": 500}]
+    sections = [{"length": 500, **({"lock": lock} if lock else {})}]
     tasks = [
         {"name": "low", "period": 10_000, "wcet": 2000, "priority": 1, "sections": sections},
         {"name": "high", "period": 10_000, "offset": 500, "wcet": [3000, 4000], "priority": 2},
@@ -205,13 +214,54 @@ def test_a_job_is_cut_off_at_its_largest_budget(board):
 def test_a_holder_is_cut_off_and_nobody_else_gets_its_lock(board):
     lines = guarded(board, [(1900, "a 100us..1800us"), (1000, "")], "a 500us..700us")
     assert lines == [
-        "low is cut off in a section",
+        "low holds a section for too long",
         "high is refused a lock",
         "high completes",
         "low gives up",
         "low completes",
         "high completes",
     ]
+
+
+def test_a_section_without_a_lock_is_lost_too_when_its_job_overruns_inside(board):
+    lines = guarded(board, [(2900, "2400us..2850us"), (1000, "")], "500us..700us", lock=None)
+    assert lines[:2] == ["low is cut off in a section", "high is refused a lock"]
+
+
+def test_a_job_that_a_cancelled_one_has_spoilt_is_not_begun(board):
+    lines = guarded(board, [(8900, "a 100us..8800us"), (1900, "a 1000us..1400us")])
+    assert lines == [
+        "low holds a section for too long",
+        "high completes",
+        "low gives up",
+        "low loses a job",
+        "high completes",
+    ]
+
+
+def test_a_holder_is_not_blamed_for_a_burst_of_releases_that_a_raise_then_suspends(board):
+    burst = [{"name": f"l{k}", "period": 900_000, "offset": 199_999 - k, "wcet": 100} for k in range(20)]
+    holder = {"name": "holder", "period": 900_000, "wcet": [1000, 300_000]}
+    holder["sections"] = [{"lock": "a", "length": 1000}]
+    tasks = [*burst, holder, {"name": "late", "period": 900_000, "deadline": 200_000, "wcet": 100}]
+    tasks = [{**task, "priority": rank + 1} for rank, task in enumerate(tasks)]
+    # The diary counts the scheduler's time too, so the section's own work is less than its 1000 us.
+    jobs = [(task["name"], task.get("offset", 0), 90) for task in tasks if task["name"] != "holder"]
+    jobs.append(("holder", 0, 202_000, "a 199500us..201100us"))
+    lines = [text for _, text in board.diary(*board.files(tasks, jobs), "--trigger window", until=203_000)]
+    assert lines[:3] == ["holder starts", "mode 2", "holder completes"]
+
+
+def test_a_rem_job_gets_no_more_time_for_its_own_calls(board):
+    def cut_off_time(sections):
+        low = {"name": "low", "period": 50_000, "wcet": 3000, "sections": [{"length": 200, "count": 3}]}
+        tasks = [{"name": "high", "period": 20_000, "wcet": [500, 3000]}, low]
+        diary = board.diary(
+            *board.files(tasks, [("high", 0, 2000), ("low", 0, 9000, sections)]), until=10_000
+        )
+        return next(time for time, text in diary if text == "low is cut off")
+
+    assert abs(cut_off_time("100us..200us; 500us..600us; 900us..1000us") - cut_off_time("")) < 10
 
 
 def test_an_undeclared_lock_is_refused(board):
@@ -234,17 +284,19 @@ def test_late_jobs_queue_where_the_deadline_is_above_the_period(board):
 
 
 @pytest.mark.parametrize(
-    ("system", "status"), [({"processors": 2}, "MULTICORE"), ({"unit": "us"}, "OTHER_TIMER")]
+    ("options", "message"),
+    [
+        ("--timer 25MHz --processors 2", "needs more than one processor"),
+        ("--timer 24MHz", "is for another --timer"),
+        ("--timer 25MHz --call-time 75us", "is for another --timer or --counter-bits"),
+    ],
 )
-def test_a_table_for_another_machine_is_refused(board, system, status, tmp_path):
+def test_a_table_for_another_machine_is_refused(board, options, message):
     files = board.files([{"name": "a", "period": 10_000, "wcet": 1000}], [("a", 0, 500)])
-    files[0].write_text(json.dumps({**json.loads(files[0].read_text()), **system}))
-    board.make(*files)
-    if status == "OTHER_TIMER":
-        header = run(MODESHIFT, "export", files[0], "--timer", "24MHz").stdout
-        (board.build / "demo-tables/tables.h").write_text(header)
-    statuses = re.findall(r"^    MODESHIFT_RTOS_(\w+)", (DEMO / "../modeshift_freertos.h").read_text(), re.M)
-    assert board.output(*files) == f"FAILED: main returned {statuses.index(status)}\n"
+    board.make(*files, bits=16)
+    header = run(MODESHIFT, "export", files[0], *options.split()).stdout
+    (board.build / "demo-tables/tables.h").write_text(header)
+    assert board.output(*files, bits=16).startswith(f"FAILED: the table {message}")
 
 
 def test_the_build_fails_and_leaves_no_table_for_a_system_that_does_not_pass(board):

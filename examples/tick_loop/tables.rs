@@ -42,7 +42,8 @@ pub mod cluster_0 {
         processors: 1,
         ticks_per_second: 0,
         call_ticks: 0,
-        checksum: 0x7fdf0eaf,
+        counter_bits: 32,
+        checksum: 0x114faccf,
         rows: &[
             TableRow { period: 10, offset: 0, deadline: 10, // CONTROL
                 first_time: 0, criticality: 2, has_sections: false, is_preemptive: true },

@@ -4,8 +4,8 @@
  */
 #include "modeshift_freertos.h"
 
-#if !configUSE_PREEMPTION || !configSUPPORT_STATIC_ALLOCATION || configNUMBER_OF_CORES != 1 || configMAX_PRIORITIES < 3
-#error "The port needs preemption, static allocation, one core and three priorities"
+#if !configUSE_PREEMPTION || !configSUPPORT_STATIC_ALLOCATION || configNUMBER_OF_CORES != 1 || configMAX_PRIORITIES < 4
+#error "The port needs preemption, static allocation, one core and four priorities"
 #endif
 #if !INCLUDE_vTaskSuspend || !INCLUDE_vTaskPrioritySet || !INCLUDE_xTaskGetCurrentTaskHandle || \
     !configUSE_TASK_NOTIFICATIONS
@@ -14,6 +14,11 @@
 
 #define SCHEDULER_PRIORITY (configMAX_PRIORITIES - 1)
 #define JOB_PRIORITY (configMAX_PRIORITIES - 2)
+#define CANCELLED_PRIORITY (configMAX_PRIORITIES - 3)
+
+#if configUSE_TIMERS && configTIMER_TASK_PRIORITY >= CANCELLED_PRIORITY
+#error "The timer task would take time from the jobs: put configTIMER_TASK_PRIORITY below the three highest priorities"
+#endif
 
 /* On Cortex-M these also work in a task. They guard the clock and the times of releases. */
 #define MASK() const UBaseType_t saved_mask = taskENTER_CRITICAL_FROM_ISR()
@@ -41,6 +46,9 @@ static uint64_t soonest_release = MODESHIFT_NEVER;
 /* When the running job is cut off, and the earlier of that and the kernel's alarm. */
 static uint64_t cut_off_at = MODESHIFT_NEVER, next_alarm = MODESHIFT_NEVER;
 static modeshift_rtos_fault cut_off_fault;
+static uint64_t latest_instant;
+/* How many instants there have been, in all and when the scheduler last woke. */
+static uint64_t instants, instants_at_waking;
 
 static uint64_t earlier(uint64_t one, uint64_t other) { return one < other ? one : other; }
 
@@ -75,11 +83,11 @@ static uint64_t next_due(void) {
     return due;
 }
 
-/* Sets the alarm, and returns whether an instant is due already. It always rings before the counter comes round. */
+/* Sets the alarm, and returns whether an instant is due already. One always is before the counter comes round. */
 static bool arm(uint32_t ticks_if_due) {
     MASK();
     const uint64_t now = modeshift_rtos_now(), due = next_due();
-    config->set_alarm(due <= now ? ticks_if_due : (uint32_t)earlier(due - now, counter_mask / 2));
+    config->set_alarm(due <= now ? ticks_if_due : (uint32_t)(due - now));
     UNMASK();
     return due <= now;
 }
@@ -94,7 +102,7 @@ void modeshift_rtos_alarm_from_isr(void) {
 
 /* Obeying */
 
-/* A task runs if the kernel says so, or at the lowest priority to get out of a cancelled job. */
+/* A task runs if the kernel says so, or below all jobs to get out of a cancelled job. */
 static void place(task_t *task) {
     const bool is_chosen = task == resumed;
     if (!is_chosen && !task->is_cancelled) {
@@ -103,7 +111,7 @@ static void place(task_t *task) {
     }
     if (task->is_promoted != is_chosen) {
         task->is_promoted = is_chosen;
-        vTaskPrioritySet(task->handle, is_chosen ? JOB_PRIORITY : tskIDLE_PRIORITY);
+        vTaskPrioritySet(task->handle, is_chosen ? JOB_PRIORITY : CANCELLED_PRIORITY);
     }
     vTaskResume(task->handle);
 }
@@ -122,9 +130,19 @@ static void switch_tasks(void) {
     }
 }
 
-/* FreeRTOS cannot make a function return, so the task is told, and left to do that. */
+static void report(const task_t *task, modeshift_rtos_fault fault) {
+    if (config->on_fault != NULL) {
+        config->on_fault(row_of(task), fault);
+    }
+}
+
+/* The kernel's job has ended, though its task has not said so. FreeRTOS cannot make a function return, so the task is
+ * told, and left to do that. */
 static void cancel(task_t *task) {
-    if (task->is_in_job && !task->is_cancelled) {
+    if (!task->is_in_job) {
+        /* If the job was spoilt, its task was about to complete it. */
+        task->request = NO_REQUEST;
+    } else if (!task->is_cancelled) {
         task->is_cancelled = true;
         cancelled_count++;
         place(task);
@@ -165,7 +183,7 @@ static void complete_running(void) {
         successor = task->release += config->table->rows[row_of(task)].period;
     }
     must(modeshift_complete(&kernel, row_of(task), successor));
-    task->spared = 0;
+    task->spared = task->credit = 0;
     running = NULL;
 }
 
@@ -184,7 +202,7 @@ static void release_if_due(task_t *task, uint64_t now) {
     }
     if (admission == MODESHIFT_ADMISSION_ADMITTED) {
         task->release = now;
-        task->spared = 0;
+        task->spared = task->credit = 0;
     }
     task->queued += admission == MODESHIFT_ADMISSION_QUEUED;
 }
@@ -201,7 +219,7 @@ static void release_due_tasks(uint64_t now) {
 
 static bool is_lost(uint32_t lock) {
     for (const task_t *task = config->tasks; cancelled_count > 0 && task != after_last(); task++) {
-        if (task->is_cancelled && task->is_inside && task->lock == lock && lock != MODESHIFT_NO_LOCK) {
+        if (task->is_cancelled && task->is_inside && task->lock == lock) {
             return true;
         }
     }
@@ -221,21 +239,29 @@ static modeshift_rtos_status enter(task_t *task, uint64_t executed) {
     return MODESHIFT_RTOS_OK;
 }
 
-/* After a dispatch: lets the running job enter if it `may_enter`, and returns when it must be cut off. */
-static uint64_t watch_running(uint64_t now, bool may_enter) {
+/* After a dispatch: lets the running job enter if it has asked, and returns when it must be cut off. */
+static uint64_t watch_running(uint64_t now, uint8_t own_request) {
     task_t *const task = running;
     modeshift_task_state state;
     must(modeshift_task(&kernel, row_of(task), &state));
-    /* The table counts the calls in a job, but not those in a rem-job, nor those for others in a section. */
-    task->section_end += config->table->call_ticks;
-    task->spared += state.is_rem_job || !state.is_enabled ? config->table->call_ticks : 0;
-    if (may_enter) {
+    /* The job pays for all instants since the scheduler woke. The table counts those in a job, and a job's own requests,
+     * but not the others in a rem-job or in a section. */
+    const uint64_t since = task->credited_instant > instants_at_waking ? task->credited_instant : instants_at_waking;
+    const uint32_t calls = (uint32_t)(instants - since) - (own_request != NO_REQUEST);
+    task->credited_instant = instants;
+    task->credit += calls;
+    task->section_end += calls * config->table->call_ticks;
+    task->spared += state.is_rem_job || !state.is_enabled ? calls * config->table->call_ticks : 0;
+    if (own_request == ENTER && !task->is_cancelled) {
         answer(task, enter(task, state.executed));
     }
     const uint64_t budget = state.largest_budget + task->spared;
     const bool section_ends_first = task->is_inside && !task->is_cancelled && task->section_end < budget;
     const uint64_t limit = section_ends_first ? task->section_end : budget;
-    cut_off_fault = section_ends_first ? MODESHIFT_RTOS_HELD_TOO_LONG : MODESHIFT_RTOS_OVERRAN;
+    cut_off_fault = section_ends_first   ? MODESHIFT_RTOS_HELD_TOO_LONG
+                    : task->is_cancelled ? MODESHIFT_RTOS_BUSY
+                    : task->is_inside    ? MODESHIFT_RTOS_OVERRAN_INSIDE
+                                         : MODESHIFT_RTOS_OVERRAN;
     return now + (limit > state.executed ? limit - state.executed : 1);
 }
 
@@ -243,6 +269,8 @@ static uint64_t watch_running(uint64_t now, bool may_enter) {
 static void play(uint64_t now, uint8_t request) {
     task_t *const task = running;
     must(modeshift_begin(&kernel, now));
+    latest_instant = now;
+    instants++;
     if (request == COMPLETE) {
         complete_running();
         task->is_in_job = task->is_inside = false;
@@ -255,9 +283,7 @@ static void play(uint64_t now, uint8_t request) {
     if (running != NULL && now >= cut_off_at && !(request == LEAVE && cut_off_fault == MODESHIFT_RTOS_HELD_TOO_LONG)) {
         complete_running();
         cancel(task);
-        if (config->on_fault != NULL) {
-            config->on_fault(row_of(task), cut_off_fault);
-        }
+        report(task, cut_off_fault);
     }
     const uint8_t wanted = wanted_mode;
     if (wanted != 0) {
@@ -270,14 +296,23 @@ static void play(uint64_t now, uint8_t request) {
     uint64_t alarm = MODESHIFT_NEVER;
     must(modeshift_dispatch(&kernel, &alarm));
     /* A job that is preempted at its entry asks again when it next runs. */
-    const bool may_enter = request == ENTER && running == task && !task->is_cancelled;
-    cut_off_at = running != NULL ? watch_running(now, may_enter) : MODESHIFT_NEVER;
+    const uint8_t own_request = running == task && request != COMPLETE ? request : NO_REQUEST;
+    cut_off_at = running != NULL ? watch_running(now, own_request) : MODESHIFT_NEVER;
     MASK();
-    next_alarm = earlier(alarm, cut_off_at);
+    next_alarm = earlier(earlier(alarm, cut_off_at), now + counter_mask / 2);
     UNMASK();
 }
 
 /* The scheduler task */
+
+/* Whether the task has a job of which its cancelled one has used more than the table allows for. */
+static bool has_spoilt_job(const task_t *task) {
+    modeshift_task_state state;
+    must(modeshift_task(&kernel, row_of(task), &state));
+    const uint64_t executed = state.executed + (state.is_running ? modeshift_rtos_now() - latest_instant : 0);
+    const bool may_be_dropped = config->table->rem_jobs == MODESHIFT_REM_JOBS_DROP;
+    return executed > (task->credit + (may_be_dropped ? 2 : 0)) * config->table->call_ticks;
+}
 
 /* The kernel has forgotten these jobs, so their requests need no instant. */
 static void answer_cancelled_jobs(void) {
@@ -287,7 +322,12 @@ static void answer_cancelled_jobs(void) {
             continue;
         }
         task->is_inside = false;
-        answer(task, request == LEAVE ? MODESHIFT_RTOS_OK : MODESHIFT_RTOS_CANCELLED);
+        if (request == COMPLETE && has_spoilt_job(task)) {
+            /* Begun now, it could be cut off in a section. The request stays, and so completes it. */
+            report(task, MODESHIFT_RTOS_BUSY);
+        } else {
+            answer(task, request == LEAVE ? MODESHIFT_RTOS_OK : MODESHIFT_RTOS_CANCELLED);
+        }
         if (request == COMPLETE) {
             task->is_cancelled = task->is_in_job = false;
             cancelled_count--;
@@ -315,15 +355,13 @@ static bool serve(void) {
 
 static void schedule(void *unused) {
     (void)unused;
-    for (const task_t *task = config->tasks; task != after_last(); task++) {
-        configASSERT(task->handle != NULL);
-    }
     while (cancelled_count > 0) {
         ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
         answer_cancelled_jobs();
     }
     MASK();
     last_count = config->read_counter();
+    next_alarm = counter_mask / 2;
     has_begun = true;
     UNMASK();
     for (;;) {
@@ -332,6 +370,7 @@ static void schedule(void *unused) {
         switch_tasks();
         if (!arm(counter_mask / 2)) {
             ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
+            instants_at_waking = instants;
         }
     }
 }
@@ -339,8 +378,6 @@ static void schedule(void *unused) {
 /* Setting up */
 
 modeshift_rtos_status modeshift_rtos_init(const modeshift_rtos_config *chosen) {
-    static StaticTask_t control_block;
-    static StackType_t stack[MODESHIFT_RTOS_STACK];
     if (config != NULL || chosen == NULL || chosen->tasks == NULL || chosen->read_counter == NULL ||
         chosen->set_alarm == NULL || chosen->counter_bits < 8 || chosen->counter_bits > 32) {
         return MODESHIFT_RTOS_BAD_CONFIG;
@@ -350,7 +387,8 @@ modeshift_rtos_status modeshift_rtos_init(const modeshift_rtos_config *chosen) {
         MODESHIFT_STATUS_OK) {
         return MODESHIFT_RTOS_BAD_TABLE;
     }
-    if (table->ticks_per_second != chosen->ticks_per_second) {
+    if (table->ticks_per_second != chosen->ticks_per_second ||
+        (table->call_ticks > 0 && table->counter_bits > chosen->counter_bits)) {
         return MODESHIFT_RTOS_OTHER_TIMER;
     }
     bool is_multicore = table->processors > 1;
@@ -366,8 +404,6 @@ modeshift_rtos_status modeshift_rtos_init(const modeshift_rtos_config *chosen) {
     for (task_t *task = config->tasks; task != after_last(); task++) {
         *task = (task_t){.next_release = MODESHIFT_NEVER, .is_cancelled = true};
     }
-    scheduler =
-        xTaskCreateStatic(schedule, "modeshift", MODESHIFT_RTOS_STACK, NULL, SCHEDULER_PRIORITY, stack, &control_block);
     return MODESHIFT_RTOS_OK;
 }
 
@@ -385,6 +421,7 @@ static modeshift_rtos_status attach(uint32_t row, TaskHandle_t handle, bool is_s
         return MODESHIFT_RTOS_BAD_TASK;
     }
     task_t *const task = &config->tasks[row];
+    vTaskPrioritySet(handle, CANCELLED_PRIORITY);
     task->handle = handle;
     task->is_sporadic = is_sporadic;
     task->next_release = is_sporadic ? MODESHIFT_NEVER : config->table->rows[row].offset;
@@ -396,14 +433,27 @@ modeshift_rtos_status modeshift_rtos_periodic(uint32_t task, TaskHandle_t handle
 
 modeshift_rtos_status modeshift_rtos_sporadic(uint32_t task, TaskHandle_t handle) { return attach(task, handle, true); }
 
+modeshift_rtos_status modeshift_rtos_start(void) {
+    static StaticTask_t control_block;
+    static StackType_t stack[MODESHIFT_RTOS_STACK];
+    if (config == NULL || scheduler != NULL) {
+        return MODESHIFT_RTOS_BAD_CONFIG;
+    }
+    if (find(NULL) != NULL) {
+        return MODESHIFT_RTOS_UNATTACHED;
+    }
+    scheduler =
+        xTaskCreateStatic(schedule, "modeshift", MODESHIFT_RTOS_STACK, NULL, SCHEDULER_PRIORITY, stack, &control_block);
+    return MODESHIFT_RTOS_OK;
+}
+
 /* For jobs */
 
+/* Null for a task that is not in the table. */
 static task_t *caller(void) {
     const TaskHandle_t handle = xTaskGetCurrentTaskHandle();
     task_t *const likely = resumed;
-    task_t *const task = likely != NULL && likely->handle == handle ? likely : find(handle);
-    configASSERT(task != NULL);
-    return task;
+    return likely != NULL && likely->handle == handle ? likely : find(handle);
 }
 
 /* The scheduler preempts the caller at once, and lets it run again only with the answer. */
@@ -416,6 +466,7 @@ static modeshift_rtos_status ask(task_t *task, uint8_t request) {
 
 uint64_t modeshift_rtos_wait_for_job(void) {
     task_t *const task = caller();
+    configASSERT(task != NULL && scheduler != NULL);
     (void)ask(task, COMPLETE);
     MASK();
     const uint64_t release = task->release;
@@ -425,8 +476,8 @@ uint64_t modeshift_rtos_wait_for_job(void) {
 
 modeshift_rtos_status modeshift_rtos_lock(uint32_t lock) {
     task_t *const task = caller();
-    if (task->is_inside) {
-        return MODESHIFT_RTOS_NESTED;
+    if (task == NULL || task->is_inside) {
+        return task == NULL ? MODESHIFT_RTOS_BAD_TASK : MODESHIFT_RTOS_NESTED;
     }
     task->lock = lock;
     return ask(task, ENTER);
@@ -434,10 +485,13 @@ modeshift_rtos_status modeshift_rtos_lock(uint32_t lock) {
 
 modeshift_rtos_status modeshift_rtos_unlock(void) {
     task_t *const task = caller();
-    return task->is_inside ? ask(task, LEAVE) : MODESHIFT_RTOS_OUTSIDE;
+    return task != NULL && task->is_inside ? ask(task, LEAVE) : MODESHIFT_RTOS_OUTSIDE;
 }
 
-bool modeshift_rtos_is_cancelled(void) { return caller()->is_cancelled; }
+bool modeshift_rtos_is_cancelled(void) {
+    const task_t *const task = caller();
+    return task != NULL && task->is_cancelled;
+}
 
 /* For anyone */
 
@@ -463,3 +517,21 @@ modeshift_rtos_status modeshift_rtos_release(uint32_t row) {
 void modeshift_rtos_request_decrease(uint8_t level) { wanted_mode = level; }
 
 uint8_t modeshift_rtos_mode(void) { return mode; }
+
+const char *modeshift_rtos_status_text(modeshift_rtos_status status) {
+    static const char *const texts[] = {
+        [MODESHIFT_RTOS_OK] = "ok",
+        [MODESHIFT_RTOS_BAD_CONFIG] = "the configuration is incomplete, or the call is out of order",
+        [MODESHIFT_RTOS_BAD_TABLE] = "the table was edited, or has too many tasks",
+        [MODESHIFT_RTOS_OTHER_TIMER] = "the table is for another --timer or --counter-bits",
+        [MODESHIFT_RTOS_MULTICORE] = "the table needs more than one processor",
+        [MODESHIFT_RTOS_BAD_TASK] = "the task is not in the table, or not in that way",
+        [MODESHIFT_RTOS_UNATTACHED] = "a row of the table has no task",
+        [MODESHIFT_RTOS_UNDECLARED] = "the task declares no section on that lock",
+        [MODESHIFT_RTOS_NESTED] = "the job is inside a section already",
+        [MODESHIFT_RTOS_OUTSIDE] = "the job is inside no section",
+        [MODESHIFT_RTOS_CANCELLED] = "the job is cancelled",
+        [MODESHIFT_RTOS_HELD] = "a job that was cut off still holds the lock",
+    };
+    return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
+}

@@ -263,6 +263,10 @@ typedef struct modeshift_report {
      * A guaranteed deadline was missed, a job was faulty, or the run broke off.
      */
     bool has_failures;
+    /**
+     * A function had not returned well after the run. Its thread may still be running, so keep all that it can reach.
+     */
+    bool has_stuck_jobs;
 } modeshift_report;
 
 /**
@@ -400,7 +404,8 @@ modeshift_outcome modeshift_runtime_check(struct modeshift_runtime *runtime, con
 modeshift_outcome modeshift_runtime_run(struct modeshift_runtime *runtime, struct modeshift_report *report);
 
 /**
- * Frees a runtime that no other call is using, with its locks, releasers and texts. A null does nothing.
+ * Frees a runtime that no other call is using, with its locks, releasers and texts. A null does nothing, and
+ * neither does a runtime whose report `has_stuck_jobs`.
  */
 void modeshift_runtime_free(struct modeshift_runtime *runtime);
 

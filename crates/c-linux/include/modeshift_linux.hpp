@@ -82,12 +82,12 @@ public:
     }
 
     void periodic(const std::string &task, Body body) {
-        require(modeshift_runtime_periodic(get(), task.c_str(), call, &bodies_.emplace_back(std::move(body))));
+        require(modeshift_runtime_periodic(get(), task.c_str(), call, &bodies_->emplace_back(std::move(body))));
     }
 
     const modeshift_releaser *sporadic(const std::string &task, Body body) {
         const modeshift_releaser *releaser = nullptr;
-        require(modeshift_runtime_sporadic(get(), task.c_str(), call, &bodies_.emplace_back(std::move(body)), &releaser));
+        require(modeshift_runtime_sporadic(get(), task.c_str(), call, &bodies_->emplace_back(std::move(body)), &releaser));
         return releaser;
     }
 
@@ -100,6 +100,11 @@ public:
     modeshift_report run() {
         modeshift_report report;
         require(modeshift_runtime_run(get(), &report));
+        if (report.has_stuck_jobs) {
+            // One of them may still be running.
+            (void)bodies_.release();
+            bodies_ = std::make_unique<std::deque<Body>>();
+        }
         return report;
     }
 
@@ -128,7 +133,7 @@ private:
     }
 
     // A deque never moves what it holds.
-    std::deque<Body> bodies_;
+    std::unique_ptr<std::deque<Body>> bodies_ = std::make_unique<std::deque<Body>>();
     std::unique_ptr<modeshift_runtime, void (*)(modeshift_runtime *)> runtime_{nullptr, modeshift_runtime_free};
 };
 

@@ -19,7 +19,9 @@ pub(crate) struct Options<'a> {
 }
 
 fn number<T: FromStr>(text: &str) -> Result<T> {
-    text.trim().parse().map_err(|_| Diagnostic::new(format!("{} is not a number in its range", quoted(text))))
+    text.trim().parse().map_err(|_| {
+        Diagnostic::new(format!("{} is not a plain whole number, or is too large", quoted(text)))
+    })
 }
 
 fn choice<T: Named>(text: &str) -> Result<T> {

@@ -6,7 +6,7 @@ use modeshift_linux::formats::escape_steering;
 use modeshift_linux::trusted::model::System;
 use modeshift_linux::trusted::simulate::JobCounts;
 use modeshift_linux::trusted::{Diagnostic, Level};
-use modeshift_linux::{Ending, Report};
+use modeshift_linux::{Ending, FaultKind, Report};
 
 use crate::outcome::{Outcome, c_text, null, outcome_of, text};
 use crate::runtime::{CRuntime, lines};
@@ -69,6 +69,8 @@ pub struct CReport {
     pub ending: CEnding,
     /// A guaranteed deadline was missed, a job was faulty, or the run broke off.
     pub has_failures: bool,
+    /// A function had not returned well after the run. Its thread may still be running, so keep all that it can reach.
+    pub has_stuck_jobs: bool,
 }
 
 pub(crate) struct Finished {
@@ -113,7 +115,12 @@ impl Finished {
                 _ => CEnding::Failed,
             },
             has_failures: report.has_failures(),
+            has_stuck_jobs: self.has_stuck_jobs(),
         }
+    }
+
+    pub(crate) fn has_stuck_jobs(&self) -> bool {
+        self.report.faults.iter().any(|fault| fault.kind == FaultKind::Stuck)
     }
 
     fn counts(&self, system: &System, jobs: JobCounts, tasks: impl Iterator<Item = usize>) -> CCounts {

@@ -153,10 +153,14 @@ pub unsafe extern "C" fn modeshift_runtime_run(runtime: *mut CRuntime, report: *
     })
 }
 
-/// Frees a runtime that no other call is using, with its locks, releasers and texts. A null does nothing.
+/// Frees a runtime that no other call is using, with its locks, releasers and texts. A null does nothing, and
+/// neither does a runtime whose report `has_stuck_jobs`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn modeshift_runtime_free(runtime: *mut CRuntime) {
-    if !runtime.is_null() {
+    // SAFETY: as above.
+    if unsafe { runtime.as_ref() }
+        .is_some_and(|runtime| !runtime.finished.get().is_some_and(Finished::has_stuck_jobs))
+    {
         // SAFETY: it came from `modeshift_runtime_load`.
         drop(unsafe { Box::from_raw(runtime) });
     }

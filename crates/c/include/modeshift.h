@@ -34,7 +34,7 @@
 /**
  * The size of a `modeshift_kernel` apart from its sets of tasks, in 64-bit words.
  */
-#define MODESHIFT_KERNEL_BASE_WORDS 65
+#define MODESHIFT_KERNEL_BASE_WORDS 67
 
 /**
  * How many sets of tasks it has. Each takes a word for every 64 tasks.
@@ -348,6 +348,10 @@ typedef struct modeshift_table {
      * The mode falls only after `modeshift_request_decrease`.
      */
     bool resume_on_request;
+    /**
+     * The budgets allow for a call twice in each round of a counter with this many bits.
+     */
+    uint8_t counter_bits;
     /**
      * The size of the cluster.
      */

@@ -24,7 +24,7 @@ pub(crate) const WORDS: usize = match option_env!("MODESHIFT_MAX_TASKS") {
 /// The size of a `modeshift_slot`, in 64-bit words.
 pub const SLOT_WORDS: usize = 11;
 /// The size of a `modeshift_kernel` apart from its sets of tasks, in 64-bit words.
-pub const KERNEL_BASE_WORDS: usize = 65;
+pub const KERNEL_BASE_WORDS: usize = 67;
 /// How many sets of tasks it has. Each takes a word for every 64 tasks.
 pub const KERNEL_SETS: usize = 19;
 
@@ -82,7 +82,8 @@ pub unsafe extern "C" fn modeshift_init(
         }
         // SAFETY: it is aligned and large enough, and the table outlives it.
         let table = unsafe {
-            (&raw mut (*kernel).home).write(core::ptr::null());
+            (&raw mut (*kernel).home).write_volatile(core::ptr::null());
+            compiler_fence(Ordering::SeqCst);
             table::read(table)?
         };
         if table.rows.len() > slot_count {
@@ -98,7 +99,7 @@ pub unsafe extern "C" fn modeshift_init(
         let has_one_section_tasks = table.rows.iter().any(|row| !row.is_preemptive);
         let instance = Instance {
             has_one_section_tasks,
-            home: kernel,
+            home: core::ptr::null(),
             is_busy: false.into(),
             phase,
             kernel: started,
@@ -107,7 +108,12 @@ pub unsafe extern "C" fn modeshift_init(
             context,
         };
         // SAFETY: it is aligned and large enough.
-        unsafe { kernel.write(instance) };
+        unsafe {
+            kernel.write(instance);
+            // An interrupt must not find it initialised before it is whole.
+            compiler_fence(Ordering::SeqCst);
+            (&raw mut (*kernel).home).write_volatile(kernel);
+        }
         Ok(())
     };
     init().err().unwrap_or(Status::Ok)

@@ -25,6 +25,8 @@ pub struct CTable {
     pub resume_to: u8,
     /// The mode falls only after `modeshift_request_decrease`.
     pub resume_on_request: bool,
+    /// The budgets allow for a call twice in each round of a counter with this many bits.
+    pub counter_bits: u8,
     /// The size of the cluster.
     pub processors: u16,
     /// Over the protocol and every number.
@@ -82,7 +84,17 @@ pub(crate) unsafe fn read(table: *const CTable) -> Result<Table<'static>, Status
         let (rows, times) = (slice(table.rows, table.row_count)?, slice(table.times, table.time_count)?);
         (rows, times, slice(table.sections, table.section_count)?)
     };
-    let CTable { ticks_per_second, call_ticks, checksum, .. } = *table;
+    let CTable { ticks_per_second, call_ticks, counter_bits, checksum, .. } = *table;
     let processors = table.processors.into();
-    Ok(Table { protocol, processors, ticks_per_second, call_ticks, rows, times, sections, checksum })
+    Ok(Table {
+        protocol,
+        processors,
+        ticks_per_second,
+        call_ticks,
+        counter_bits,
+        rows,
+        times,
+        sections,
+        checksum,
+    })
 }

@@ -59,6 +59,8 @@ pub struct Table<'a> {
     pub ticks_per_second: u64,
     /// What the budgets allow for each call of the driver, or 0 if they allow nothing.
     pub call_ticks: u64,
+    /// They allow for a call twice in each round of a counter with this many bits.
+    pub counter_bits: u8,
     /// From the highest priority down.
     pub rows: &'a [TableRow],
     /// Each task's [numbers](Self::times_of).
@@ -148,6 +150,7 @@ impl Table<'_> {
         hash.add(&[trigger as u64, rem_jobs as u64, rem_order as u64, resume as u64, resume_to as u64]);
         hash.add(&[resume_on_request.into(), self.processors as u64, self.ticks_per_second, self.call_ticks]);
         hash.add(&[self.rows.len() as u64, self.times.len() as u64, self.sections.len() as u64]);
+        hash.add(&[self.counter_bits.into()]);
         for row in self.rows {
             hash.add(&[row.period, row.offset, row.deadline, row.first_time.into(), row.criticality.into()]);
             hash.add(&[row.has_sections.into(), row.is_preemptive.into()]);

@@ -243,6 +243,7 @@ fn export(mut options: Options) -> Called {
     let (system, mut chosen) = (options.system()?, ExportOptions::default());
     chosen.plan = options.planning(&PlanOptions::keys())?;
     (chosen.target.timer, chosen.target.call_time) = (options.parsed("timer")?, options.parsed("call_time")?);
+    chosen.target.counter_bits = options.plain("counter_bits")?;
     (chosen.resume_on_request, chosen.allow_unsafe) =
         (options.flag("resume_on_request")?, options.flag("allow_unsafe")?);
     let (language, prefix) =

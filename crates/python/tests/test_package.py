@@ -245,9 +245,7 @@ def test_the_manual_runs(tmp_path, monkeypatch):
 
 
 def test_export_gives_source_and_refuses_a_system_that_fails():
-    system = ms.loads(
-        '{"processors": 1, "unit": "ms", "task": [{"name": "a", "period": 10, "wcet": 9}]}'
-    )
+    system = ms.loads('{"processors": 1, "unit": "ms", "task": [{"name": "a", "period": 10, "wcet": 9}]}')
     target = {"timer": "1MHz", "call_time": "9us"}
     assert "{10000u, 0u, 10000u, 0, 1, false, true}" in ms.export(system, prefix="pump", **target)
     assert "9030, // A, with 30 for the driver" in ms.export(system, "rust", **target)

@@ -27,7 +27,8 @@ target_include_directories(freertos PUBLIC .)
 
 add_executable(demo main.c diary.c board.c ../modeshift_freertos.c)
 target_link_libraries(demo PRIVATE modeshift::kernel freertos)
-modeshift_export(demo tables.h "${DEMO_SYSTEM}" --timer 25MHz --call-time ${DEMO_CALL_TIME} ${DEMO_OPTIONS})
+modeshift_export(demo tables.h "${DEMO_SYSTEM}" --timer 25MHz --call-time ${DEMO_CALL_TIME}
+    --counter-bits ${DEMO_COUNTER_BITS} ${DEMO_OPTIONS})
 
 include(jobs.cmake)
 write_jobs("${DEMO_JOBS}" "${CMAKE_CURRENT_BINARY_DIR}/jobs.inc")

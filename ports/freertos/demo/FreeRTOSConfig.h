@@ -6,7 +6,7 @@
 /* What the port needs. */
 #define configUSE_PREEMPTION 1
 #define configSUPPORT_STATIC_ALLOCATION 1
-#define configMAX_PRIORITIES 4
+#define configMAX_PRIORITIES 5
 #define INCLUDE_vTaskSuspend 1
 #define INCLUDE_vTaskPrioritySet 1
 #define INCLUDE_xTaskGetCurrentTaskHandle 1
@@ -20,7 +20,7 @@
 #define configSUPPORT_DYNAMIC_ALLOCATION 0
 #define configKERNEL_PROVIDED_STATIC_MEMORY 1
 #define configMINIMAL_STACK_SIZE 128
-#define configUSE_IDLE_HOOK 1
+#define configUSE_IDLE_HOOK 0
 #define configUSE_TICK_HOOK 0
 #define INCLUDE_uxTaskGetStackHighWaterMark 1
 #define INCLUDE_xTaskGetHandle 1

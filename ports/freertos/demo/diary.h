@@ -14,7 +14,7 @@ typedef struct {
     uint32_t executed_ticks;
 } diary_job;
 
-/* The caller is running, for `job`, or as the idle task for a null. Returns what the job has executed, in microseconds.
+/* The caller is running, for `job`, or for none. Returns what the job has executed, in microseconds.
  * At the end of the run this prints the diary, and does not return. */
 uint32_t diary_tick(diary_job *job);
 

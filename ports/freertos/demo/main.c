@@ -90,11 +90,19 @@ void board_on_device(void) {
 }
 
 static void on_fault(uint32_t task, modeshift_rtos_fault fault) {
-    diary_write(system_names_0[task], fault == MODESHIFT_RTOS_OVERRAN ? "is cut off" : "is cut off in a section");
+    static const char *const texts[] = {
+        [MODESHIFT_RTOS_OVERRAN] = "is cut off",
+        [MODESHIFT_RTOS_OVERRAN_INSIDE] = "is cut off in a section",
+        [MODESHIFT_RTOS_HELD_TOO_LONG] = "holds a section for too long",
+        [MODESHIFT_RTOS_BUSY] = "loses a job",
+    };
+    diary_write(system_names_0[task], texts[fault]);
 }
 
-void vApplicationIdleHook(void) {
-    if (modeshift_rtos_now() > 0) {
+/* A task of the program's own, which takes all the time that the jobs leave. */
+static void loaf(void *unused) {
+    (void)unused;
+    for (;;) {
         diary_tick(NULL);
     }
 }
@@ -113,20 +121,22 @@ int main(void) {
         .set_alarm = board_set_alarm,
         .on_fault = on_fault,
     };
-    static StaticTask_t control_blocks[TASKS];
-    static StackType_t stacks[TASKS][STACK_WORDS];
+    static StaticTask_t control_blocks[TASKS + 1];
+    static StackType_t stacks[TASKS + 1][STACK_WORDS];
 
     /* The counter wraps while the demo's job overruns. */
     board_init(35000 * BOARD_TICKS_PER_US);
     modeshift_rtos_status status = modeshift_rtos_init(&config);
     for (uint32_t task = 0; task < TASKS && status == MODESHIFT_RTOS_OK; task++) {
         const TaskHandle_t handle = xTaskCreateStatic(run_task, system_names_0[task], STACK_WORDS, (void *)task,
-                                                      tskIDLE_PRIORITY + 1, stacks[task], &control_blocks[task]);
+                                                      tskIDLE_PRIORITY, stacks[task], &control_blocks[task]);
         status = is_sporadic(task) ? modeshift_rtos_sporadic(task, handle) : modeshift_rtos_periodic(task, handle);
     }
-    if (status == MODESHIFT_RTOS_OK) {
-        board_set_device(1);
-        vTaskStartScheduler();
+    if (status != MODESHIFT_RTOS_OK || (status = modeshift_rtos_start()) != MODESHIFT_RTOS_OK) {
+        board_fail(modeshift_rtos_status_text(status), status);
     }
-    return (int)status;
+    xTaskCreateStatic(loaf, "loaf", STACK_WORDS, NULL, tskIDLE_PRIORITY + 1, stacks[TASKS], &control_blocks[TASKS]);
+    board_set_device(1);
+    vTaskStartScheduler();
+    return 1;
 }

@@ -31,6 +31,9 @@ pub struct Export {
     /// The longest that one call of the driver takes. Each budget grows by the calls that can fall in a job
     #[arg(long, value_name = "TIME", value_parser = parsed::<Quantity>, allow_hyphen_values = true)]
     call_time: Option<Quantity>,
+    /// After how many bits the timer's counter wraps. The driver takes two calls in each round [default: 32]
+    #[arg(long, value_name = "N", requires = "call_time")]
+    counter_bits: Option<u8>,
     /// What the names in a C header begin with [default: system]
     #[arg(long, value_name = "WORD", value_parser = parsed::<Prefix>)]
     prefix: Option<Prefix>,
@@ -55,6 +58,7 @@ impl Export {
         let mut options = ExportOptions::default();
         options.plan = self.protocol.options(&self.analysis)?;
         (options.target.timer, options.target.call_time) = (self.timer, self.call_time);
+        options.target.counter_bits = self.counter_bits;
         (options.resume_on_request, options.allow_unsafe) = (self.resume_on_request, self.allow_unsafe);
         for_each_system(&self.input, &options.plan, |system: &System, output: &mut Output<'_>| {
             output.refuse_in_batch("export")?;

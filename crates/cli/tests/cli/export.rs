@@ -74,6 +74,8 @@ fn bad_options_are_named() {
     run("export examples/amc.toml --timer 1MHz").assert_refused(&["bare ticks"]);
     run("export examples/locks.toml --timer 25").assert_refused(&["not the rate of a timer", "25MHz"]);
     run("export examples/locks.toml --call-time -1us").assert_refused(&["is negative"]);
+    run("export examples/locks.toml --timer 25MHz --call-time 1ms --counter-bits 16")
+        .assert_refused(&["16 bits"]);
     run("export examples/locks.toml --prefix 'a*/'").assert_refused(&["cannot begin the names"]);
     run("export examples/locks.toml --prefix a --to rust").assert_refused(&["does not apply"]);
     run("export examples/locks.toml --resume never --resume-on-request").assert_refused(&["does not fall"]);
@@ -90,4 +92,18 @@ fn the_tables_of_the_tick_loop_are_fresh() {
         Folder::with_system(&read("system.toml")).run("export s.toml --to rust").out,
         read("tables.rs")
     );
+}
+
+#[test]
+fn other_priorities_are_sought_only_where_none_are_given() {
+    let folder = Folder::with_system(
+        "processors = 1\n[[task]]\nperiod = 500\nwcet = 100\n[[task]]\nperiod = 600\nwcet = [100, 490]\n",
+    );
+    let ran = folder.run("export s.toml --call-time 1 --to toml");
+    assert!(ran.status == 0 && ran.err.contains("needs other priorities"), "{ran:?}");
+    assert_eq!(folder.write("fitted.toml", ran.out).run("check fitted.toml").status, 0);
+
+    folder.write("ranked.toml", folder.run("convert s.toml --priorities best").out);
+    let ran = folder.run("export ranked.toml --call-time 1");
+    assert!(ran.status == 1 && ran.err.contains("`t2` fails, and 10 calls of 1 can fall in"), "{ran:?}");
 }

@@ -179,6 +179,7 @@ impl Header<'_> {
             field(&choice("RESUME", resume), "resume"),
             field(&choice("RESUME_TO", resume_to), "resume_to"),
             field(&resume_on_request, "resume_on_request"),
+            field(&table.counter_bits, "counter_bits"),
             field(&table.processors, "processors"),
             field(&format!("{:#010x}u", table.checksum), "checksum"),
             field(&time(table.ticks_per_second), "ticks_per_second"),

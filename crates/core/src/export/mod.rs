@@ -1,26 +1,8 @@
 //! The kernel's tables as source code, for firmware.
 //!
-//! A build script keeps them in step with the system file, and fails the build unless that is shown schedulable:
-//!
-//! ```no_run
-//! use std::path::{Path, PathBuf};
-//!
-//! use modeshift_core::export::{ExportOptions, Tables};
-//! use modeshift_core::formats::load;
-//!
-//! fn main() -> Result<(), Box<dyn std::error::Error>> {
-//!     println!("cargo::rerun-if-changed=system.toml");
-//!     let system = load(Path::new("system.toml"), &Default::default())?.system;
-//!     let mut options = ExportOptions::default();
-//!     options.plan.set("trigger", "window")?;
-//!     options.target.timer = Some("25MHz".parse()?);
-//!     options.target.call_time = Some("20us".parse()?);
-//!     let tables = Tables::new(&system, &options)?;
-//!     std::fs::write(PathBuf::from(std::env::var("OUT_DIR")?).join("tables.rs"), tables.to_rust())?;
-//!     Ok(())
-//! }
-//! ```
+//! [`Tables`] writes them, and [`for_build_script`] keeps them in step with a system file.
 
+mod build_script;
 mod c;
 mod names;
 mod packed;
@@ -31,8 +13,9 @@ use modeshift_kernel::{ResumePolicy, Table, named_enum};
 use modeshift_trusted::analysis::Assumed;
 use modeshift_trusted::model::System;
 use modeshift_trusted::target::{Fitted, Target};
-use modeshift_trusted::{Diagnostic, Plan, Refusal, WCRT_WARNING};
+use modeshift_trusted::{Diagnostic, Plan, Refusal};
 
+pub use self::build_script::for_build_script;
 use self::names::Names;
 pub use self::names::Prefix;
 use self::packed::PackedCluster;
@@ -105,7 +88,9 @@ impl Tables {
         };
         require(Refusal::unless_schedulable(&analysis, "exported", ANYWAY))?;
         if !protocol.is_safe() {
-            require(Err(Diagnostic::new(WCRT_WARNING).with_help(ANYWAY).into()))?;
+            require(Err(Diagnostic::new("the `wcrt` rem-job policy is unsafe, so it was not exported")
+                .with_help(ANYWAY)
+                .into()))?;
         }
         let assumptions = analysis.assumptions().to_vec();
         let fitted = options.target.fit(&Plan::with_analysis(system, analysis, protocol)?)?;
@@ -113,6 +98,10 @@ impl Tables {
 
         let mut warnings = fitted.warnings.clone();
         let names = Names::of(system, &mut warnings);
+        if options.target.timer.is_none() && system.timebase().tick_picoseconds() == Some(1000) {
+            let warning = Diagnostic::new("the tables are in nanoseconds, the ticks of the system");
+            warnings.push(warning.with_help("give the rate of the target's timer with `--timer`"));
+        }
         if options.target.call_time.is_none() && system.timebase().tick().is_some() {
             warnings.push(Diagnostic::new("the tables allow nothing for the driver's calls").with_help(
                 "give `--call-time`, unless each task's `overhead` covers all the calls that can fall in a job",

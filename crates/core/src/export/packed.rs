@@ -23,6 +23,7 @@ impl PackedCluster {
             processors: cluster.processors.count(),
             ticks_per_second: fitted.timer.map_or(0, |timer| timer.hertz()),
             call_ticks: fitted.call.0,
+            counter_bits: fitted.counter_bits,
             rows: &[],
             times: &[],
             sections: &[],

@@ -30,8 +30,8 @@ pub(super) fn lines(tables: &Tables) -> Vec<String> {
             Ticks::ZERO => "The verdict assumes that the budgets and section lengths include all of the driver's time."
                 .to_owned(),
             Ticks(call) => format!(
-                "The verdict assumes that a call of the driver takes {call} ticks at most, and that the system's \
-                 budgets include all other interrupts."
+                "The verdict assumes that a call of the driver takes {call} ticks at most, that its counter has {} bits \
+                 or more, and that the system's budgets include all other interrupts.", fitted.counter_bits
             ),
         },
     ];

@@ -73,7 +73,7 @@ impl Module<'_> {
     }
 
     fn write_table(&self, f: &mut Formatter<'_>, cluster: &ClusterPlan, table: &Table<'_>) -> Result {
-        let (Table { processors, ticks_per_second, call_ticks, checksum, .. }, names) =
+        let (Table { processors, ticks_per_second, call_ticks, counter_bits, checksum, .. }, names) =
             (table, &self.0.names);
         writeln!(
             f,
@@ -83,6 +83,7 @@ impl Module<'_> {
         processors: {processors},
         ticks_per_second: {ticks_per_second},
         call_ticks: {call_ticks},
+        counter_bits: {counter_bits},
         checksum: {checksum:#010x},
         rows: &["
         )?;

@@ -32,6 +32,7 @@ struct Job {
     /// What the port adds to its limits, as `watch_running` does.
     spared: u64,
     section_end: Option<u64>,
+    credited_instant: u64,
     /// Each with what the job has done by then.
     requests: VecDeque<(u64, Request)>,
 }
@@ -43,6 +44,8 @@ struct Driver<'t> {
     unfinished: Vec<VecDeque<Job>>,
     alarm: u64,
     highest_level: usize,
+    instants: u64,
+    instants_at_waking: u64,
 }
 
 fn jobs_of(system: &System, task: usize, scenario: &Scenario) -> VecDeque<Job> {
@@ -60,6 +63,7 @@ fn jobs_of(system: &System, task: usize, scenario: &Scenario) -> VecDeque<Job> {
             done: 0,
             spared: 0,
             section_end: None,
+            credited_instant: 0,
             requests: sections.chain([(job.execution.0, Request::Complete)]).collect(),
         }
     })
@@ -128,7 +132,9 @@ impl Driver<'_> {
                 self.unfinished[row].push_back(job);
             }
         }
-        self.alarm = releases.dispatch(&mut |_| {}).map_or(u64::MAX, |alarm| alarm.0);
+        let wrap = now + (1 << (self.table.counter_bits - 1)) - 1;
+        self.alarm = releases.dispatch(&mut |_| {}).map_or(wrap, |alarm| alarm.0.min(wrap));
+        self.instants += 1;
         self.enter_sections(request);
         if self.kernel.mode() > Level::new(self.highest_level).unwrap() {
             Err("a raise has no cause")
@@ -140,7 +146,11 @@ impl Driver<'_> {
     fn enter_sections(&mut self, request: Option<(TaskId, Request)>) {
         for task in self.running().into_iter().map(TaskId::new) {
             let mut ceiling = (!self.table.rows[task.index()].is_preemptive).then_some(Ceiling::HIGHEST);
-            let (job, call) = (&mut self.unfinished[task.index()][0], self.table.call_ticks);
+            let job = &mut self.unfinished[task.index()][0];
+            let is_own = request.is_some_and(|request| request.0 == task && request.1 != Request::Complete);
+            let since =
+                std::mem::replace(&mut job.credited_instant, self.instants).max(self.instants_at_waking);
+            let call = (self.instants - since - u64::from(is_own)) * self.table.call_ticks;
             job.spared += call * u64::from(self.kernel.has_rem_job(task) || !self.kernel.is_enabled(task));
             job.section_end = job.section_end.map(|end| end + call);
             if let Some((_, Request::Enter(lock))) = request.filter(|request| request.0 == task) {
@@ -173,7 +183,7 @@ impl Driver<'_> {
                     |row: &usize| self.unfinished[*row][0].requests[0].0 - self.unfinished[*row][0].done;
                 let stretch = self.running().iter().map(next).fold(self.due().min(END) - clock, u64::min);
                 self.running().into_iter().for_each(|row| self.unfinished[row][0].done += stretch);
-                (clock, paid) = (clock + stretch, 0);
+                (clock, paid, self.instants_at_waking) = (clock + stretch, 0, self.instants);
             }
         }
         Ok(())
@@ -193,8 +203,17 @@ fn drive(system: &System, tables: &Tables, seeded: Seeded, call: u64) -> Result<
             Kernel::from_table(&table, &mut slots).unwrap(),
             coming.iter().map(|_| VecDeque::new()).collect(),
         );
-        Driver { table, kernel, coming, unfinished, alarm: u64::MAX, highest_level: 1 }
-            .run(call, &mut Random::new(seeded.seed, 0))
+        Driver {
+            table,
+            kernel,
+            coming,
+            unfinished,
+            alarm: 0,
+            highest_level: 1,
+            instants: 0,
+            instants_at_waking: 0,
+        }
+        .run(call, &mut Random::new(seeded.seed, 0))
     })
 }
 
@@ -207,9 +226,10 @@ proptest! {
         protocol in protocols(),
         seeded in seedings(),
         call in 1..12_u64,
+        counter_bits in prop_oneof![Just(32), 7..12_u8],
     ) {
         let (system, mut options) = (scaled(&system), options_for(protocol));
-        options.target.call_time = Some(call.into());
+        (options.target.call_time, options.target.counter_bits) = (Some(call.into()), Some(counter_bits));
         let tables = Tables::new(&system, &options);
         prop_assume!(tables.is_ok());
         prop_assert_eq!(drive(&system, &tables.unwrap(), seeded, call), Ok(()));
@@ -224,6 +244,20 @@ fn an_overhead_for_a_jobs_own_calls_is_not_enough() {
     let with_overhead =
         Tables::new(&system.edited(|spec| spec.overhead = Ticks(33)).unwrap(), &options).unwrap();
     assert_eq!(drive(&system, &with_overhead, Seeded::full_budgets(), 10), Err("a job is cut off"));
+    options.target.call_time = Some(10.into());
+    assert_eq!(drive(&system, &Tables::new(&system, &options).unwrap(), Seeded::full_budgets(), 10), Ok(()));
+}
+
+/// Each task above runs between two releases of the last, which then meets one of its own in every piece.
+#[test]
+fn a_job_pays_for_the_releases_that_queue_behind_it() {
+    let above = (0..10).map(|k| {
+        format!(r#"{{"period": 99000, "offset": {}, "wcet": 945, "priority": {}}}"#, 1000 * k + 15, k + 1)
+    });
+    let last = r#"{"period": 1000, "deadline": 30000, "wcet": 300, "priority": 99}"#.to_owned();
+    let tasks = above.chain([last]).collect::<Vec<String>>().join(",");
+    let system = crate::support::system_of_json(&format!(r#"{{"processors": 1, "task": [{tasks}]}}"#));
+    let mut options = options_for(Default::default());
     options.target.call_time = Some(10.into());
     assert_eq!(drive(&system, &Tables::new(&system, &options).unwrap(), Seeded::full_budgets(), 10), Ok(()));
 }

@@ -90,6 +90,7 @@ class VerifyOptions(AnalysisOptions, ProtocolOptions, total=False):
 class ExportOptions(AnalysisOptions, ProtocolOptions, total=False):
     timer: str
     call_time: Time
+    counter_bits: int
     prefix: str
     resume_on_request: bool
     allow_unsafe: bool

@@ -4,7 +4,7 @@
 //! execution of the job that runs after it. The schedule is then one of the model, with longer jobs.
 //! `docs/firmware.md` gives the argument for each count.
 
-use modeshift_kernel::{Level, Ticks};
+use modeshift_kernel::{Level, RemJobPolicy, Ticks};
 
 use crate::model::{Loss, Section, System};
 use crate::plan::Plan;
@@ -15,6 +15,8 @@ pub(super) struct Calls<'p> {
     pub(super) plan: &'p Plan,
     pub(super) known: &'p [Loss],
     pub(super) call: u64,
+    /// A job that runs for so long without a call gets one, lest the counter come round unseen.
+    pub(super) half_round: u64,
     /// Deadlines stand for the bounds, which ends the search.
     pub(super) uses_deadlines: bool,
 }
@@ -35,15 +37,24 @@ impl Calls<'_> {
             let length =
                 if self.uses_deadlines { window } else { (section.length + spin.unwrap_or_default()).0 };
             // On one processor, other calls in a local section fall in the window of the job that it blocks.
-            let others = if self.is_alone(task) && spin.is_none() { 0 } else { self.foreign(task, length) };
+            let others = if self.is_alone(task) && spin.is_none() {
+                0
+            } else {
+                self.foreign(task, length).saturating_add(length / self.half_round)
+            };
             others.saturating_add(2).saturating_mul(self.call).max(known)
         };
         let each: Vec<u64> =
             sections.iter().zip(system.locks_of(task)).zip(&known.sections).map(in_section).collect();
         let inside =
             sum(sections.iter().zip(&each).map(|(section, loss)| section.count.saturating_mul(*loss)));
-        // One more is under way at its release.
-        let calls = sum([self.own(task), 1, self.foreign(task, window)].into_iter());
+        let spec = &system.tasks()[task];
+        let running = if self.uses_deadlines { window } else { system.largest_budget(task).0 };
+        let later_releases = if spec.deadline > spec.period { window / spec.period.0 } else { 0 };
+        let under_way_at_release = 1;
+        let others =
+            [under_way_at_release, later_releases, running / self.half_round, self.foreign(task, window)];
+        let calls = sum(others.into_iter().chain([self.own(task)]));
         Loss { job: calls.saturating_mul(self.call).max(inside).max(known.job), sections: each }
     }
 
@@ -58,7 +69,11 @@ impl Calls<'_> {
     /// A job's release, its completion, each entry and exit, and an alarm for each budget below its largest.
     fn own(&self, task: usize) -> u64 {
         let sections = sum(self.system().tasks()[task].sections.iter().map(|section| section.count));
-        sections.saturating_mul(2).saturating_add(2 + self.system().criticality(task).index() as u64)
+        let level = self.system().criticality(task);
+        // A job that was dropped may have to return in the next one's time.
+        let returns =
+            self.plan.protocol().rem_jobs == RemJobPolicy::Drop && level < self.system().home_of(task).top;
+        sections.saturating_mul(2).saturating_add(2 + level.index() as u64 + 2 * u64::from(returns))
     }
 
     /// The calls for other tasks and for raises that can fall in a job of `task` within `window`.

@@ -41,9 +41,12 @@ impl Frequency {
         Ticks(u64::try_from(ticks).unwrap_or(u64::MAX))
     }
 
-    /// `time`, rounded up. A bare number is in `unit`.
-    pub(super) fn ticks_of(self, time: Quantity, unit: Option<Unit>) -> Result<Ticks> {
-        let (picoseconds, _) = Timebase::new(unit, Some("1ps".parse()?))?.rounded(time, Rounding::Up)?;
+    /// `time`, rounded up.
+    pub(super) fn ticks_of(self, time: Quantity) -> Result<Ticks> {
+        if time.unit().is_none() {
+            return Err(Diagnostic::new(format!("{time} has no unit")).with_help("write it like `20us`"));
+        }
+        let (picoseconds, _) = Timebase::new(None, Some("1ps".parse()?))?.rounded(time, Rounding::Up)?;
         Ok(self.ticks(picoseconds, 1, Rounding::Up))
     }
 
