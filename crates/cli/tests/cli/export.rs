@@ -105,5 +105,5 @@ fn other_priorities_are_sought_only_where_none_are_given() {
 
     folder.write("ranked.toml", folder.run("convert s.toml --priorities best").out);
     let ran = folder.run("export ranked.toml --call-time 1");
-    assert!(ran.status == 1 && ran.err.contains("`t2` fails, and 10 calls of 1 can fall in"), "{ran:?}");
+    assert!(ran.status == 1 && ran.err.contains("`t2` fails, and 12 calls of 1 can fall in"), "{ran:?}");
 }
