@@ -302,7 +302,7 @@ typedef struct modeshift_fault {
 typedef void (*modeshift_on_fault)(void *context, const struct modeshift_fault *fault);
 
 /**
- * Is told of each change of a cluster's mode in the same way.
+ * Is told of each change of a cluster's mode, a few milliseconds later, on the thread that runs the runtime.
  */
 typedef void (*modeshift_on_mode)(void *context, uint64_t time_ns, size_t cluster, uint8_t mode);
 
@@ -377,13 +377,6 @@ const char *modeshift_entry_text(uint8_t entry);
 const char *modeshift_error(void);
 
 /**
- * After the run: what became of one task's jobs.
- */
-modeshift_outcome modeshift_runtime_counts(const struct modeshift_runtime *runtime,
-                                           const char *task,
-                                           struct modeshift_counts *counts);
-
-/**
  * Reads and analyses a system file. `options` is null, or a list that ends with a null, such as
  * `{"trigger=window", "for=10s", "best-effort", NULL}`. After a failure `*runtime` is null.
  */
@@ -408,6 +401,13 @@ modeshift_outcome modeshift_runtime_run(struct modeshift_runtime *runtime, struc
  * neither does a runtime whose report `has_stuck_jobs`.
  */
 void modeshift_runtime_free(struct modeshift_runtime *runtime);
+
+/**
+ * After the run: what became of one task's jobs.
+ */
+modeshift_outcome modeshift_runtime_counts(const struct modeshift_runtime *runtime,
+                                           const char *task,
+                                           struct modeshift_counts *counts);
 
 /**
  * Calls `body` for each job of the task, which is released every period from its offset.

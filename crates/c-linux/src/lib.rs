@@ -7,6 +7,7 @@
 //! on any thread until the run is over. A job stays on its own thread, and within its function.
 #![cfg(target_os = "linux")]
 
+mod handles;
 mod job;
 mod options;
 mod outcome;

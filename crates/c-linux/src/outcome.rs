@@ -45,6 +45,10 @@ pub(crate) fn c_text(text: &str) -> CString {
     CString::new(text.replace('\0', "\\0")).unwrap_or_default()
 }
 
+pub(crate) fn lines(warnings: impl IntoIterator<Item = Diagnostic>) -> CString {
+    c_text(&warnings.into_iter().map(|warning| format!("warning: {warning}\n")).collect::<String>())
+}
+
 pub(crate) fn null(what: &str) -> Diagnostic {
     Diagnostic::new(format!("the {what} is a null pointer"))
 }

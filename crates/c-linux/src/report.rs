@@ -8,8 +8,7 @@ use modeshift_linux::trusted::simulate::JobCounts;
 use modeshift_linux::trusted::{Diagnostic, Level};
 use modeshift_linux::{Ending, FaultKind, Report};
 
-use crate::outcome::{Outcome, c_text, null, outcome_of, text};
-use crate::runtime::{CRuntime, lines};
+use crate::outcome::{c_text, lines};
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +122,10 @@ impl Finished {
         self.report.faults.iter().any(|fault| fault.kind == FaultKind::Stuck)
     }
 
+    pub(crate) fn counts_of(&self, system: &System, task: usize) -> CCounts {
+        self.counts(system, self.report.statistics.tasks[task].jobs(), task..=task)
+    }
+
     fn counts(&self, system: &System, jobs: JobCounts, tasks: impl Iterator<Item = usize>) -> CCounts {
         let JobCounts { on_time, late, dropped, skipped, pending, misses, .. } = jobs;
         let responses = tasks.flat_map(|task| {
@@ -132,31 +135,4 @@ impl Finished {
         let worst_response_ns = nanoseconds(system, responses.max().unwrap_or_default().0);
         CCounts { on_time, late, dropped, skipped, pending, misses, worst_response_ns }
     }
-}
-
-/// After the run: what became of one task's jobs.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn modeshift_runtime_counts(
-    runtime: *const CRuntime,
-    task: *const c_char,
-    counts: *mut CCounts,
-) -> Outcome {
-    outcome_of(|| {
-        // SAFETY: that of the crate.
-        let (runtime, task) = unsafe { (CRuntime::at(runtime)?, text(task, "task")?) };
-        let finished =
-            runtime.finished.get().ok_or_else(|| Diagnostic::new("the runtime has not finished a run"))?;
-        let task = runtime.task_named(task)?;
-        let found = finished.counts(
-            runtime.plan.system(),
-            finished.report.statistics.tasks[task].jobs(),
-            task..=task,
-        );
-        if counts.is_null() {
-            return Err(null("place for the counts").into());
-        }
-        // SAFETY: it is not null.
-        unsafe { counts.write(found) };
-        Ok(())
-    })
 }

@@ -3,53 +3,20 @@
 use std::ffi::{CString, OsStr, c_char};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
+use modeshift_linux::Refusal;
 use modeshift_linux::formats::load;
 use modeshift_linux::trusted::simulate::Event;
 use modeshift_linux::trusted::{Diagnostic, Plan, Time};
-use modeshift_linux::{Control, Refusal, Runtime};
 
+use crate::handles::{CRuntime, Setup, has_run};
 use crate::job::CLock;
 use crate::options::Options;
-use crate::outcome::{Context, Outcome, bytes, c_text, null, outcome_of, text};
-use crate::report::{CReport, Finished, nanoseconds};
-use crate::setup::OnMode;
-use crate::steering::CReleaser;
-
-/// A system with its plan, its functions and, once it has run, its report.
-pub struct CRuntime {
-    pub(crate) plan: Plan,
-    pub(crate) control: Control,
-    /// In the system's order.
-    pub(crate) locks: Vec<CLock>,
-    pub(crate) releasers: Vec<OnceLock<CReleaser>>,
-    pub(crate) finished: OnceLock<Finished>,
-    pub(crate) warnings: Vec<Diagnostic>,
-    setup: Mutex<Setup>,
-}
-
-pub(crate) struct Setup {
-    /// Until the run takes it.
-    pub(crate) runtime: Option<Runtime>,
-    pub(crate) on_mode: (OnMode, Context),
-    /// The text that `modeshift_runtime_check` gave last.
-    checked: CString,
-}
+use crate::outcome::{Context, Outcome, bytes, lines, null, outcome_of, text};
+use crate::report::{CCounts, CReport, Finished, nanoseconds};
 
 impl CRuntime {
-    /// # Safety
-    ///
-    /// That of the crate.
-    pub(crate) unsafe fn at<'a>(pointer: *const CRuntime) -> Result<&'a CRuntime, Diagnostic> {
-        // SAFETY: it is null or valid.
-        unsafe { pointer.as_ref() }.ok_or_else(|| null("runtime"))
-    }
-
-    pub(crate) fn setup(&self) -> MutexGuard<'_, Setup> {
-        self.setup.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn new(file: &Path, mut options: Options<'_>) -> Result<CRuntime, Refusal> {
         let loaded = load(file, &options.loading()?)?;
         let (system, protocol) = (&loaded.system, options.protocol(&loaded.system)?);
@@ -88,14 +55,6 @@ impl CRuntime {
         })?;
         Ok(self.finished.get_or_init(|| Finished::new(report, &self.warnings)))
     }
-}
-
-pub(crate) fn has_run() -> Diagnostic {
-    Diagnostic::new("the runtime has been run already").with_help("load the system again for another run")
-}
-
-pub(crate) fn lines(warnings: impl IntoIterator<Item = Diagnostic>) -> CString {
-    c_text(&warnings.into_iter().map(|warning| format!("warning: {warning}\n")).collect::<String>())
 }
 
 /// Reads and analyses a system file. `options` is null, or a list that ends with a null, such as
@@ -164,4 +123,27 @@ pub unsafe extern "C" fn modeshift_runtime_free(runtime: *mut CRuntime) {
         // SAFETY: it came from `modeshift_runtime_load`.
         drop(unsafe { Box::from_raw(runtime) });
     }
+}
+
+/// After the run: what became of one task's jobs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn modeshift_runtime_counts(
+    runtime: *const CRuntime,
+    task: *const c_char,
+    counts: *mut CCounts,
+) -> Outcome {
+    outcome_of(|| {
+        // SAFETY: that of the crate.
+        let (runtime, task) = unsafe { (CRuntime::at(runtime)?, text(task, "task")?) };
+        let finished =
+            runtime.finished.get().ok_or_else(|| Diagnostic::new("the runtime has not finished a run"))?;
+        let task = runtime.task_named(task)?;
+        let found = finished.counts_of(runtime.plan.system(), task);
+        if counts.is_null() {
+            return Err(null("place for the counts").into());
+        }
+        // SAFETY: it is not null.
+        unsafe { counts.write(found) };
+        Ok(())
+    })
 }

@@ -2,15 +2,13 @@
 
 use std::ffi::{c_char, c_void};
 
-use modeshift_linux::trusted::diagnostic::{quoted, suggestion};
-use modeshift_linux::trusted::{Diagnostic, Named};
+use modeshift_linux::trusted::Named;
 use modeshift_linux::{Fault, Refusal, Runtime};
 
+use crate::handles::{CReleaser, CRuntime, OnMode, has_run, position};
 use crate::job::{CBody, CLock, body_of};
 use crate::outcome::{Context, Outcome, c_text, null, outcome_of, text};
 use crate::report::nanoseconds;
-use crate::runtime::{CRuntime, has_run};
-use crate::steering::CReleaser;
 
 /// A job that broke the model. Its texts last until the handler returns.
 #[derive(Debug)]
@@ -29,25 +27,7 @@ pub struct CFault {
 /// Is told of each fault, a few milliseconds later, on the thread that called `modeshift_runtime_run`.
 pub type OnFault = Option<unsafe extern "C" fn(context: *mut c_void, fault: *const CFault)>;
 
-/// Is told of each change of a cluster's mode in the same way.
-pub type OnMode = Option<unsafe extern "C" fn(context: *mut c_void, time_ns: u64, cluster: usize, mode: u8)>;
-
-pub(crate) fn position<'a>(
-    kind: &str,
-    name: &str,
-    names: impl Iterator<Item = &'a str> + Clone,
-) -> Result<usize, Diagnostic> {
-    names.clone().position(|known| known == name).ok_or_else(|| {
-        Diagnostic::new(format!("the system has no {kind} {}", quoted(name)))
-            .with_help(suggestion(name, names))
-    })
-}
-
 impl CRuntime {
-    pub(crate) fn task_named(&self, name: &str) -> Result<usize, Diagnostic> {
-        position("task", name, self.plan.system().tasks().iter().map(|task| task.name.as_str()))
-    }
-
     fn change(&self, change: impl FnOnce(Runtime) -> Runtime) -> Result<(), Refusal> {
         let mut setup = self.setup();
         setup.runtime = Some(change(setup.runtime.take().ok_or_else(has_run)?));

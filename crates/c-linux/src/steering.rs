@@ -1,13 +1,10 @@
 //! Calls for other threads, and for jobs, while a run goes on. None of them blocks.
 
+use modeshift_linux::Request;
 use modeshift_linux::trusted::{Diagnostic, Level};
-use modeshift_linux::{Releaser, Request};
 
+use crate::handles::{CReleaser, CRuntime};
 use crate::outcome::{Outcome, outcome_of};
-use crate::runtime::CRuntime;
-
-/// Releases the jobs of a sporadic task, never less than its period apart.
-pub struct CReleaser(pub(crate) Releaser);
 
 /// What became of a request for a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
