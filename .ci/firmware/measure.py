@@ -36,7 +36,7 @@ def sizes(build: Path) -> Counter[tuple[str, str]]:
 
 def log(build: Path, items: str) -> Generator[str, None, None]:
     """What QEMU logs of each instruction."""
-    command = [*QEMU, "-serial", "null", "-singlestep", "-d", f"{items},nochain", "-kernel", build / "demo"]
+    command = [*QEMU, "-serial", "null", "-singlestep", "-d", f"{items},nochain", "-kernel", f"{build}/demo"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as qemu:
         try:
             yield from qemu.stderr or ()
@@ -57,7 +57,7 @@ def instructions(build: Path) -> Iterator[tuple[int, str]]:
 
 def counts(build: Path) -> dict[str, list[int]]:
     """The instructions of each call of the kernel, and of each absence of the tasks, by its instants."""
-    found = defaultdict(list)
+    found: dict[str, list[int]] = defaultdict(list)
     call, start, back, before, absent_since, instants = None, 0, 0, 0, 0, 0
     for number, (address, function) in enumerate(instructions(build)):
         if call and address == back:
