@@ -79,20 +79,24 @@ impl Calls<'_> {
     /// The calls for other tasks and for raises that can fall in a job of `task` within `window`.
     fn foreign(&self, task: usize, window: u64) -> u64 {
         let (system, home) = (self.system(), self.system().home_of(task));
-        let stand_ins =
-            u64::from(self.plan.protocol().rem_jobs.leaves_stand_ins() && home.top > Level::LOWEST);
+        // There is no stand-in in mode 1.
+        let has_stand_ins =
+            self.plan.protocol().rem_jobs.leaves_stand_ins() && system.criticality(task) > Level::LOWEST;
         let of_other = |&other: &usize| {
-            let spec = &system.tasks()[other];
-            let is_below = self.plan.row(task).outranks(self.plan.row(other));
-            let only_releases = self.is_alone(task) && is_below && stand_ins == 0;
-            // How long before the window a job can arrive, and still need a call in it.
-            let lead = match system.criticality(other) {
-                _ if only_releases => spec.jitter,
-                level if level == home.top && stand_ins == 0 => Ticks(self.response(other)),
-                _ => spec.period + spec.jitter,
+            let (spec, is_top) = (&system.tasks()[other], system.criticality(other) == home.top);
+            // `lead` is how long before the window a job can arrive, and still need a call in it.
+            let jobs = |lead: Ticks| window.saturating_add(lead.0).div_ceil(spec.period.0);
+            if self.is_alone(task) && self.plan.row(task).outranks(self.plan.row(other)) {
+                // Its releases, and one rem-job that completes in the time of a stand-in.
+                return jobs(spec.jitter).saturating_add(u64::from(has_stand_ins && !is_top));
+            }
+            let lead = if is_top && !has_stand_ins {
+                Ticks(self.response(other))
+            } else {
+                spec.period + spec.jitter
             };
-            let each = if self.is_alone(task) { 1 } else { self.own(other) }.saturating_add(stand_ins);
-            window.saturating_add(lead.0).div_ceil(spec.period.0).saturating_mul(each)
+            let each = if self.is_alone(task) { 1 } else { self.own(other) };
+            jobs(lead).saturating_mul(each.saturating_add(has_stand_ins.into()))
         };
         // The mode falls once at most while a job is pending, since a resume must pass its task.
         let raises = 2 * home.top.index() as u64;
