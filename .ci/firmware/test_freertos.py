@@ -107,8 +107,16 @@ def assert_same(diary, events):
     expected = as_diary(events)
     seen = [entry for entry in diary if not entry[1].endswith("gives up")]
     assert [text for _, text in seen] == [text for _, text in expected]
+    # The kernel hears of a completion a part of a call after the diary. So the next job's stand-in ends that
+    # much later, and a rem-job that ran in it completes that much sooner.
+    lends = any(event["event"] == "lending" for event in events)
+    lent_to = {
+        f"{event['task']} completes" for event in events if lends and event["event"] == "became_rem_job"
+    }
     for (time, text), (due, _) in zip(seen, expected, strict=True):
-        assert due - 5 <= time <= due + 2 * CALL_US, f"{text} at {time}, not {due}"
+        assert due - (CALL_US if text in lent_to else 5) <= time <= due + 2 * CALL_US, (
+            f"{text} at {time}, not {due}"
+        )
 
 
 @pytest.mark.parametrize("trigger", ["budget", "window"])
