@@ -3,12 +3,11 @@
 use std::fs::File;
 use std::io::BufWriter;
 use std::str::FromStr;
-use std::time::Duration;
 
 use modeshift_linux::formats::LoadOptions;
 use modeshift_linux::trusted::analysis::AnalysisOptions;
 use modeshift_linux::trusted::diagnostic::{quoted, suggestion};
-use modeshift_linux::trusted::model::{Quantity, Rounding, System, Timebase};
+use modeshift_linux::trusted::model::System;
 use modeshift_linux::trusted::{Diagnostic, Named, Plan, Protocol, Result};
 use modeshift_linux::{Runtime, SchedulerCpu};
 
@@ -105,10 +104,7 @@ impl<'a> Options<'a> {
 
     /// Uses the rest, and refuses what is then left.
     pub(crate) fn runtime(mut self, plan: &Plan) -> Result<Runtime> {
-        let duration = |text: &str| {
-            let nanoseconds = Timebase::new(plan.system().timebase().unit(), None)?;
-            Ok(Duration::from_nanos(nanoseconds.rounded(text.parse::<Quantity>()?, Rounding::Up)?.0.0))
-        };
+        let duration = |text: &str| plan.system().timebase().duration(text.parse()?);
         let place = |text: &str| match text {
             "shared" => Ok(SchedulerCpu::Shared),
             cpu => number(cpu).map(SchedulerCpu::Own),

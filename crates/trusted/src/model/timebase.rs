@@ -1,5 +1,7 @@
 //! The length of a tick, and conversion between ticks and what users read and write.
 
+use std::time::Duration;
+
 use modeshift_kernel::Ticks;
 
 use super::{MAX_TICKS, Quantity, Unit};
@@ -80,6 +82,13 @@ impl Timebase {
                 (ticks <= MAX_TICKS).then_some((Ticks(ticks), exact))
             })
             .ok_or_else(|| too_large(time))
+    }
+
+    /// The time in nanoseconds, rounded up, whatever the tick. A bare number is in the system's unit.
+    #[doc(hidden)]
+    pub fn duration(self, time: Quantity) -> Result<Duration> {
+        let (nanoseconds, _) = Timebase::new(self.unit, None)?.rounded(time, Rounding::Up)?;
+        Ok(Duration::from_nanos(nanoseconds.0))
     }
 
     /// The exact time in the system's unit, or else in the largest unit in which it is at least 1.

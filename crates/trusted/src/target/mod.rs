@@ -105,11 +105,14 @@ impl Fitted {
             deciding.order().iter().copied().find(fails)
         };
         let mut analysis = analyse_for(system, options, protocol.trigger)?;
-        if self.may_reorder && first_failure(&analysis).is_some() {
+        let mut failing = first_failure(&analysis);
+        if self.may_reorder && failing.is_some() {
             let reordered = analyse_for(system, options.with_priorities(Priorities::Best), protocol.trigger)?;
-            analysis = if first_failure(&reordered).is_none() { reordered } else { analysis };
+            if first_failure(&reordered).is_none() {
+                (analysis, failing) = (reordered, None);
+            }
         }
-        let failure = first_failure(&analysis).map(|task| {
+        let failure = failing.map(|task| {
             let (name, detail) = (quoted(&system.tasks()[task].name), detail(task));
             Diagnostic::new(format!("{how} the system is not shown schedulable: {name} fails{detail}")).with_help(
                 "to see why, give `modeshift check` what `--allow-unsafe --to toml` writes under the default protocol",

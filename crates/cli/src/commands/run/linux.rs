@@ -3,9 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
-use modeshift_core::model::{Quantity, Rounding, System, Timebase};
+use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::{Page, Verdict};
 use modeshift_core::report::{ModeChangeWriter, RunReport};
@@ -157,12 +156,6 @@ impl Write for CommittedAtEnd {
     }
 }
 
-/// A bare number is in the system's unit.
-fn duration(time: Quantity, system: &System) -> Result<Duration, Diagnostic> {
-    let (nanoseconds, _) = Timebase::new(system.timebase().unit(), None)?.rounded(time, Rounding::Up)?;
-    Ok(Duration::from_nanos(nanoseconds.0))
-}
-
 impl MachineArguments {
     fn runtime(&self, plan: &Plan) -> Result<Runtime, Diagnostic> {
         let mut runtime = Runtime::new(plan)
@@ -176,7 +169,11 @@ impl MachineArguments {
                 Some(Place::Own(cpu)) => SchedulerCpu::Own(cpu.into()),
             });
         if let Some(time) = self.scheduler_time {
-            let time = duration(time, plan.system()).map_err(|error| error.within("`--scheduler-time`"))?;
+            let time = plan
+                .system()
+                .timebase()
+                .duration(time)
+                .map_err(|error| error.within("`--scheduler-time`"))?;
             runtime = runtime.scheduler_time(time);
         }
         let cpus = self.cpus.iter().flat_map(|&(first, last)| first..=last).map(usize::from);
