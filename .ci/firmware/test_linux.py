@@ -49,6 +49,7 @@ def test_mistakes_and_faults(build):
         ("triger=window", "did you mean `trigger`?"),
         ("trigger=windw", "option `trigger`: there is no choice `windw`"),
         ("for", "option `for`: it needs a value"),
+        ("cpus=0,3-1", "option `cpus`: the range `3-1` does not rise"),
         ("allow-unsafe=false", "takes no value"),
         ("rem-jobs=slack", "do not work with sections"),
     ],

@@ -33,7 +33,11 @@ fn choice<T: Named>(text: &str) -> Result<T> {
 fn cpus(list: &str) -> Result<Vec<usize>> {
     let range = |text: &str| {
         let (first, last) = text.split_once('-').unwrap_or((text, text));
-        Ok(usize::from(number::<u16>(first)?)..=usize::from(number::<u16>(last)?))
+        let (first, last): (u16, u16) = (number(first)?, number(last)?);
+        if first > last {
+            return Err(Diagnostic::new(format!("the range {} does not rise", quoted(text))));
+        }
+        Ok(usize::from(first)..=usize::from(last))
     };
     Ok(list.split(',').map(range).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
