@@ -1,6 +1,6 @@
 //! Does a command's work for each system of a file: on every core, in the file's order, in constant memory.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -10,11 +10,13 @@ use modeshift_core::formats::{LoadOptions, RawSystem, Systems};
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::placement::Placement;
+use modeshift_core::progress::Stage;
 use modeshift_core::{Diagnostic, Interrupt};
 
 use crate::arguments::InputArguments;
 use crate::outcome::{Failure, Outcome, Status};
 use crate::output::Output;
+use crate::spinner::Stdout;
 use crate::terminal;
 
 /// Quick systems are handed out several at a time, about this long's worth, so that threads seldom meet.
@@ -27,6 +29,7 @@ impl<F: Fn(&System, &mut Output<'_>) -> Outcome + Sync> Work for F {}
 
 /// What some consecutive lines gave.
 struct Chunk {
+    systems: u64,
     text: Vec<u8>,
     warnings: Vec<Diagnostic>,
     errors: Vec<Failure>,
@@ -59,7 +62,10 @@ pub fn for_each_system_on(
         return run_batch(systems, &options, threads.map_or(1, NonZeroUsize::get), &work);
     }
     let Some(only) = systems.next() else { return Ok(Status::Good) };
-    Output::standard(|output| run_one(&only?, &options, &work, output, &mut None))
+    Output::standard(|output| {
+        let _stage = Stage::begin("working", None);
+        run_one(&only?, &options, &work, output, &mut None)
+    })
 }
 
 /// `last` is the system before, whose memory serves again, and then this one.
@@ -94,6 +100,7 @@ fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &
     while let Some((lines, result)) = take_lines(source, length) {
         let started = Instant::now();
         let mut chunk = Chunk {
+            systems: lines.len() as u64,
             text: Vec::new(),
             warnings: Vec::new(),
             errors: Vec::new(),
@@ -170,17 +177,20 @@ fn run_line(
 }
 
 fn write_in_order(results: Receiver<Receiver<Chunk>>) -> Outcome {
-    let (mut stdout, mut status) = (io::stdout().lock(), Status::Good);
+    let (mut stdout, mut status) = (Stdout::lock(), Status::Good);
+    let stage = Stage::begin("systems done", None);
     for result in results {
         // Lines were taken and then left, because of an interrupt.
         let Ok(chunk) = result.recv() else { return Ok(status.max(Status::Undecided)) };
         chunk.warnings.into_iter().for_each(terminal::warning);
         status = chunk.errors.into_iter().map(Failure::report).fold(status.max(chunk.status), Status::max);
         stdout.write_all(&chunk.text)?;
+        stage.advance(chunk.systems);
         if chunk.is_last {
             break;
         }
     }
+    drop(stage);
     stdout.flush()?;
     Ok(status)
 }

@@ -5,6 +5,7 @@ mod batch;
 mod commands;
 mod outcome;
 mod output;
+mod placing;
 mod signals;
 mod spinner;
 mod terminal;
@@ -33,5 +34,7 @@ Exit status:
   3  undecided: a limit was reached, or an assumption is open";
 
 fn main() -> ExitCode {
-    Cli::parse().command.run().unwrap_or_else(outcome::Failure::report).into()
+    let command = Cli::parse().command;
+    spinner::start();
+    command.run().unwrap_or_else(outcome::Failure::report).into()
 }

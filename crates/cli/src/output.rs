@@ -12,6 +12,7 @@ use serde::Serialize;
 use tempfile::TempPath;
 
 use crate::outcome::{Outcome, Status};
+use crate::spinner::Stdout;
 use crate::terminal;
 
 /// Standard output, or a buffer that a batch writes out in order.
@@ -49,7 +50,7 @@ struct Numbered<'a, R> {
 impl<'a> Output<'a> {
     /// Does `work` with standard output. A verdict that is known stands even if the reader has gone.
     pub fn standard(work: impl FnOnce(&mut Output<'_>) -> Outcome) -> Outcome {
-        let mut writer = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let mut writer = BufWriter::with_capacity(1 << 16, Stdout::lock());
         let status = work(&mut Output::new(&mut writer, None))?;
         despite_closed_pipe(writer.flush(), status)
     }

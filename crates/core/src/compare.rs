@@ -7,6 +7,7 @@ use modeshift_trusted::analysis::{Analysis, AnalysisOptions};
 use modeshift_trusted::diagnostic::{Diagnostic, Result};
 use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::System;
+use modeshift_trusted::progress::Stage;
 use modeshift_trusted::simulate::{Scenario, Statistics, simulate};
 use modeshift_trusted::{Plan, Planner};
 
@@ -85,11 +86,14 @@ pub fn compare(system: &System, options: &CompareOptions, scenario: &Scenario) -
     let mut planner = Planner::new(system, options.analysis);
     let analysis = planner.analysis(Trigger::Budget)?;
     let (mut runs, mut left_out) = (Vec::new(), Vec::new());
-    for protocol in options.protocols() {
+    let protocols = options.protocols();
+    let stage = Stage::of("comparing protocols", protocols.len());
+    for protocol in protocols {
         match unless_interrupted(planner.plan(protocol))? {
             Ok(plan) => runs.push(Run { statistics: simulate(&plan, scenario, &mut ())?, plan }),
             Err(reason) => left_out.push((protocol, reason)),
         }
+        stage.advance(1);
     }
     Ok(Comparison { analysis, runs, left_out })
 }

@@ -37,7 +37,7 @@ mod tuning;
 pub mod tune {
     pub use modeshift_formats::with_priorities_added;
 
-    pub use crate::tuning::{Change, LevelGrowth, Parameter, Promotion, Tuning, tune, tune_placed};
+    pub use crate::tuning::{Change, LevelGrowth, Parameter, Promotion, Tuning, tune, tune_placed, tune_until_interrupted};
 }
 
 #[doc(inline)]
@@ -46,6 +46,8 @@ pub use modeshift_kernel as kernel;
 pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
+#[doc(hidden)]
+pub use modeshift_trusted::progress;
 pub use modeshift_trusted::{
     ClusterPlan, Diagnostic, Interrupt, Plan, Planner, Refusal, Result, WCRT_WARNING, analyse_for, analysis,
     model, printable, simulate, target, validate_protocol, verify,

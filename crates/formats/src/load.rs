@@ -119,7 +119,7 @@ impl RawSystem {
             && let Some(spec) = bare_json::read(
                 &self.bytes,
                 options.processors,
-                spare.map(System::into_tasks).unwrap_or_default(),
+                spare.map(|system| system.into_spec().tasks).unwrap_or_default(),
             )
             && let Ok(system) = System::new(spec)
         {

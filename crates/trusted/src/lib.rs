@@ -15,6 +15,8 @@ pub mod model;
 mod plan;
 mod planner;
 #[doc(hidden)]
+pub mod progress;
+#[doc(hidden)]
 pub mod random;
 mod refusal;
 #[doc(hidden)]

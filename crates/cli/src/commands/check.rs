@@ -12,7 +12,7 @@ use crate::arguments::{AnalysisArguments, InputArguments, named};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::Output;
-use crate::spinner::Spinner;
+use crate::placing::showing_progress;
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift check system.toml --analysis rtb --priorities audsley")]
@@ -45,19 +45,16 @@ impl Check {
 
     fn check(&self, given: &System, options: &PlanOptions, output: &mut Output<'_>) -> Outcome {
         self.page.check(&[&self.input.file], output)?;
-        let spinner = Spinner::new(output);
-        let show = move |progress| spinner.show_placement(progress);
         // The report itself tells of a search that failed.
-        let system = &options.place(given, &show, &mut Vec::new())?;
+        let system = &showing_progress(|show| options.place(given, show, &mut Vec::new()))?;
         let analysis = options.analyse(system)?;
         let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
         let report = if output.is_tightened { report.of_tightened_system() } else { report };
         let mut report = if self.details { report.with_details() } else { report };
         // Scripts check systems by the thousand, and the advice takes a search.
         if self.details || !self.json {
-            report = report.with_placement_advice(given, options, &show)?;
+            report = showing_progress(|show| report.with_placement_advice(given, options, show))?;
         }
-        drop(show);
         self.page.write(&output.warnings, || Page::check(&report))?;
         let status = Status::of(&analysis, report.passes_if_assumed());
         if self.json {

@@ -12,7 +12,7 @@ use crate::arguments::{AnalysisArguments, InputArguments, ScenarioArguments, Var
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::Output;
-use crate::spinner::placed;
+use crate::placing::placed;
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift compare system.toml --overrun-probability 0.01 --until 60s")]

@@ -13,7 +13,7 @@ use crate::arguments::{AnalysisArguments, InputArguments};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
-use crate::spinner::placed;
+use crate::placing::placed;
 
 const EXAMPLES: &str = "Examples:
   modeshift convert tasks.csv --processors 2 --budget-factor 1.5 > system.toml

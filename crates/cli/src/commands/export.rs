@@ -10,7 +10,7 @@ use crate::arguments::{AnalysisArguments, InputArguments, ProtocolArguments, nam
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::Output;
-use crate::spinner::placed;
+use crate::placing::placed;
 
 const EXAMPLES: &str = "Examples:
   modeshift export system.toml --to c --timer 25MHz --call-time 20us > tables.h

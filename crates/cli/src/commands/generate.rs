@@ -4,6 +4,7 @@ use clap::Args;
 use modeshift_core::formats::to_json;
 use modeshift_core::generate::{GenerateOptions, Generator, Periods, Sampler, Span};
 use modeshift_core::model::Quantity;
+use modeshift_core::progress::Stage;
 use rayon::prelude::*;
 
 use crate::arguments::{PlacementArguments, named, parsed};
@@ -118,11 +119,11 @@ impl Generate {
             generator.system(self.seed, self.first.wrapping_add(index)).map(|system| to_json(&system))
         };
         Output::standard(|output| {
-            let mut done = 0;
+            let (mut done, stage) = (0, Stage::begin("drawing systems", Some(self.count)));
             while done < self.count {
                 // Chunks start small, so that filters which nothing passes are reported soon.
                 let end = done + done.clamp(1, CHUNK).min(self.count - done);
-                for line in (done..end).into_par_iter().map(line).collect::<Vec<_>>() {
+                for line in (done..end).into_par_iter().map(line).inspect(|_| stage.advance(1)).collect::<Vec<_>>() {
                     writeln!(output.writer, "{}", line?)?;
                 }
                 done = end;

@@ -13,7 +13,7 @@ use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
 use crate::signals::interrupt_on_signal;
-use crate::spinner::placed;
+use crate::placing::placed;
 
 #[derive(Debug, Args)]
 #[command(

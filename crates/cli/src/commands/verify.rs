@@ -8,6 +8,7 @@ use indicatif::HumanCount;
 use modeshift_core::formats::job_list_to_csv;
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
+use modeshift_core::progress::Stage;
 use modeshift_core::report::VerifyReport;
 use modeshift_core::verify::{Progress, Verdict, VerifyOptions, verify};
 use modeshift_core::{Diagnostic, Interrupt};
@@ -17,8 +18,8 @@ use crate::arguments::{AnalysisArguments, InputArguments, ProtocolArguments};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, refuse_overwriting, write_file};
+use crate::placing::placed;
 use crate::signals::interrupt_on_signal;
-use crate::spinner::{Spinner, placed};
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  modeshift verify system.toml --rem-jobs wcrt --counterexample miss.csv")]
@@ -68,9 +69,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn progress_line(progress: &Progress, clusters: usize) -> String {
-    let Progress { states, waiting, bytes, scenarios, elapsed, .. } = *progress;
+    let Progress { states, waiting, bytes, scenarios, .. } = *progress;
     if scenarios > 0 {
-        return format!("{} scenarios, {} s", HumanCount(scenarios), elapsed.as_secs());
+        return format!("{} scenarios", HumanCount(scenarios));
     }
     let turn = if clusters > 1 {
         format!("cluster {} of {clusters}: ", progress.clusters_done + 1)
@@ -78,11 +79,10 @@ fn progress_line(progress: &Progress, clusters: usize) -> String {
         String::new()
     };
     format!(
-        "{turn}{} states, {} to explore, {} MiB, {} s",
+        "{turn}{} states, {} to explore, {} MiB",
         HumanCount(states),
         HumanCount(waiting),
-        bytes >> 20,
-        elapsed.as_secs()
+        bytes >> 20
     )
 }
 
@@ -110,9 +110,9 @@ impl Verify {
         }
         // An interrupt is for the search to report.
         let plan = Interrupt::default().watch(|| planning.plan(&*placed(system, planning, output)?))?;
-        let (spinner, clusters) = (Spinner::new(output), plan.system().clusters().len());
+        let (stage, clusters) = (Stage::begin("verifying", None), plan.system().clusters().len());
         let verification = verify(&plan, &self.options(), &mut move |progress| {
-            spinner.show(|| progress_line(progress, clusters))
+            stage.describe(|| progress_line(progress, clusters))
         })?;
         let status = match verification.verdict {
             Verdict::Safe => Status::Good,

@@ -6,10 +6,11 @@ mod promote;
 mod search;
 
 use modeshift_kernel::Level;
-use modeshift_trusted::analysis::{Analysis, AnalysisOptions, OrderSource, analyse};
+use modeshift_trusted::analysis::{Analysis, AnalysisOptions, Baseline, OrderSource, analyse};
 use modeshift_trusted::diagnostic::Result;
-use modeshift_trusted::interrupt::{Interrupt, unless_interrupted};
+use modeshift_trusted::interrupt::{Interrupt, is_interrupted, unless_interrupted};
 use modeshift_trusted::model::System;
+use modeshift_trusted::progress::Stage;
 use rayon::prelude::*;
 
 pub use change::{Change, Parameter};
@@ -63,6 +64,8 @@ pub struct Tuning {
     pub repairs: Vec<Change>,
     /// If several clusters fail, only a shorter section on a shared lock can mend all. Each of these then makes its own cluster pass.
     pub cluster_repairs: Vec<Change>,
+    /// Whether [`tune_until_interrupted`] was. Each entry still holds, but any may be missing.
+    pub was_interrupted: bool,
 }
 
 impl Tuning {
@@ -95,21 +98,32 @@ pub fn tune_placed(
     options: AnalysisOptions,
     placement: Placement,
 ) -> Result<Tuning> {
+    unless_interrupted(tune_until_interrupted(given, placed, options, placement)?)
+}
+
+/// The same, but once the system is analysed an [interrupt](crate::Interrupt) is no error. It gives the answers so far.
+pub fn tune_until_interrupted(
+    given: &System,
+    placed: &System,
+    options: AnalysisOptions,
+    placement: Placement,
+) -> Result<Tuning> {
     let analysis = analyse(placed, options)?;
     let prioritised = analysis.prioritised(placed)?;
     let keeps_priorities = analysis.order_source() == OrderSource::Given
         || placed.clusters().iter().any(|cluster| cluster.tasks.len() > MOST_TASKS_REORDERED);
-    let free = Judge { system: placed, options, prioritised: &prioritised, judges_all: false };
+    let baseline = &Baseline::new(&prioritised, options);
+    let free = Judge { system: placed, options, prioritised: &prioritised, baseline, judges_all: false };
     let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
     let (mut budget_growth, mut section_growth, mut level_growth, mut promotions) = Default::default();
     if analysis.is_schedulable_if_assumed() {
         budget_growth =
-            in_parallel(change::budgets(placed), |(task, level)| Some(judge.largest_budget(task, level)));
-        section_growth = in_parallel(change::sections(placed), |(task, section)| {
+            in_parallel("growing each budget", change::budgets(placed), |(task, level)| Some(judge.largest_budget(task, level)));
+        section_growth = in_parallel("growing each section", change::sections(placed), |(task, section)| {
             Some(judge.longest_section(task, section))
         });
         level_growth =
-            in_parallel(placed.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
+            in_parallel("growing each level", placed.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
         promotions = promote::promotions(judge);
     }
     let (repairs, cluster_repairs) = repairs(judge, &analysis);
@@ -119,11 +133,14 @@ pub fn tune_placed(
     let fewest_processors =
         fewest_by_placement.iter().find(|(kind, _)| *kind == placement).and_then(|found| found.1);
     let fewest_need_new_priorities = fewest_processors.is_some_and(|fewest| match placement {
-        Placement::Given => !free.with_priorities_kept().accepts(|spec| spec.processors = fewest),
+        // An interrupt would turn the answer.
+        Placement::Given => {
+            !Interrupt::default().watch(|| free.with_priorities_kept().accepts(|spec| spec.processors = fewest))
+        }
         // Another number of processors is placed anew, and keeps only priorities that were given.
         _ => fewest != placed.processors() && analysis.order_source() != OrderSource::Given,
     });
-    unless_interrupted(Tuning {
+    Ok(Tuning {
         analysis,
         prioritised,
         keeps_priorities,
@@ -137,6 +154,7 @@ pub fn tune_placed(
         promotions,
         repairs,
         cluster_repairs,
+        was_interrupted: is_interrupted(),
     })
 }
 
@@ -152,8 +170,8 @@ fn repairs(judge: Judge<'_>, analysis: &Analysis) -> (Vec<Change>, Vec<Change>) 
         own.extend((!is_shared || failing > 1).then_some((task, Parameter::Section(section))));
     }
     own.retain(|&(task, _)| fails(task));
-    let mut whole = in_parallel(shared, |(task, parameter)| judge.of_all_clusters().repair(task, parameter));
-    let mut partial = in_parallel(own, |(task, parameter)| judge.repair(task, parameter));
+    let mut whole = in_parallel("shortening each section", shared, |(task, parameter)| judge.of_all_clusters().repair(task, parameter));
+    let mut partial = in_parallel("seeking changes that pass", own, |(task, parameter)| judge.repair(task, parameter));
     if failing == 1 {
         whole.append(&mut partial);
     }
@@ -162,13 +180,25 @@ fn repairs(judge: Judge<'_>, analysis: &Analysis) -> (Vec<Change>, Vec<Change>) 
 }
 
 fn fewest_by_placement(judge: Judge<'_>, chosen: Placement) -> Vec<(Placement, Option<usize>)> {
-    let mut found = in_parallel(fewest::kinds(chosen), |kind| Some((kind, fewest::fewest(judge, kind))));
+    let mut found = in_parallel("seeking the fewest processors", fewest::kinds(chosen), |kind| Some((kind, fewest::fewest(judge, kind))));
+    let _stage = Stage::begin("seeking the fewest processors with the best placement", None);
     let best = fewest::fewest_for_best(judge, found.iter().filter_map(|found| found.1));
-    found.push((Placement::Best, best));
+    found.extend(unless_interrupted((Placement::Best, best)));
     found
 }
 
-fn in_parallel<Q: Send, A: Send>(questions: Vec<Q>, answer: impl Fn(Q) -> Option<A> + Sync) -> Vec<A> {
-    let interrupt = Interrupt::current();
-    questions.into_par_iter().filter_map(|question| interrupt.watch(|| answer(question))).collect()
+/// An answer that an interrupt has overtaken is left out.
+fn in_parallel<Q: Send, A: Send>(
+    activity: &str,
+    questions: Vec<Q>,
+    answer: impl Fn(Q) -> Option<A> + Sync,
+) -> Vec<A> {
+    let (interrupt, stage) = (Interrupt::current(), Stage::of(activity, questions.len()));
+    let whole_answer = |question: Q| unless_interrupted(answer(unless_interrupted(question).ok()?)).ok()?;
+    questions
+        .into_par_iter()
+        .map(|question| interrupt.watch(|| whole_answer(question)))
+        .inspect(|_| stage.advance(1))
+        .flatten_iter()
+        .collect()
 }

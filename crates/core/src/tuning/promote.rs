@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 
 use modeshift_kernel::Level;
+use modeshift_trusted::interrupt::is_interrupted;
 use modeshift_trusted::model::{SystemSpec, TaskSpec};
+use modeshift_trusted::progress::Stage;
 
 use super::search::Judge;
 
@@ -37,6 +39,7 @@ pub(super) fn promotions(judge: Judge<'_>) -> Vec<Promotion> {
     let mut candidates: Vec<usize> = (0..tasks.len()).collect();
     candidates.sort_by(|&a, &b| rank(&tasks[a]).cmp(&rank(&tasks[b])).then(load(a, b).cmp(&load(b, a))));
     let mut kept: Vec<Promotion> = Vec::new();
+    let stage = Stage::of("keeping tasks enabled", candidates.len());
     for task in candidates {
         let higher =
             system.home_of(task).top.and_below().rev().take_while(|&level| level > system.criticality(task));
@@ -52,7 +55,11 @@ pub(super) fn promotions(judge: Judge<'_>) -> Vec<Promotion> {
             needs_new_priorities: !fits(judge.with_priorities_kept(), &next),
             ..next
         });
+        if is_interrupted() {
+            break;
+        }
         kept.extend(next);
+        stage.advance(1);
     }
     kept
 }

@@ -1,8 +1,10 @@
 //! Finds the edge of schedulability along one parameter. Each result passes, and the next value past it does not.
 
+use std::ops::Range;
+
 use modeshift_kernel::{Level, Ticks};
-use modeshift_trusted::analysis::{AnalysisOptions, Priorities, Subsets};
-use modeshift_trusted::model::{Cluster, MAX_TICKS, System, SystemSpec};
+use modeshift_trusted::analysis::{AnalysisOptions, Baseline, Priorities, Subsets};
+use modeshift_trusted::model::{MAX_TICKS, System, SystemSpec};
 use modeshift_trusted::search::last_where;
 
 use super::{Change, LevelGrowth, Parameter};
@@ -18,6 +20,8 @@ pub(super) struct Judge<'a> {
     pub(super) options: AnalysisOptions,
     /// The system with the priorities that are reported.
     pub(super) prioritised: &'a System,
+    /// The bounds of that system.
+    pub(super) baseline: &'a Baseline,
     /// Whether every cluster must pass after a change of one value, and not only that of its task.
     pub(super) judges_all: bool,
 }
@@ -28,22 +32,25 @@ pub(super) fn is_shared(system: &System, task: usize, section: usize) -> bool {
 
 impl Judge<'_> {
     pub(super) fn accepts(&self, change: impl FnOnce(&mut SystemSpec)) -> bool {
-        self.system.edited(change).is_ok_and(|variant| self.pass(&variant, variant.clusters()))
+        self.system.edited(change).is_ok_and(|variant| self.pass(&variant, 0..variant.clusters().len()))
     }
 
     /// The same for a change that concerns only the task's cluster. The other clusters are not judged.
     pub(super) fn accepts_around(&self, task: usize, change: impl FnOnce(&mut SystemSpec)) -> bool {
         let home = self.system.cluster_of(task);
-        self.system.edited(change).is_ok_and(|variant| self.pass(&variant, &variant.clusters()[home..=home]))
+        self.system.edited(change).is_ok_and(|variant| self.pass(&variant, home..home + 1))
     }
 
-    fn pass(&self, variant: &System, clusters: &[Cluster]) -> bool {
-        let passes = |subsets: Subsets<'_>| {
-            clusters
-                .iter()
-                .all(|cluster| subsets.accepts(&cluster.tasks, cluster.processors.count(), variant.spins()))
+    fn pass(&self, variant: &System, mut clusters: Range<usize>) -> bool {
+        let Ok(subsets) = variant.refuse_unplaced().and_then(|()| Subsets::new(variant, self.options)) else {
+            return false;
         };
-        variant.refuse_unplaced().is_ok() && Subsets::new(variant, self.options).is_ok_and(passes)
+        if self.options.priorities_for(variant) == Priorities::Given {
+            return clusters.all(|cluster| self.baseline.accepts(variant, cluster));
+        }
+        variant.clusters()[clusters]
+            .iter()
+            .all(|cluster| subsets.accepts(&cluster.tasks, cluster.processors.count(), variant.spins()))
     }
 
     /// The judge that searches for no priorities.
@@ -53,13 +60,23 @@ impl Judge<'_> {
 
     fn change(&self, task: usize, parameter: Parameter, to: u64) -> Change {
         let from = parameter.get(&self.system.tasks()[task]);
-        let needs_new_priorities = !self.with_priorities_kept().accepts_value(task, parameter, to);
+        let needs_new_priorities = !self.with_priorities_kept().test_of(task, parameter)(to);
         Change { task, parameter, from, to: Ticks(to), needs_new_priorities }
     }
 
-    fn accepts_value(&self, task: usize, parameter: Parameter, value: u64) -> bool {
-        let change = |spec: &mut SystemSpec| parameter.set(&mut spec.tasks[task], Ticks(value));
-        if self.judges_all { self.accepts(change) } else { self.accepts_around(task, change) }
+    /// Whether the system passes with a value of this parameter. One copy of the system serves for all values.
+    fn test_of(self, task: usize, parameter: Parameter) -> impl FnMut(u64) -> bool {
+        let (system, home, mut copy) = (self.system, self.system.cluster_of(task), None);
+        let judged = if self.judges_all { 0..system.clusters().len() } else { home..home + 1 };
+        move |value| {
+            let mut spec = copy.take().unwrap_or_else(|| system.spec().clone());
+            spec.tasks[task] = system.tasks()[task].clone();
+            parameter.set(&mut spec.tasks[task], Ticks(value));
+            let Ok(variant) = System::new(spec) else { return false };
+            let passes = self.pass(&variant, judged.clone());
+            copy = Some(variant.into_spec());
+            passes
+        }
     }
 
     /// The judge for a change that can make jobs in other clusters spin for longer or shorter.
@@ -73,17 +90,13 @@ impl Judge<'_> {
         let (from, room) = (parameter.get(spec).0, spec.time_outside_sections());
         let judge = if is_shared(self.system, task, section) { self.of_all_clusters() } else { self };
         let most = from + room.0 / spec.sections[section].count;
-        judge.change(
-            task,
-            parameter,
-            last_where(from, most, |value| judge.accepts_value(task, parameter, value)),
-        )
+        judge.change(task, parameter, last_where(from, most, judge.test_of(task, parameter)))
     }
 
     pub(super) fn largest_budget(&self, task: usize, level: Level) -> Change {
         let (spec, parameter) = (&self.system.tasks()[task], Parameter::Budget(level));
         let from = parameter.get(spec);
-        let to = last_where(from.0, spec.deadline.0, |value| self.accepts_value(task, parameter, value));
+        let to = last_where(from.0, spec.deadline.0, self.test_of(task, parameter));
         self.change(task, parameter, to)
     }
 
@@ -105,7 +118,7 @@ impl Judge<'_> {
                 parameter.set(task, Ticks(grown as u64));
             }
         });
-        fits && variant.is_ok_and(|variant| self.pass(&variant, variant.clusters()))
+        fits && variant.is_ok_and(|variant| self.pass(&variant, 0..variant.clusters().len()))
     }
 
     /// The least change of the parameter with which the system passes.
@@ -126,7 +139,8 @@ impl Judge<'_> {
             }
         };
         let value = |amount: u64| if is_cut { from - amount } else { from + amount };
-        let passes = |amount: u64| amount > 0 && self.accepts_value(task, parameter, value(amount));
+        let mut accepts = self.test_of(task, parameter);
+        let mut passes = |amount: u64| amount > 0 && accepts(value(amount));
         // A longer deadline can hurt the tasks below, so a small change may pass where the largest does not.
         let small = [64, 16, 4, 1]
             .map(|part| from.div_ceil(part))

@@ -38,6 +38,19 @@ impl Bounds {
         self.found += 1;
     }
 
+    /// The same, with the longest window that the task may have at the levels that have none.
+    pub(super) fn or_longest(mut self, task: &Timing) -> Bounds {
+        if self.failed_level(task).is_some() {
+            self.push(task.longest_window());
+        }
+        self
+    }
+
+    /// The window of level 1 at every level.
+    pub(super) fn at_first_level(self) -> Bounds {
+        Bounds { windows: [self.windows[0]; MAX_LEVELS], ..self }
+    }
+
     /// The first of the task's levels that has no bound.
     pub(crate) fn failed_level(&self, task: &Timing) -> Option<Level> {
         Level::new(self.found + 1).filter(|&level| level <= task.criticality)

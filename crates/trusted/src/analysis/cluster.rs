@@ -5,6 +5,7 @@ use super::interferers::Interferers;
 use super::task_set::TaskSet;
 use super::{CarryIn, Method, OrderSource};
 use crate::model::{Cluster, System};
+use crate::progress::Stage;
 
 /// What an [`Analysis`](super::Analysis) found for one cluster.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,8 +35,10 @@ impl ClusterAnalysis {
     ) -> ClusterAnalysis {
         let mut bounds = vec![Bounds::NONE; set.tasks.len()];
         let mut above = Interferers::new(set);
+        let stage = Stage::of("bounding responses", order.len());
         let schedulable = above.walk(set, &order, method, carry_in, |task, found| {
             bounds[task] = found;
+            stage.advance(1);
             true
         });
         let cut_short = above.was_cut_short();

@@ -4,6 +4,7 @@
 //! Each cluster is analysed by itself, with the time for which its jobs can spin as part of their budgets.
 
 mod assumptions;
+mod baseline;
 mod blocking;
 mod bounds;
 mod busy_period;
@@ -13,6 +14,7 @@ mod interferers;
 mod priorities;
 mod rem_jobs;
 mod response;
+mod sieve;
 mod slack;
 mod solver;
 mod subsets;
@@ -23,6 +25,8 @@ mod window;
 use modeshift_kernel::{Level, Ticks, Trigger, named_enum};
 
 pub use assumptions::Assumed;
+#[doc(hidden)]
+pub use baseline::Baseline;
 pub use blocking::Blocking;
 pub use cluster::ClusterAnalysis;
 pub use failure::Failure;

@@ -13,6 +13,7 @@ use super::solver::{NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
 use super::task_set::{TaskSet, Timing};
 use super::{Analysis, ClusterAnalysis};
 use crate::model::{MAX_TICKS, System};
+use crate::progress::Stage;
 
 /// Under `background` the processors can be all but full, and the least window very far away. Beyond this many of the
 /// longest period, a linear bound stands in for it.
@@ -53,6 +54,7 @@ impl Analysis {
         if !keeps_rem_jobs {
             return vec![None; system.tasks().len()];
         }
+        let _stage = Stage::begin("bounding rem-jobs", None);
         let by_cluster = self.parts(system).map(|(set, cluster)| bounds_in(&set, cluster, protocol));
         self.gathered(&by_cluster.collect::<Vec<_>>())
     }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use modeshift_kernel::Level;
+use modeshift_kernel::{Level, MAX_LEVELS};
 
 use super::bounds::Bounds;
 use super::busy_period::{self, Worst};
@@ -22,7 +22,7 @@ impl Interferers {
         Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY }
     }
 
-    fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
+    pub(super) fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
         let (budget, window) =
             (task.budget(Level::LOWEST).saturating_add(self.blocking_of(task)), bounds.windows[0]);
         // A bound that was cut short may be above the least window, and a longer one may be a later job's.
@@ -38,6 +38,9 @@ impl Interferers {
 
     /// Whether the task has a bound at each of its levels. Faster than finding them.
     pub(crate) fn accepts(&mut self, task: &Timing, method: Method) -> bool {
+        if self.passes_at_deadline(task) {
+            return true;
+        }
         let quick = self.bounds_up_to(task, Method::Rtb, task.longest_window());
         match quick.failed_level(task) {
             None => true,
@@ -45,6 +48,14 @@ impl Interferers {
             Some(level) if level == Level::LOWEST || method == Method::Rtb => false,
             Some(_) => self.bounds_up_to(task, method, task.longest_window()).failed_level(task).is_none(),
         }
+    }
+
+    /// Whether its longest window passes at each level, even if no task above is suspended in it.
+    fn passes_at_deadline(&mut self, task: &Timing) -> bool {
+        task.criticality.and_below().rev().all(|level| {
+            let query = self.rtb_query(task, level, &[task.longest_window(); MAX_LEVELS]);
+            self.solver.passes(query)
+        })
     }
 
     /// At the task's own level, any window up to `good_enough` will do.
@@ -119,21 +130,5 @@ impl Interferers {
             CarryIn::Response => ControlFlow::Continue(Some(bounds)),
             CarryIn::Deadline => ControlFlow::Continue(None),
         }
-    }
-
-    /// Whether every task passes in this order. Stops at the first that fails.
-    pub(crate) fn accepts_order(
-        &mut self,
-        set: &TaskSet,
-        order: &[usize],
-        method: Method,
-        carry_in: CarryIn,
-    ) -> bool {
-        let mut passes = |method: Method| {
-            self.walk(set, order, method, carry_in, |task, bounds| {
-                bounds.failed_level(&set.tasks[task]).is_none()
-            })
-        };
-        passes(Method::Rtb) || (method == Method::Switch && set.top > Level::LOWEST && passes(method))
     }
 }

@@ -7,9 +7,11 @@ use modeshift_kernel::{Level, Ticks};
 
 use super::bounds::Bounds;
 use super::interferers::Interferers;
+use super::sieve::Trial;
 use super::task_set::{TaskSet, Timing};
 use super::{Analysis, ClusterAnalysis};
 use crate::model::System;
+use crate::progress::Stage;
 use crate::search::last_where;
 
 /// The common factor is found to one part in this many.
@@ -29,6 +31,7 @@ pub struct EnlargedBudgets {
 impl EnlargedBudgets {
     /// The enlarged budgets, if `analysis` accepts `system` and nothing blocks a task.
     pub fn new(system: &System, analysis: &Analysis) -> Option<EnlargedBudgets> {
+        let _stage = Stage::begin("enlarging budgets for `slack`", None);
         let by_cluster = analysis.parts(system).map(|(set, cluster)| enlarged(&set, cluster));
         let by_cluster = (analysis.is_schedulable_if_assumed() && !system.has_blocking())
             .then(|| by_cluster.collect::<Option<Vec<_>>>())??;
@@ -49,7 +52,7 @@ impl EnlargedBudgets {
 fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Option<Vec<(Timing, Bounds)>> {
     let ClusterAnalysis { method, carry_in, ref order, .. } = *analysis;
     let mut above = Interferers::new(real);
-    let mut passes = |set: &TaskSet| above.accepts_order(set, order, method, carry_in);
+    let mut passes = |set: &TaskSet| Trial::new(set, order, method, carry_in).passes(&mut above);
     let mut set = grow_together(real, &mut passes);
     if set.tasks.len() <= MOST_TASKS_GROWN_ALONE {
         for &task in order {

@@ -5,7 +5,7 @@ use modeshift_kernel::{Level, MAX_LEVELS};
 use super::solver::{PerLevel, Platform};
 use crate::model::{Cluster, Spins, Stretch, System};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Timing {
     pub(crate) period: u64,
     /// From the arrival.

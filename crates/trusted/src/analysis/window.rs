@@ -10,6 +10,7 @@ use super::solver::PerLevel;
 use super::task_set::{TaskSet, Timing};
 use super::{Analysis, Method};
 use crate::model::System;
+use crate::progress::Stage;
 use crate::search::last_where;
 
 /// What the `window` trigger needs, for one priority order.
@@ -44,9 +45,11 @@ impl WindowLimits {
 
 fn limits_in(set: &TaskSet, order: &[usize]) -> Option<Vec<TaskLimits>> {
     let mut tasks = vec![TaskLimits { limits: Vec::new(), bounds: Bounds::NONE }; set.tasks.len()];
+    let stage = Stage::of("finding window limits", order.len());
     let found = Interferers::new(set).descend(set, order, |above, task| {
         let Some(limits) = largest_limits(above, &set.tasks[task]) else { return ControlFlow::Break(()) };
         tasks[task] = limits;
+        stage.advance(1);
         ControlFlow::Continue(None)
     });
     found.is_continue().then_some(tasks)

@@ -108,8 +108,8 @@ impl System {
     }
 
     #[doc(hidden)]
-    pub fn into_tasks(self) -> Vec<TaskSpec> {
-        self.spec.tasks
+    pub fn into_spec(self) -> SystemSpec {
+        self.spec
     }
 
     /// The number of processors.

@@ -13,6 +13,7 @@ use crate::analysis::{Analysis, AnalysisOptions, CarryIn, Method, OrderSource, P
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::model::{Loss, Quantity, Rounding, System};
 use crate::plan::Plan;
+use crate::progress::Stage;
 use crate::refusal::Refusal;
 
 /// After so many analyses, deadlines stand for the bounds.
@@ -129,7 +130,9 @@ impl Fitted {
     /// A job's loss depends on its bound, and that on the others' losses, so the two are raised in turn.
     fn count_calls(&mut self, free: &System, time: Quantity) -> Result<(), Refusal> {
         let (mut known, call, half_round) = (free.no_losses(), self.call.0, self.half_round()?);
+        let stage = Stage::begin("counting the driver's calls, round", None);
         for round in 0.. {
+            stage.advance(1);
             let calls = Calls {
                 plan: &self.plan,
                 known: &known,

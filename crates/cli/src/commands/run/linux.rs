@@ -7,6 +7,7 @@ use std::num::NonZeroUsize;
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::{Page, Verdict};
+use modeshift_core::progress::Stage;
 use modeshift_core::report::{ModeChangeWriter, RunReport};
 use modeshift_core::simulate::{JobLog, Scenario};
 use modeshift_core::{Diagnostic, Plan, Ticks, Time};
@@ -19,7 +20,7 @@ use crate::batch::for_each_system_on;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, OutputFile, despite_closed_pipe};
 use crate::signals::interrupt_on_signal;
-use crate::spinner::placed;
+use crate::placing::placed;
 use crate::terminal;
 
 const DEFAULT_PICOSECONDS: u64 = 10_000_000_000_000;
@@ -94,7 +95,9 @@ impl Run {
         let numbering = output.numbering();
         let mut json = self.json.then(|| ModeChangeWriter::new(&mut *output.writer));
         let mut observers = (json.as_mut(), (self.jobs.then(JobLog::default), pictures));
+        let stage = Stage::begin("running the jobs", None);
         let report = ready.run(&mut observers)?;
+        drop(stage);
         let (_, (log, pictures)) = observers;
         json.iter_mut().try_for_each(ModeChangeWriter::take_error)?;
         report.warnings.iter().filter(|warning| !warnings.contains(warning)).for_each(terminal::warning);

@@ -29,6 +29,7 @@ struct Json<'a, Assumptions> {
     cluster_sharing_repairs: Vec<SharingChangeJson<'a>>,
     affinities: Vec<Vec<usize>>,
     fewest_by_placement: Vec<FewestJson>,
+    interrupted: bool,
 }
 
 #[derive(Serialize)]
@@ -158,6 +159,7 @@ impl Serialize for TuneReport<'_> {
             cluster_sharing_repairs: sharing_changes(tasks, &tuning.cluster_repairs),
             affinities: (0..tasks.len()).map(|task| self.system.affinity(task).iter().collect()).collect(),
             fewest_by_placement: tuning.fewest_by_placement.iter().map(fewest).collect(),
+            interrupted: tuning.was_interrupted,
         }
         .serialize(serializer)
     }

@@ -83,11 +83,10 @@ impl<'a> TuneReport<'a> {
 
     fn write_room(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (tuning, system) = (self.tuning, self.system);
-        writeln!(
-            f,
-            "\nAny one budget can grow this far:\n{}",
-            self.changes_table(&tuning.budget_growth, "at most")
-        )?;
+        if !tuning.budget_growth.is_empty() {
+            let table = self.changes_table(&tuning.budget_growth, "at most");
+            writeln!(f, "\nAny one budget can grow this far:\n{table}")?;
+        }
         for growth in &tuning.level_growth {
             let (level, whole, rest) =
                 (level_name(system, growth.level), growth.thousandths / 1000, growth.thousandths % 1000);
@@ -101,7 +100,7 @@ impl<'a> TuneReport<'a> {
             let table = self.changes_table(&tuning.section_growth, "at most");
             write!(f, "\nAny one section can grow this far, within its task's budget:\n{table}")?;
         }
-        if system.top_level() == Level::LOWEST {
+        if system.top_level() == Level::LOWEST || (tuning.promotions.is_empty() && tuning.was_interrupted) {
             return Ok(());
         }
         if tuning.promotions.is_empty() {
@@ -144,7 +143,9 @@ impl<'a> TuneReport<'a> {
             return self.write_choice(f, &self.tuning.repairs, "it");
         }
         let count = counted(failing.len() as u64, "cluster");
-        if self.tuning.repairs.is_empty() {
+        if self.tuning.repairs.is_empty() && self.tuning.was_interrupted {
+            writeln!(f, "\n{count} fail.")?;
+        } else if self.tuning.repairs.is_empty() {
             writeln!(f, "\n{count} fail, and each needs a change of its own.")?;
         } else {
             self.write_choice(f, &self.tuning.repairs, "it")?;
@@ -158,6 +159,9 @@ impl<'a> TuneReport<'a> {
     }
 
     fn write_choice(&self, f: &mut fmt::Formatter<'_>, repairs: &[Change], subject: &str) -> fmt::Result {
+        if repairs.is_empty() && self.tuning.was_interrupted {
+            return writeln!(f, "\nNo change was found yet that makes {subject} pass.");
+        }
         if repairs.is_empty() {
             let has = [(self.system.has_jitter(), "jitter, "), (self.system.has_sections(), "section, ")];
             let more: String = has.into_iter().filter_map(|(has, value)| has.then_some(value)).collect();
@@ -184,6 +188,7 @@ impl<'a> TuneReport<'a> {
                 "The fewest processors that pass{how}: {fewest}{}.",
                 mark(tuning.fewest_need_new_priorities)
             )?,
+            None if tuning.fewest_by_placement.iter().all(|(kind, _)| *kind != tuning.placement) => {}
             None => writeln!(f, "No number of processors passes{how}.")?,
         }
         let others = tuning.fewest_by_placement.iter().filter(|(kind, _)| *kind != tuning.placement);
@@ -192,7 +197,9 @@ impl<'a> TuneReport<'a> {
                 format!("{} with `{kind}`", fewest.map_or("none".to_owned(), |fewest| fewest.to_string()))
             })
             .collect();
-        writeln!(f, "Placed otherwise: {}.", others.join(", "))?;
+        if !others.is_empty() {
+            writeln!(f, "Placed otherwise: {}.", others.join(", "))?;
+        }
         if system.is_global() {
             return Ok(());
         }
@@ -227,6 +234,9 @@ impl fmt::Display for TuneReport<'_> {
                 f,
                 "\n* Only with other priorities than those that `--write` saves; `--priorities best` finds them."
             )?;
+        }
+        if tuning.was_interrupted {
+            writeln!(f, "\nInterrupted: what is shown holds, but answers are missing.")?;
         }
         Ok(())
     }

@@ -9,16 +9,19 @@ use crate::analysis::Method;
 use crate::analysis::bounds::Bounds;
 use crate::analysis::interferers::Interferers;
 use crate::analysis::task_set::TaskSet;
+use crate::progress::Stage;
 
 /// An order, highest first, and how many tasks found no priority. Those are on top, by deadline.
 pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> (Vec<usize>, usize) {
     // The longest deadline is the likeliest to pass, and is tried first.
     let mut order = by_deadline(set);
+    let stage = Stage::of("choosing priorities", order.len());
     for unassigned in (1..=order.len()).rev() {
         match lowest(set, &order, unassigned, method, None, above) {
             Some(position) => order[position..unassigned].rotate_left(1),
             None => return (order, unassigned),
         }
+        stage.advance(1);
     }
     (order, 0)
 }

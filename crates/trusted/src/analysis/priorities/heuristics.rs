@@ -17,7 +17,7 @@ fn sorted_by<K: Ord>(set: &TaskSet, key: impl Fn(&Timing) -> K) -> Vec<usize> {
     order
 }
 
-pub(super) fn as_given(set: &TaskSet) -> Vec<usize> {
+pub(crate) fn as_given(set: &TaskSet) -> Vec<usize> {
     sorted_by(set, |task| task.priority)
 }
 

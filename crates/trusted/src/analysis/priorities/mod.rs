@@ -7,9 +7,13 @@ use std::fmt;
 
 use modeshift_kernel::named_enum;
 
+pub(super) use heuristics::as_given;
+
 use super::interferers::Interferers;
+use super::sieve::Trial;
 use super::task_set::TaskSet;
 use super::{CarryIn, ClusterAnalysis, Method};
+use crate::progress::Stage;
 
 named_enum! {
     /// Where priorities come from.
@@ -76,42 +80,56 @@ pub(super) fn assign(
         ClusterAnalysis::of_order(set, order, source, method, carry_in)
     };
     if priorities == Priorities::Given {
-        return analysed(heuristics::as_given(set), OrderSource::Given, carry_in);
+        return analysed(as_given(set), OrderSource::Given, carry_in);
     }
     let (order, unassigned) = audsley::search(set, method, &mut Interferers::new(set));
-    let is_complete = unassigned == 0;
-    // An order found with `deadline` carry-in stands on that, should `response` ever be the more pessimistic.
-    let by_audsley = match (is_complete || priorities == Priorities::Best)
-        .then(|| analysed(order.clone(), OrderSource::Audsley, carry_in))
-    {
-        Some(analysis) if analysis.schedulable || !is_complete => analysis,
-        _ => analysed(order, OrderSource::Audsley, CarryIn::Deadline),
-    };
-    if is_complete || priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
-        return by_audsley;
+    if unassigned == 0 {
+        // An order found with `deadline` carry-in stands on that, should `response` ever be the more pessimistic.
+        let wanted = analysed(order.clone(), OrderSource::Audsley, carry_in);
+        return if wanted.schedulable { wanted } else { analysed(order, OrderSource::Audsley, CarryIn::Deadline) };
     }
-    let passed = |analysis: &ClusterAnalysis| {
-        analysis
-            .bounds
-            .iter()
-            .zip(&set.tasks)
-            .filter(|(bounds, task)| bounds.failed_level(task).is_none())
-            .count()
+    if priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
+        return analysed(order, OrderSource::Audsley, CarryIn::Deadline);
+    }
+    let (source, order) = best_attempt(set, method, carry_in, order);
+    analysed(order, source, carry_in)
+}
+
+/// Of Audsley's attempt and the simple orders, the first under which most tasks pass.
+fn best_attempt(
+    set: &TaskSet,
+    method: Method,
+    carry_in: CarryIn,
+    by_audsley: Vec<usize>,
+) -> (OrderSource, Vec<usize>) {
+    let passing = |order: &[usize], beaten: usize| {
+        let (trial, mut above, mut count) = (Trial::new(set, order, method, carry_in), Interferers::new(set), 0);
+        if trial.carries_responses() {
+            return trial.passing(&mut above, beaten);
+        }
+        above.walk(set, order, method, carry_in, |task, bounds| {
+            count += usize::from(bounds.failed_level(&set.tasks[task]).is_none());
+            true
+        });
+        count
     };
-    let mut best = by_audsley;
-    for (source, order) in heuristics::orders(set) {
-        if best.schedulable {
+    let simple = heuristics::orders(set);
+    let stage = Stage::of("trying other priorities", 1 + simple.len());
+    let (mut most, mut best) = (passing(&by_audsley, 0), (OrderSource::Audsley, by_audsley));
+    for attempt in simple {
+        stage.advance(1);
+        if most == set.tasks.len() {
             break;
         }
-        let attempt = analysed(order, source, carry_in);
-        if passed(&attempt) > passed(&best) {
-            best = attempt;
+        let count = passing(&attempt.1, most);
+        if count > most {
+            (most, best) = (count, attempt);
         }
     }
     best
 }
 
-/// The same, but with an order that `window` can use, if there is one.
+/// As [`assign`], but with an order that `window` can use, if there is one.
 pub(super) fn assign_for_window(
     set: &TaskSet,
     method: Method,
@@ -132,7 +150,7 @@ pub(super) fn assign_for_window(
 pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, priorities: Priorities) -> bool {
     let mut above = Interferers::new(set);
     if priorities == Priorities::Given {
-        return above.accepts_order(set, &heuristics::as_given(set), method, carry_in);
+        return Trial::new(set, &as_given(set), method, carry_in).passes(&mut above);
     }
     let (order, unassigned) = audsley::search(set, method, &mut above);
     if unassigned == 0 || priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
@@ -142,5 +160,5 @@ pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, prior
         return false;
     }
     let simple = heuristics::orders(set).into_iter().map(|(_, order)| order);
-    [order].into_iter().chain(simple).any(|order| above.accepts_order(set, &order, method, carry_in))
+    [order].into_iter().chain(simple).any(|order| Trial::new(set, &order, method, carry_in).passes(&mut above))
 }
