@@ -69,6 +69,9 @@ impl Search<'_> {
     }
 
     fn add(&mut self, offsets: Offsets, from: u64, depth: u32) {
+        if self.reached == self.rtb.until && self.solver.passes(Query { offsets, until: self.reached, ..self.rtb }) {
+            return;
+        }
         let bound = self.window(offsets, from).unwrap_or(FAILS);
         if bound > self.reached {
             self.ranges.push(Range {

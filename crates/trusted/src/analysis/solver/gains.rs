@@ -30,7 +30,8 @@ impl<N: Integer> Gains<N> {
             return beyond;
         }
         let (wanted, mut counted) = (N::of(self.wanted as u64), self.count());
-        if (counted - wanted).most(wanted - counted) > N::of(LONGEST_WALK) {
+        let missing = if self.threshold > N::ZERO { wanted - counted } else { N::ZERO };
+        if (counted - wanted).most(missing) > N::of(LONGEST_WALK) {
             return self.select();
         }
         while counted > wanted {
