@@ -37,7 +37,9 @@ mod tuning;
 pub mod tune {
     pub use modeshift_formats::with_priorities_added;
 
-    pub use crate::tuning::{Change, LevelGrowth, Parameter, Promotion, Tuning, tune, tune_placed, tune_until_interrupted};
+    pub use crate::tuning::{
+        Change, LevelGrowth, Parameter, Promotion, Tuning, tune, tune_placed, tune_until_interrupted,
+    };
 }
 
 #[doc(inline)]

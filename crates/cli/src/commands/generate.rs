@@ -123,7 +123,9 @@ impl Generate {
             while done < self.count {
                 // Chunks start small, so that filters which nothing passes are reported soon.
                 let end = done + done.clamp(1, CHUNK).min(self.count - done);
-                for line in (done..end).into_par_iter().map(line).inspect(|_| stage.advance(1)).collect::<Vec<_>>() {
+                for line in
+                    (done..end).into_par_iter().map(line).inspect(|_| stage.advance(1)).collect::<Vec<_>>()
+                {
                     writeln!(output.writer, "{}", line?)?;
                 }
                 done = end;

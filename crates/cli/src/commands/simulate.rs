@@ -12,8 +12,8 @@ use crate::arguments::{AnalysisArguments, InputArguments, ProtocolArguments, Sce
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
-use crate::signals::interrupt_on_signal;
 use crate::placing::placed;
+use crate::signals::interrupt_on_signal;
 
 #[derive(Debug, Args)]
 #[command(

@@ -78,12 +78,7 @@ fn progress_line(progress: &Progress, clusters: usize) -> String {
     } else {
         String::new()
     };
-    format!(
-        "{turn}{} states, {} to explore, {} MiB",
-        HumanCount(states),
-        HumanCount(waiting),
-        bytes >> 20
-    )
+    format!("{turn}{} states, {} to explore, {} MiB", HumanCount(states), HumanCount(waiting), bytes >> 20)
 }
 
 impl Verify {

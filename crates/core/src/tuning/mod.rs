@@ -117,13 +117,15 @@ pub fn tune_until_interrupted(
     let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
     let (mut budget_growth, mut section_growth, mut level_growth, mut promotions) = Default::default();
     if analysis.is_schedulable_if_assumed() {
-        budget_growth =
-            in_parallel("growing each budget", change::budgets(placed), |(task, level)| Some(judge.largest_budget(task, level)));
+        budget_growth = in_parallel("growing each budget", change::budgets(placed), |(task, level)| {
+            Some(judge.largest_budget(task, level))
+        });
         section_growth = in_parallel("growing each section", change::sections(placed), |(task, section)| {
             Some(judge.longest_section(task, section))
         });
-        level_growth =
-            in_parallel("growing each level", placed.top_level().and_below().collect(), |level| Some(judge.largest_factor(level)));
+        level_growth = in_parallel("growing each level", placed.top_level().and_below().collect(), |level| {
+            Some(judge.largest_factor(level))
+        });
         promotions = promote::promotions(judge);
     }
     let (repairs, cluster_repairs) = repairs(judge, &analysis);
@@ -134,9 +136,8 @@ pub fn tune_until_interrupted(
         fewest_by_placement.iter().find(|(kind, _)| *kind == placement).and_then(|found| found.1);
     let fewest_need_new_priorities = fewest_processors.is_some_and(|fewest| match placement {
         // An interrupt would turn the answer.
-        Placement::Given => {
-            !Interrupt::default().watch(|| free.with_priorities_kept().accepts(|spec| spec.processors = fewest))
-        }
+        Placement::Given => !Interrupt::default()
+            .watch(|| free.with_priorities_kept().accepts(|spec| spec.processors = fewest)),
         // Another number of processors is placed anew, and keeps only priorities that were given.
         _ => fewest != placed.processors() && analysis.order_source() != OrderSource::Given,
     });
@@ -170,8 +171,11 @@ fn repairs(judge: Judge<'_>, analysis: &Analysis) -> (Vec<Change>, Vec<Change>) 
         own.extend((!is_shared || failing > 1).then_some((task, Parameter::Section(section))));
     }
     own.retain(|&(task, _)| fails(task));
-    let mut whole = in_parallel("shortening each section", shared, |(task, parameter)| judge.of_all_clusters().repair(task, parameter));
-    let mut partial = in_parallel("seeking changes that pass", own, |(task, parameter)| judge.repair(task, parameter));
+    let mut whole = in_parallel("shortening each section", shared, |(task, parameter)| {
+        judge.of_all_clusters().repair(task, parameter)
+    });
+    let mut partial =
+        in_parallel("seeking changes that pass", own, |(task, parameter)| judge.repair(task, parameter));
     if failing == 1 {
         whole.append(&mut partial);
     }
@@ -180,7 +184,9 @@ fn repairs(judge: Judge<'_>, analysis: &Analysis) -> (Vec<Change>, Vec<Change>) 
 }
 
 fn fewest_by_placement(judge: Judge<'_>, chosen: Placement) -> Vec<(Placement, Option<usize>)> {
-    let mut found = in_parallel("seeking the fewest processors", fewest::kinds(chosen), |kind| Some((kind, fewest::fewest(judge, kind))));
+    let mut found = in_parallel("seeking the fewest processors", fewest::kinds(chosen), |kind| {
+        Some((kind, fewest::fewest(judge, kind)))
+    });
     let _stage = Stage::begin("seeking the fewest processors with the best placement", None);
     let best = fewest::fewest_for_best(judge, found.iter().filter_map(|found| found.1));
     found.extend(unless_interrupted((Placement::Best, best)));

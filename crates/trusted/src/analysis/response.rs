@@ -41,13 +41,17 @@ impl Interferers {
         if self.passes_at_deadline(task) {
             return true;
         }
-        let quick = self.bounds_up_to(task, Method::Rtb, task.longest_window());
-        match quick.failed_level(task) {
-            None => true,
-            // The two methods differ only above level 1.
-            Some(level) if level == Level::LOWEST || method == Method::Rtb => false,
-            Some(_) => self.bounds_up_to(task, method, task.longest_window()).failed_level(task).is_none(),
+        // The search of `switch` begins with `rtb`, which can spare it only the levels between the first and the last.
+        let methods = [Method::Rtb, method];
+        let tries_rtb = method == Method::Switch && task.criticality.number() > 2;
+        for &method in &methods[usize::from(!tries_rtb)..] {
+            match self.bounds_up_to(task, method, task.longest_window()).failed_level(task) {
+                None => return true,
+                Some(Level::LOWEST) => break,
+                Some(_) => {}
+            }
         }
+        false
     }
 
     /// Whether its longest window passes at each level, even if no task above is suspended in it.

@@ -18,8 +18,6 @@ use super::{CarryIn, Method};
 enum Round {
     /// Its deadline, which is no less if it passes.
     Deadlines,
-    /// The most that it is known to be at least.
-    Floors,
     /// Its bound by `rtb`, which is exact at level 1 and no less above.
     Rtb,
     Exact,
@@ -40,8 +38,10 @@ struct Sieve<'a> {
     trial: Trial<'a>,
     /// By position, up to the last that is in doubt.
     doubts: Vec<bool>,
-    /// By position, as far as any is known.
+    /// By position, what the bounds are at least, as far as anything is known.
     floors: Vec<Bounds>,
+    /// Serves for the tasks above, with their floors.
+    underrated: Option<Interferers>,
     /// The first position that is known to fail.
     failure: Option<usize>,
 }
@@ -53,12 +53,12 @@ impl<'a> Trial<'a> {
 
     /// Whether every task passes.
     pub(super) fn passes(self, above: &mut Interferers) -> bool {
-        self.sift(above, |_| true).is_none()
+        self.sift(above, usize::MAX).is_none()
     }
 
     /// How many tasks from the top pass. Any number up to `beaten` may stand for another up to that.
     pub(super) fn passing(self, above: &mut Interferers, beaten: usize) -> usize {
-        self.sift(above, |failure| failure <= beaten).unwrap_or(self.order.len())
+        self.sift(above, beaten).unwrap_or(self.order.len())
     }
 
     /// Whether a task's bound depends on those of the tasks above.
@@ -66,83 +66,101 @@ impl<'a> Trial<'a> {
         self.carry_in == CarryIn::Response && !self.set.has_busy_periods()
     }
 
-    /// The position of the first task that fails, or of a later one that fails and `settles` the matter.
-    fn sift(self, above: &mut Interferers, settles: impl Fn(usize) -> bool) -> Option<usize> {
-        use Round::{Deadlines, Exact, Floors, Rtb};
+    /// The position of the first task that fails, or of any that fails up to position `early_enough`.
+    fn sift(self, above: &mut Interferers, early_enough: usize) -> Option<usize> {
         let rounds: &[Round] = if !self.carries_responses() {
-            &[Exact]
+            &[Round::Exact]
         } else if self.method == Method::Rtb || self.set.top == Level::LOWEST {
-            &[Deadlines, Floors, Exact]
+            &[Round::Deadlines, Round::Exact]
         } else {
-            &[Deadlines, Floors, Rtb, Floors, Exact]
+            &[Round::Deadlines, Round::Rtb, Round::Exact]
         };
         let doubts = (0..self.order.len()).map(|position| position >= self.known.len()).collect();
-        let mut sieve = Sieve { trial: self, doubts, floors: Vec::new(), failure: None };
+        let mut sieve = Sieve { trial: self, doubts, floors: Vec::new(), underrated: None, failure: None };
         for &round in rounds {
             while sieve.doubts.pop_if(|is_in_doubt| !*is_in_doubt).is_some() {}
-            if sieve.doubts.is_empty() || sieve.failure.is_some_and(&settles) {
+            if sieve.doubts.is_empty() || sieve.failure.is_some_and(|failure| failure <= early_enough) {
                 break;
             }
             sieve.play(round, above);
         }
         sieve.failure
     }
+
+    /// Walks down the order. `responses` is asked with the position of each task that is not known.
+    fn descend(
+        self,
+        above: &mut Interferers,
+        mut responses: impl FnMut(&mut Interferers, usize, &Timing) -> ControlFlow<(), Bounds>,
+    ) {
+        let mut position = 0;
+        let _ = above.descend(self.set, self.order, |above, task| {
+            let bounds = match self.known.get(position) {
+                Some(&bounds) => bounds,
+                None => responses(above, position, &self.set.tasks[task])?,
+            };
+            position += 1;
+            ControlFlow::Continue(self.carries_responses().then_some(bounds))
+        });
+    }
 }
 
 impl Sieve<'_> {
     fn play(&mut self, round: Round, above: &mut Interferers) {
-        let (Trial { set, order, known, .. }, mut positions) = (self.trial, 0..self.doubts.len());
-        let _ = above.descend(set, order, |above, task| {
-            let Some(position) = positions.next() else { return ControlFlow::Break(()) };
-            let responses = match known.get(position) {
-                Some(&bounds) => bounds,
-                None => self.judge(round, position, &set.tasks[task], above)?,
-            };
-            ControlFlow::Continue(self.trial.carries_responses().then_some(responses))
+        self.trial.descend(above, |above, position, task| {
+            if position == self.doubts.len() {
+                return ControlFlow::Break(());
+            }
+            let (passes, responses) = self.judge(round, position, task, above);
+            // Nothing is guessed of the tasks above the first that is not known.
+            let is_exact = round == Round::Exact || position == self.trial.known.len();
+            if passes {
+                self.doubts[position] = false;
+            } else if is_exact || self.fails_if_underrated(position) {
+                self.failure = Some(position);
+                self.doubts.truncate(position);
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(responses)
         });
     }
 
-    /// Settles the doubt about a task if this round can, and returns what stands for its response.
+    /// Whether the task passes in this round, and what stands for its response.
     fn judge(
         &mut self,
         round: Round,
         position: usize,
         task: &Timing,
         above: &mut Interferers,
-    ) -> ControlFlow<(), Bounds> {
-        let (method, is_in_doubt) = (self.trial.method, self.doubts[position]);
-        // Nothing is guessed of the tasks above the first that is not known.
-        let is_exact = round == Round::Exact || position == self.trial.known.len();
+    ) -> (bool, Bounds) {
+        let method = self.trial.method;
         let is_needed_below = position + 1 < self.doubts.len() && self.trial.carries_responses();
-        let (passes, responses) = match round {
-            Round::Floors => {
-                let floor = self.floors.get(position).copied().unwrap_or(Bounds::NONE);
-                (!is_in_doubt || above.accepts(task, method), floor)
-            }
-            Round::Rtb => {
-                let bounds = above.bounds(task, Method::Rtb);
-                above.note_wait(task, &bounds);
-                self.floors.resize(position, Bounds::NONE);
-                self.floors.push(bounds.at_first_level());
-                let passes = !is_in_doubt || bounds.failed_level(task).is_none() || above.accepts(task, method);
-                (passes, bounds.or_longest(task))
-            }
-            Round::Exact if is_needed_below => {
-                let bounds = above.bounds(task, method);
-                above.note_wait(task, &bounds);
-                (bounds.failed_level(task).is_none(), bounds)
-            }
-            Round::Deadlines | Round::Exact => {
-                (above.accepts(task, method), Bounds::none_of(task).or_longest(task))
-            }
-        };
-        if passes && round != Round::Floors {
-            self.doubts[position] = false;
-        } else if !passes && (is_exact || round == Round::Floors) {
-            self.failure = Some(position);
-            self.doubts.truncate(position);
-            return ControlFlow::Break(());
+        if round == Round::Deadlines || !is_needed_below {
+            return (above.accepts(task, method), Bounds::none_of(task).or_longest(task));
         }
-        ControlFlow::Continue(responses)
+        let bounds = above.bounds(task, if round == Round::Rtb { Method::Rtb } else { method });
+        above.note_wait(task, &bounds);
+        let has_bounds = bounds.failed_level(task).is_none();
+        if round == Round::Exact {
+            return (has_bounds, bounds);
+        }
+        self.floors.resize(position, Bounds::NONE);
+        self.floors.push(bounds.at_first_level());
+        (has_bounds || !self.doubts[position] || above.accepts(task, method), bounds.or_longest(task))
+    }
+
+    fn fails_if_underrated(&mut self, wanted: usize) -> bool {
+        let (trial, mut fails) = (self.trial, false);
+        trial.descend(
+            self.underrated.get_or_insert_with(|| Interferers::new(trial.set)),
+            |above, position, task| {
+                if position < wanted {
+                    return ControlFlow::Continue(self.floors.get(position).copied().unwrap_or(Bounds::NONE));
+                }
+                fails = !above.accepts(task, trial.method);
+                ControlFlow::Break(())
+            },
+        );
+        fails
     }
 }

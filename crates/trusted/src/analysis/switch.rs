@@ -68,8 +68,13 @@ impl Search<'_> {
         self.solver.least_window(Query { offsets, from, ..self.rtb })
     }
 
+    /// Where any bound will do, one look at the longest window often spares the search for the least.
+    fn passes_at_deadline(&mut self, offsets: Offsets) -> bool {
+        self.reached == self.rtb.until && self.solver.passes(Query { offsets, ..self.rtb })
+    }
+
     fn add(&mut self, offsets: Offsets, from: u64, depth: u32) {
-        if self.reached == self.rtb.until && self.solver.passes(Query { offsets, until: self.reached, ..self.rtb }) {
+        if self.passes_at_deadline(offsets) {
             return;
         }
         let bound = self.window(offsets, from).unwrap_or(FAILS);
@@ -103,7 +108,9 @@ impl Search<'_> {
         let step = next_step(earliest);
         let has_one_step = step < latest && next_step(step + 1) >= latest;
         // Without a step in the range its last offset is likely the worst.
-        if step >= latest || bound == FAILS || tries_diagonal {
+        if tries_diagonal
+            || ((step >= latest || bound == FAILS) && !self.passes_at_deadline(Offsets::only(latest)))
+        {
             let last = self.window(Offsets::only(latest), from)?;
             self.reached = self.reached.max(last);
             if last >= bound

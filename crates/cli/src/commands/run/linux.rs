@@ -19,8 +19,8 @@ use crate::arguments::pictures::{check_files, inputs};
 use crate::batch::for_each_system_on;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, OutputFile, despite_closed_pipe};
-use crate::signals::interrupt_on_signal;
 use crate::placing::placed;
+use crate::signals::interrupt_on_signal;
 use crate::terminal;
 
 const DEFAULT_PICOSECONDS: u64 = 10_000_000_000_000;

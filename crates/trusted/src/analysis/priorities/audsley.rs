@@ -5,6 +5,7 @@
 //! With sections it stays sound, but a task that it puts low can block others, so it may overlook an order.
 
 use super::heuristics::by_deadline;
+use super::retries::Retries;
 use crate::analysis::Method;
 use crate::analysis::bounds::Bounds;
 use crate::analysis::interferers::Interferers;
@@ -14,13 +15,14 @@ use crate::progress::Stage;
 /// An order, highest first, and how many tasks found no priority. Those are on top, by deadline.
 pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> (Vec<usize>, usize) {
     // The longest deadline is the likeliest to pass, and is tried first.
-    let mut order = by_deadline(set);
+    let (mut order, mut retries) = (by_deadline(set), Retries::default());
     let stage = Stage::of("choosing priorities", order.len());
     for unassigned in (1..=order.len()).rev() {
-        match lowest(set, &order, unassigned, method, None, above) {
-            Some(position) => order[position..unassigned].rotate_left(1),
-            None => return (order, unassigned),
-        }
+        let Some(position) = lowest(set, &order, unassigned, method, None, &mut retries, above) else {
+            return (order, unassigned);
+        };
+        retries.take_away(set, order[position]);
+        order[position..unassigned].rotate_left(1);
         stage.advance(1);
     }
     (order, 0)
@@ -35,7 +37,9 @@ pub(super) fn is_hopeless(
     method: Method,
     above: &mut Interferers,
 ) -> bool {
-    !set.has_sections() && lowest(set, order, unassigned, method, Some(&Bounds::NONE), above).is_none()
+    !set.has_sections()
+        && lowest(set, order, unassigned, method, Some(&Bounds::NONE), &mut Retries::default(), above)
+            .is_none()
 }
 
 /// The position of the last unassigned task that passes below the rest, whose carry-in is bounded by `responses`.
@@ -45,6 +49,7 @@ fn lowest(
     unassigned: usize,
     method: Method,
     responses: Option<&Bounds>,
+    retries: &mut Retries,
     above: &mut Interferers,
 ) -> Option<usize> {
     let (tasks, assigned) = order.split_at(unassigned);
@@ -59,9 +64,12 @@ fn lowest(
         above.put(position, &set.tasks[task], responses);
     }
     (0..tasks.len()).rev().find(|&position| {
+        if retries.is_sure_to_fail(tasks[position]) {
+            return false;
+        }
         let task = &set.tasks[tasks[position]];
         above.single_out(position, task);
-        let passes = above.accepts(task, method);
+        let passes = retries.passes(set, tasks, tasks[position], method, above);
         above.put(position, task, responses);
         passes
     })

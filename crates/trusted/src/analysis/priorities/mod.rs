@@ -2,6 +2,7 @@
 
 mod audsley;
 mod heuristics;
+mod retries;
 
 use std::fmt;
 
@@ -86,7 +87,11 @@ pub(super) fn assign(
     if unassigned == 0 {
         // An order found with `deadline` carry-in stands on that, should `response` ever be the more pessimistic.
         let wanted = analysed(order.clone(), OrderSource::Audsley, carry_in);
-        return if wanted.schedulable { wanted } else { analysed(order, OrderSource::Audsley, CarryIn::Deadline) };
+        return if wanted.schedulable {
+            wanted
+        } else {
+            analysed(order, OrderSource::Audsley, CarryIn::Deadline)
+        };
     }
     if priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
         return analysed(order, OrderSource::Audsley, CarryIn::Deadline);
@@ -103,7 +108,8 @@ fn best_attempt(
     by_audsley: Vec<usize>,
 ) -> (OrderSource, Vec<usize>) {
     let passing = |order: &[usize], beaten: usize| {
-        let (trial, mut above, mut count) = (Trial::new(set, order, method, carry_in), Interferers::new(set), 0);
+        let (trial, mut above, mut count) =
+            (Trial::new(set, order, method, carry_in), Interferers::new(set), 0);
         if trial.carries_responses() {
             return trial.passing(&mut above, beaten);
         }
@@ -160,5 +166,8 @@ pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, prior
         return false;
     }
     let simple = heuristics::orders(set).into_iter().map(|(_, order)| order);
-    [order].into_iter().chain(simple).any(|order| Trial::new(set, &order, method, carry_in).passes(&mut above))
+    [order]
+        .into_iter()
+        .chain(simple)
+        .any(|order| Trial::new(set, &order, method, carry_in).passes(&mut above))
 }

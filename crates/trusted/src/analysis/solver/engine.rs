@@ -8,7 +8,7 @@ use super::instructions::{Instructions, vectorised};
 use super::lanes::{Integer, LANES, Lanes};
 use super::tasks::Tasks;
 use super::workload::Ramp;
-use super::{Extra, Offsets, PerLevel, Platform, Query, Solver, Term};
+use super::{Extra, Offsets, PerLevel, Platform, Query, Relief, Solver, Term};
 use crate::search::last_where;
 
 /// Every so many steps, the fluid shortcut is tried.
@@ -26,6 +26,13 @@ struct Load<N> {
     carry_in: Ramp<N>,
     /// One of the two for each task.
     counted: Ramp<N>,
+}
+
+/// A window passes if `total < processors * cap + credit`.
+#[derive(Clone, Copy)]
+struct Supply<N> {
+    processors: N,
+    credit: N,
 }
 
 pub(super) struct Engine<N, const EXTRAS: bool> {
@@ -50,37 +57,57 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
         }
     }
 
+    fn supply(&self, more_processors: usize, credit: u64) -> Supply<N> {
+        Supply {
+            processors: N::of((self.platform.processors + more_processors) as u64),
+            credit: N::of(credit),
+        }
+    }
+
     /// Fills `loads` for `window`, and returns the total and the sum of the ramps' tops.
     #[inline(always)]
     fn evaluate(&mut self, window: N, query: &Query) -> (N, N) {
         let cap = Lanes::all(window - N::of(query.budget) + N::ONE);
-        let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
-        let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
-        for (index, (load, gain)) in self.loads.iter_mut().zip(&mut self.gains.blocks).enumerate() {
-            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, [window; 2], cap, query.offsets);
-            *gain = (load.carry_in.now - load.plain.now) * positions + position;
-            position = position + Lanes::all(N::of(LANES as u64));
-        }
-        let threshold = Lanes::all(self.gains.least_counted());
         // No workload is followed further than the longest window, so the sums stay exact.
         let highest = Lanes::all(N::of(query.until) + N::ONE);
         let (mut total, mut tops) = (Lanes::ZERO, Lanes::ZERO);
-        for (load, gain) in self.loads.iter_mut().zip(&self.gains.blocks) {
-            let now = gain.if_below(threshold, load.plain.now, load.carry_in.now);
-            let top = gain.if_below(threshold, load.plain.top, load.carry_in.top).least(highest);
-            load.counted = Ramp { now, top };
-            (total, tops) = (total + now, tops + top);
+        let mut count = |load: &mut Load<N>, Ramp { now, top }: Ramp<N>| {
+            load.counted = Ramp { now, top: top.least(highest) };
+            (total, tops) = (total + now, tops + load.counted.top);
+        };
+        if self.platform.carry_ins == 0 {
+            for (index, load) in self.loads.iter_mut().enumerate() {
+                count(load, self.tasks.capped_ramps(index, [window; 2], cap, query.offsets).0);
+            }
+        } else {
+            let threshold = Lanes::all(self.choose_carry_ins(window, cap, query.offsets));
+            for (load, gain) in self.loads.iter_mut().zip(&self.gains.blocks) {
+                let now = gain.if_below(threshold, load.plain.now, load.carry_in.now);
+                count(load, Ramp { now, top: gain.if_below(threshold, load.plain.top, load.carry_in.top) });
+            }
         }
         (total.sum(), tops.sum())
+    }
+
+    /// Finds both workloads of every task, and returns the gain from which on one carries a job in.
+    #[inline(always)]
+    fn choose_carry_ins(&mut self, window: N, cap: Lanes<N>, offsets: Offsets) -> N {
+        let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
+        let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
+        for (index, (load, gain)) in self.loads.iter_mut().zip(&mut self.gains.blocks).enumerate() {
+            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, [window; 2], cap, offsets);
+            *gain = (load.carry_in.now - load.plain.now) * positions + position;
+            position = position + Lanes::all(N::of(LANES as u64));
+        }
+        self.gains.least_counted()
     }
 
     /// The least growth `d` of the window with `sum(min(now + d, top)) < m * (cap + d)`.
     ///
     /// The left side is concave, so Newton's method, started from above, stays above and ends exactly on it.
     #[inline(always)]
-    fn jump(&self, cap: N, tops: N) -> N {
-        let processors = N::of(self.platform.processors as u64);
-        let mut growth = (tops - processors * cap).quotient_by(processors) + N::ONE;
+    fn jump(&self, cap: N, tops: N, Supply { processors, credit }: Supply<N>) -> N {
+        let mut growth = (tops - credit - processors * cap).quotient_by(processors) + N::ONE;
         loop {
             let (mut total, mut rising) = (Lanes::ZERO, Lanes::ZERO);
             for load in &self.loads {
@@ -88,7 +115,7 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
                 total = total + reached.least(load.counted.top);
                 rising = rising + load.counted.top.if_below(reached, Lanes::ZERO, Lanes::ONE);
             }
-            let spare = processors * (cap + growth) - total.sum() - N::ONE;
+            let spare = processors * (cap + growth) + credit - total.sum() - N::ONE;
             let slope = processors - rising.sum();
             if spare < slope {
                 return growth;
@@ -97,30 +124,29 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
         }
     }
 
-    /// Takes up to `steps` steps from `query.from`. `Err` is where to go on.
+    /// Takes some steps from `query.from`. `Err` is where to go on.
     #[inline(always)]
-    fn step(&mut self, query: &Query, steps: u64) -> Result<Option<u64>, u64> {
-        let processors = N::of(self.platform.processors as u64);
+    fn step(&mut self, query: &Query, supply: Supply<N>) -> Result<Option<u64>, u64> {
         let (mut window, until) = (N::of(query.from), N::of(query.until));
-        for _ in 0..steps {
+        for _ in 0..STEPS_BETWEEN_SKIPS {
             if window > until {
                 break;
             }
             let cap = window - N::of(query.budget) + N::ONE;
             let (total, tops) = self.evaluate(window, query);
-            if total < processors * cap {
+            if total < supply.processors * cap + supply.credit {
                 return Ok(Some(window.ticks()));
             }
-            window = window + self.jump(cap, tops);
+            window = window + self.jump(cap, tops, supply);
         }
         if window > until { Ok(None) } else { Err(window.ticks()) }
     }
 
-    fn step_with_vectors(&mut self, query: &Query, steps: u64) -> Result<Option<u64>, u64> {
+    fn step_with_vectors(&mut self, query: &Query, supply: Supply<N>) -> Result<Option<u64>, u64> {
         vectorised(
             self.instructions,
             #[inline(always)]
-            || self.step(query, steps),
+            || self.step(query, supply),
         )
     }
 
@@ -181,9 +207,9 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
     }
 
     fn least_window(&mut self, mut query: Query) -> Option<u64> {
-        let mut effort = 0;
+        let (supply, mut effort) = (self.supply(0, 0), 0);
         loop {
-            match self.step_with_vectors(&query, STEPS_BETWEEN_SKIPS) {
+            match self.step_with_vectors(&query, supply) {
                 Ok(window) => return window,
                 Err(reached) => query.from = self.fluid_skip(&Query { from: reached, ..query }),
             }
@@ -192,6 +218,14 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
                 return self.give_up(query);
             }
         }
+    }
+
+    /// Each task that goes takes at most the cap with it, and all of them at most their work.
+    fn floor_despite(&mut self, relief: Relief, mut query: Query) -> Option<u64> {
+        for supply in [self.supply(relief.tasks, 0), self.supply(0, relief.work)] {
+            query.from = self.step_with_vectors(&query, supply).unwrap_or_else(Some)?;
+        }
+        Some(query.from)
     }
 
     fn passes(&mut self, query: Query) -> bool {

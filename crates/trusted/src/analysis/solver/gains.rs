@@ -22,13 +22,10 @@ impl<N: Integer> Gains<N> {
         Gains { blocks: Vec::with_capacity(blocks), wanted, threshold: N::ZERO, scratch: Vec::new() }
     }
 
-    /// The gain from which on a task is counted.
+    /// The gain from which on a task is counted. At least one is wanted.
     #[inline(always)]
     pub(super) fn least_counted(&mut self) -> N {
         let beyond = N::ENDLESS * N::of(1 << 12);
-        if self.wanted == 0 {
-            return beyond;
-        }
         let (wanted, mut counted) = (N::of(self.wanted as u64), self.count());
         let missing = if self.threshold > N::ZERO { wanted - counted } else { N::ZERO };
         if (counted - wanted).most(missing) > N::of(LONGEST_WALK) {

@@ -79,6 +79,14 @@ pub(crate) struct Query {
     pub(crate) offsets: Offsets,
 }
 
+/// Some interfering tasks, if they were taken away.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Relief {
+    pub(crate) tasks: usize,
+    /// Their workloads add up to no more.
+    pub(crate) work: u64,
+}
+
 /// A set of interfering tasks, and the windows that they leave.
 pub(crate) trait Solver {
     /// Removes every task.
@@ -98,6 +106,9 @@ pub(crate) trait Solver {
 
     /// The least window that passes. If the search had to be cut short, it is a larger one that passes.
     fn least_window(&mut self, query: Query) -> Option<u64>;
+
+    /// No smaller window would pass with that relief, whichever tasks it is. Nothing if none of interest would.
+    fn floor_despite(&mut self, relief: Relief, query: Query) -> Option<u64>;
 
     /// Whether the window `query.until` passes.
     fn passes(&mut self, query: Query) -> bool;
