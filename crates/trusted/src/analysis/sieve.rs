@@ -32,6 +32,8 @@ pub(super) struct Trial<'a> {
     pub(super) carry_in: CarryIn,
     /// The bounds of some tasks at the top, which pass.
     pub(super) known: &'a [Bounds],
+    /// By position, the tasks that pass if those above them do. It may end early.
+    pub(super) certain: &'a [bool],
 }
 
 struct Sieve<'a> {
@@ -48,7 +50,7 @@ struct Sieve<'a> {
 
 impl<'a> Trial<'a> {
     pub(super) fn new(set: &'a TaskSet, order: &'a [usize], method: Method, carry_in: CarryIn) -> Trial<'a> {
-        Trial { set, order, method, carry_in, known: &[] }
+        Trial { set, order, method, carry_in, known: &[], certain: &[] }
     }
 
     /// Whether every task passes.
@@ -75,7 +77,9 @@ impl<'a> Trial<'a> {
         } else {
             &[Round::Deadlines, Round::Rtb, Round::Exact]
         };
-        let doubts = (0..self.order.len()).map(|position| position >= self.known.len()).collect();
+        let is_in_doubt =
+            |position: usize| position >= self.known.len() && self.certain.get(position) != Some(&true);
+        let doubts = (0..self.order.len()).map(is_in_doubt).collect();
         let mut sieve = Sieve { trial: self, doubts, floors: Vec::new(), underrated: None, failure: None };
         for &round in rounds {
             while sieve.doubts.pop_if(|is_in_doubt| !*is_in_doubt).is_some() {}
@@ -136,7 +140,10 @@ impl Sieve<'_> {
         let method = self.trial.method;
         let is_needed_below = position + 1 < self.doubts.len() && self.trial.carries_responses();
         if round == Round::Deadlines || !is_needed_below {
-            return (above.accepts(task, method), Bounds::none_of(task).or_longest(task));
+            return (
+                !self.doubts[position] || above.accepts(task, method),
+                Bounds::none_of(task).or_longest(task),
+            );
         }
         let bounds = above.bounds(task, if round == Round::Rtb { Method::Rtb } else { method });
         above.note_wait(task, &bounds);

@@ -43,6 +43,21 @@ impl Timing {
         }
     }
 
+    /// A task that is never idle.
+    pub(super) fn filling_a_processor(criticality: Level) -> Timing {
+        Timing {
+            period: 1,
+            deadline: 1,
+            jitter: 0,
+            criticality,
+            priority: 0,
+            budgets: [1; MAX_LEVELS],
+            blocking: 0,
+            longest_section: 0,
+            section_work: 0,
+        }
+    }
+
     /// Nothing is known of what blocks it, so across modes or processors the wait can delay others like its work.
     fn count_blocking_as_work(&mut self) {
         let blocking = std::mem::take(&mut self.blocking);
