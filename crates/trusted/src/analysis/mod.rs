@@ -3,6 +3,7 @@
 //! `docs/analysis.md` gives the equations. A system that fails is *not shown* schedulable, and may still be.
 //! Each cluster is analysed by itself, with the time for which its jobs can spin as part of their budgets.
 
+mod accepting;
 mod assumptions;
 mod baseline;
 mod blocking;

@@ -2,15 +2,31 @@
 
 use std::ops::ControlFlow;
 
-use modeshift_kernel::{Level, MAX_LEVELS};
+use modeshift_kernel::Level;
 
 use super::bounds::Bounds;
 use super::busy_period::{self, Worst};
 use super::interferers::{Carried, Interferers};
-use super::solver::{Offsets, PerLevel, Query};
+use super::solver::{Offsets, PerLevel, Query, Solver};
 use super::task_set::{TaskSet, Timing};
 use super::{CarryIn, Method, switch};
 use crate::interrupt::is_interrupted;
+
+/// The window of `method`. `query` is that of `rtb`, and `previous` the window one level down.
+#[inline]
+pub(super) fn exact_window(
+    solver: &mut dyn Solver,
+    method: Method,
+    level: Level,
+    query: Query,
+    previous: u64,
+) -> Option<u64> {
+    if method == Method::Switch && level > Level::LOWEST {
+        switch::worst_window(solver, query, previous, 0)
+    } else {
+        solver.least_window(query)
+    }
+}
 
 impl Interferers {
     /// Focuses on `level`, and returns the query of `rtb`.
@@ -33,49 +49,24 @@ impl Interferers {
     }
 
     pub(crate) fn bounds(&mut self, task: &Timing, method: Method) -> Bounds {
-        self.bounds_up_to(task, method, 0)
-    }
-
-    /// Whether the task has a bound at each of its levels. Faster than finding them.
-    pub(crate) fn accepts(&mut self, task: &Timing, method: Method) -> bool {
-        if self.passes_at_deadline(task) {
-            return true;
-        }
-        // The search of `switch` begins with `rtb`, which can spare it only the levels between the first and the last.
-        let methods = [Method::Rtb, method];
-        let tries_rtb = method == Method::Switch && task.criticality.number() > 2;
-        for &method in &methods[usize::from(!tries_rtb)..] {
-            match self.bounds_up_to(task, method, task.longest_window()).failed_level(task) {
-                None => return true,
-                Some(Level::LOWEST) => break,
-                Some(_) => {}
-            }
-        }
-        false
-    }
-
-    /// Whether its longest window passes at each level, even if no task above is suspended in it.
-    fn passes_at_deadline(&mut self, task: &Timing) -> bool {
-        task.criticality.and_below().rev().all(|level| {
-            let query = self.rtb_query(task, level, &[task.longest_window(); MAX_LEVELS]);
-            self.solver.passes(query)
+        self.climb(task, |solver, level, query, previous| {
+            exact_window(solver, method, level, query, previous)
         })
     }
 
-    /// At the task's own level, any window up to `good_enough` will do.
-    fn bounds_up_to(&mut self, task: &Timing, method: Method, good_enough: u64) -> Bounds {
+    /// Goes up the task's levels until one has no `window`, which is asked with the query of `rtb` and the window before.
+    #[inline]
+    pub(super) fn climb(
+        &mut self,
+        task: &Timing,
+        mut window: impl FnMut(&mut dyn Solver, Level, Query, u64) -> Option<u64>,
+    ) -> Bounds {
         let mut bounds = Bounds::none_of(task);
         for level in task.criticality.and_below().take_while(|_| !is_interrupted()) {
             let query = self.rtb_query(task, level, &bounds.windows);
-            let good_enough = if level == task.criticality { good_enough } else { 0 };
-            let window = if self.solver.passes(Query { until: good_enough, ..query }) {
-                Some(good_enough)
-            } else if method == Method::Switch && level > Level::LOWEST {
-                switch::worst_window(&mut *self.solver, query, bounds.last(), good_enough)
-            } else {
-                self.solver.least_window(query)
-            };
-            match window.or_else(|| self.window_past_period(task)) {
+            match window(&mut *self.solver, level, query, bounds.last())
+                .or_else(|| self.window_past_period(task))
+            {
                 Some(window) => bounds.push(window),
                 None => break,
             }

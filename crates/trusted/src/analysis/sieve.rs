@@ -1,8 +1,8 @@
 //! Whether an order passes, without finding more bounds than the answer needs.
 //!
 //! A task's bound never falls when the response of a task above it grows. So a task that passes when those responses
-//! are overrated passes, and one that fails when they are underrated fails. Each round rates them more closely, and
-//! judges only the tasks that are still in doubt. The last round is the analysis itself.
+//! are overrated passes, and one that fails when they are underrated fails. They are rated first by deadlines, then by
+//! `rtb`, and then exactly. Each round judges only the tasks that are still in doubt.
 
 use std::ops::ControlFlow;
 
@@ -12,16 +12,6 @@ use super::bounds::Bounds;
 use super::interferers::Interferers;
 use super::task_set::{TaskSet, Timing};
 use super::{CarryIn, Method};
-
-/// What stands for the response of a task above.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Round {
-    /// Its deadline, which is no less if it passes.
-    Deadlines,
-    /// Its bound by `rtb`, which is exact at level 1 and no less above.
-    Rtb,
-    Exact,
-}
 
 /// One order of one set.
 #[derive(Clone, Copy)]
@@ -70,23 +60,18 @@ impl<'a> Trial<'a> {
 
     /// The position of the first task that fails, or of any that fails up to position `early_enough`.
     fn sift(self, above: &mut Interferers, early_enough: usize) -> Option<usize> {
-        let rounds: &[Round] = if !self.carries_responses() {
-            &[Round::Exact]
-        } else if self.method == Method::Rtb || self.set.top == Level::LOWEST {
-            &[Round::Deadlines, Round::Exact]
-        } else {
-            &[Round::Deadlines, Round::Rtb, Round::Exact]
-        };
         let is_in_doubt =
             |position: usize| position >= self.known.len() && self.certain.get(position) != Some(&true);
         let doubts = (0..self.order.len()).map(is_in_doubt).collect();
         let mut sieve = Sieve { trial: self, doubts, floors: Vec::new(), underrated: None, failure: None };
-        for &round in rounds {
-            while sieve.doubts.pop_if(|is_in_doubt| !*is_in_doubt).is_some() {}
-            if sieve.doubts.is_empty() || sieve.failure.is_some_and(|failure| failure <= early_enough) {
-                break;
+        if self.carries_responses() {
+            sieve.glance(above);
+            if self.method == Method::Switch && self.set.top > Level::LOWEST {
+                sieve.judge(Method::Rtb, above);
             }
-            sieve.play(round, above);
+        }
+        if sieve.failure.is_none_or(|failure| failure > early_enough) {
+            sieve.judge(self.method, above);
         }
         sieve.failure
     }
@@ -110,50 +95,50 @@ impl<'a> Trial<'a> {
 }
 
 impl Sieve<'_> {
-    fn play(&mut self, round: Round, above: &mut Interferers) {
+    /// Forgets the tasks below the last that is in doubt, and says whether any is left.
+    fn has_doubts(&mut self) -> bool {
+        while self.doubts.pop_if(|is_in_doubt| !*is_in_doubt).is_some() {}
+        !self.doubts.is_empty()
+    }
+
+    /// Clears the tasks that pass at one look, with deadlines for the responses above.
+    fn glance(&mut self, above: &mut Interferers) {
+        if !self.has_doubts() {
+            return;
+        }
         self.trial.descend(above, |above, position, task| {
-            if position == self.doubts.len() {
-                return ControlFlow::Break(());
-            }
-            let (passes, responses) = self.judge(round, position, task, above);
-            // Nothing is guessed of the tasks above the first that is not known.
-            let is_exact = round == Round::Exact || position == self.trial.known.len();
-            if passes {
-                self.doubts[position] = false;
-            } else if is_exact || self.fails_if_underrated(position) {
-                self.failure = Some(position);
-                self.doubts.truncate(position);
-                return ControlFlow::Break(());
-            }
-            ControlFlow::Continue(responses)
+            let Some(is_in_doubt) = self.doubts.get_mut(position) else { return ControlFlow::Break(()) };
+            *is_in_doubt = *is_in_doubt && !above.passes_at_deadline(task);
+            ControlFlow::Continue(Bounds::none_of(task).or_longest(task))
         });
     }
 
-    /// Whether the task passes in this round, and what stands for its response.
-    fn judge(
-        &mut self,
-        round: Round,
-        position: usize,
-        task: &Timing,
-        above: &mut Interferers,
-    ) -> (bool, Bounds) {
-        let method = self.trial.method;
-        let is_needed_below = position + 1 < self.doubts.len() && self.trial.carries_responses();
-        if round == Round::Deadlines || !is_needed_below {
-            return (
-                !self.doubts[position] || above.accepts(task, method),
-                Bounds::none_of(task).or_longest(task),
-            );
-        }
-        let bounds = above.bounds(task, if round == Round::Rtb { Method::Rtb } else { method });
-        above.note_wait(task, &bounds);
-        let has_bounds = bounds.failed_level(task).is_none();
-        if round == Round::Exact {
-            return (has_bounds, bounds);
-        }
-        self.floors.resize(position, Bounds::NONE);
-        self.floors.push(bounds.at_first_level());
-        (has_bounds || !self.doubts[position] || above.accepts(task, method), bounds.or_longest(task))
+    /// Judges the tasks in doubt, with the bounds of `rating` for the responses above, until one is sure to fail.
+    fn judge(&mut self, rating: Method, above: &mut Interferers) {
+        let (true, trial) = (self.has_doubts(), self.trial) else { return };
+        trial.descend(above, |above, position, task| {
+            let is_last = position + 1 == self.doubts.len();
+            let mut bounds = Bounds::none_of(task);
+            if !is_last && trial.carries_responses() {
+                bounds = above.bounds(task, rating);
+                above.note_wait(task, &bounds);
+                self.floors.resize(position, Bounds::NONE);
+                self.floors.push(bounds.at_first_level());
+            }
+            self.doubts[position] = self.doubts[position]
+                && bounds.failed_level(task).is_some()
+                && !above.accepts(task, trial.method);
+            // Nothing is overrated above the first task that is not known.
+            let is_exact = rating == trial.method || position == trial.known.len();
+            if self.doubts[position] && (is_exact || self.fails_if_underrated(position)) {
+                self.failure = Some(position);
+                self.doubts.truncate(position);
+            }
+            match position + 1 < self.doubts.len() {
+                true => ControlFlow::Continue(bounds.or_longest(task)),
+                false => ControlFlow::Break(()),
+            }
+        });
     }
 
     fn fails_if_underrated(&mut self, wanted: usize) -> bool {

@@ -19,11 +19,12 @@ const SPLITS_BEFORE_TOLERANCE: u64 = 256;
 const DEPTH_BETWEEN_FLOORS: u32 = 2;
 const FAILS: u64 = u64::MAX;
 
-/// Ordered so that the largest bound comes first, and among equals the narrowest range.
+/// Ordered so that the largest bound comes first. Among equals it is the narrowest range, which is nearest to being
+/// exact; but of those without a bound the widest, which is likeliest to hold an offset that fails.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Range {
     bound: u64,
-    width: Reverse<u64>,
+    promise: u64,
     offsets: Offsets,
     /// No offset of the range passes with a smaller window.
     from: u64,
@@ -52,7 +53,7 @@ pub(super) fn worst_window(
         let Some(range) = search.ranges.pop() else { break };
         let (reached, may_be_inexact) = (search.reached, previous > ALWAYS_EXACT);
         let tolerance = if may_be_inexact && splits >= SPLITS_BEFORE_TOLERANCE { reached / 1000 } else { 0 };
-        if range.width == Reverse(0)
+        if range.offsets.earliest == range.offsets.latest
             || range.bound <= (reached + tolerance).min(rtb.until)
             || (may_be_inexact && search.solver.runs_out_of_patience(splits))
         {
@@ -79,13 +80,9 @@ impl Search<'_> {
         }
         let bound = self.window(offsets, from).unwrap_or(FAILS);
         if bound > self.reached {
-            self.ranges.push(Range {
-                bound,
-                width: Reverse(offsets.latest - offsets.earliest),
-                offsets,
-                from,
-                depth,
-            });
+            let width = offsets.latest - offsets.earliest;
+            let promise = if bound == FAILS && width > 0 { width } else { u64::MAX - width };
+            self.ranges.push(Range { bound, promise, offsets, from, depth });
         }
     }
 

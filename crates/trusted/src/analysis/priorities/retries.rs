@@ -7,7 +7,6 @@
 use modeshift_kernel::Level;
 
 use crate::analysis::Method;
-use crate::analysis::bounds::Bounds;
 use crate::analysis::interferers::Interferers;
 use crate::analysis::solver::{Offsets, Query, Relief};
 use crate::analysis::task_set::{TaskSet, Timing};
@@ -88,17 +87,13 @@ fn most_work(other: &Timing, task: &Timing) -> u64 {
 
 /// The windows found are no longer than the real ones, so their offsets are among those that `switch` must try.
 fn fails_despite(relief: Relief, task: &Timing, method: Method, above: &mut Interferers) -> bool {
-    let mut floors = Bounds::none_of(task);
-    task.criticality.and_below().any(|level| {
-        let query = above.rtb_query(task, level, &floors.windows);
-        let offsets: &[Offsets] = if method == Method::Switch && level > Level::LOWEST {
-            &[0, floors.last()].map(Offsets::only)
+    let floors = above.climb(task, |solver, level, query, previous| {
+        let mut floor = |offsets: Offsets| solver.floor_despite(relief, Query { offsets, ..query });
+        if method == Method::Switch && level > Level::LOWEST {
+            Some(floor(Offsets::only(0))?.max(floor(Offsets::only(previous))?))
         } else {
-            &[Offsets::ANY]
-        };
-        let floor = offsets.iter().try_fold(0, |floor: u64, &offsets| {
-            Some(floor.max(above.solver.floor_despite(relief, Query { offsets, ..query })?))
-        });
-        floor.map(|floor| floors.push(floor)).is_none()
-    })
+            floor(Offsets::ANY)
+        }
+    });
+    floors.failed_level(task).is_some()
 }
