@@ -70,7 +70,7 @@ impl Placement {
     }
 
     /// The sizes of cluster to try on so many processors, smallest first.
-    pub(super) fn sizes(self, processors: usize) -> Vec<usize> {
+    pub(crate) fn sizes(self, processors: usize) -> Vec<usize> {
         match self {
             Placement::Given => Vec::new(),
             Placement::Clusters(size) => vec![size.get().min(processors)],

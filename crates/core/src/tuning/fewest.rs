@@ -1,6 +1,8 @@
 //! On how few processors a system passes, for each kind of placement.
 
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
+use std::sync::Mutex;
 
 use modeshift_kernel::{MAX_PROCESSORS, Trigger};
 use modeshift_trusted::model::System;
@@ -12,15 +14,46 @@ use crate::placement::{Placement, Placer};
 /// The kind that stands for clusters, unless a size is chosen.
 const PAIRS: Placement = Placement::Clusters(NonZeroUsize::MIN.saturating_add(1));
 
+/// Searches for placements, of which none is made twice: `best` tries the sizes of the other kinds too.
+pub(super) struct Searches<'a> {
+    /// It has the system before any placement.
+    judge: Judge<'a>,
+    /// By the size of a cluster and the number of processors.
+    known: Mutex<HashMap<(usize, usize), bool>>,
+}
+
+impl<'a> Searches<'a> {
+    pub(super) fn new(judge: Judge<'a>) -> Searches<'a> {
+        Searches { judge, known: Mutex::default() }
+    }
+
+    /// `placement` is not the given one.
+    fn can_place(&self, placement: Placement, processors: usize) -> bool {
+        let Ok(variant) = self.judge.system.edited_unplaced(|spec| spec.processors = processors) else {
+            return false;
+        };
+        let search = |size: NonZeroUsize| {
+            let placer = Placer::new(self.judge.options);
+            placer.can_place(&variant, Placement::Clusters(size), Trigger::Budget).unwrap_or(false)
+        };
+        placement.sizes(processors).into_iter().any(|size| {
+            let known = self.known.lock().ok().and_then(|known| known.get(&(size, processors)).copied());
+            let passes = known.unwrap_or_else(|| NonZeroUsize::new(size).is_some_and(search));
+            self.known.lock().into_iter().for_each(|mut known| _ = known.insert((size, processors), passes));
+            passes
+        })
+    }
+}
+
 /// The kinds that are compared, apart from `best`.
 pub(super) fn kinds(chosen: Placement) -> Vec<Placement> {
     let clustered = if chosen.cluster_size() > Some(1) { chosen } else { PAIRS };
     vec![Placement::Given, Placement::PARTITIONED, clustered]
 }
 
-/// Each result passes, and one processor fewer does not. `judge` has the system before any placement.
-pub(super) fn fewest(judge: Judge<'_>, placement: Placement) -> Option<usize> {
-    let system = judge.system;
+/// Each result passes, and one processor fewer does not.
+pub(super) fn fewest(searches: &Searches<'_>, placement: Placement) -> Option<usize> {
+    let (judge, system) = (searches.judge, searches.judge.system);
     if placement == Placement::Given {
         let passes = |processors: usize| judge.accepts(|spec| spec.processors = processors);
         if !system.locks().is_empty() {
@@ -40,8 +73,8 @@ pub(super) fn fewest(judge: Judge<'_>, placement: Placement) -> Option<usize> {
     let mut step = low.div_ceil(8);
     while low <= most {
         let high = (low + step).min(most);
-        if can_place(judge, placement, high) {
-            return Some(first_passing(low, high, |processors| can_place(judge, placement, processors)));
+        if searches.can_place(placement, high) {
+            return Some(first_passing(low, high, |processors| searches.can_place(placement, processors)));
         }
         (low, step) = (high + 1, 4 * step);
     }
@@ -49,17 +82,10 @@ pub(super) fn fewest(judge: Judge<'_>, placement: Placement) -> Option<usize> {
 }
 
 /// `best` passes wherever one of its sizes does, so it starts from the `others`.
-pub(super) fn fewest_for_best(judge: Judge<'_>, others: impl Iterator<Item = usize>) -> Option<usize> {
-    let passes = |processors: &usize| can_place(judge, Placement::Best, *processors);
-    let known = others.min().filter(passes).or_else(|| fewest(judge, Placement::Best))?;
-    (least(judge.system)..known).rev().take_while(passes).last().or(Some(known))
-}
-
-fn can_place(judge: Judge<'_>, placement: Placement, processors: usize) -> bool {
-    let variant = judge.system.edited_unplaced(|spec| spec.processors = processors);
-    variant
-        .and_then(|variant| Placer::new(judge.options).can_place(&variant, placement, Trigger::Budget))
-        .unwrap_or(false)
+pub(super) fn fewest_for_best(searches: &Searches<'_>, others: impl Iterator<Item = usize>) -> Option<usize> {
+    let passes = |processors: &usize| searches.can_place(Placement::Best, *processors);
+    let known = others.min().filter(passes).or_else(|| fewest(searches, Placement::Best))?;
+    (least(searches.judge.system)..known).rev().take_while(passes).last().or(Some(known))
 }
 
 /// Given that `high` passes.

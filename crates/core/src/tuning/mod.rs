@@ -184,11 +184,12 @@ fn repairs(judge: Judge<'_>, analysis: &Analysis) -> (Vec<Change>, Vec<Change>) 
 }
 
 fn fewest_by_placement(judge: Judge<'_>, chosen: Placement) -> Vec<(Placement, Option<usize>)> {
+    let searches = &fewest::Searches::new(judge);
     let mut found = in_parallel("seeking the fewest processors", fewest::kinds(chosen), |kind| {
-        Some((kind, fewest::fewest(judge, kind)))
+        Some((kind, fewest::fewest(searches, kind)))
     });
     let _stage = Stage::begin("seeking the fewest processors with the best placement", None);
-    let best = fewest::fewest_for_best(judge, found.iter().filter_map(|found| found.1));
+    let best = fewest::fewest_for_best(searches, found.iter().filter_map(|found| found.1));
     found.extend(unless_interrupted((Placement::Best, best)));
     found
 }
