@@ -96,12 +96,12 @@ fn run_batch(systems: Systems, options: &LoadOptions, threads: usize, work: &imp
 }
 
 fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &impl Work) {
-    let (mut length, mut last, interrupt) = (1, None, Interrupt::current());
+    let (mut length, mut bytes, mut last, interrupt) = (1, 0, None, Interrupt::current());
     while let Some((lines, result)) = take_lines(source, length) {
         let started = Instant::now();
         let mut chunk = Chunk {
             systems: lines.len() as u64,
-            text: Vec::new(),
+            text: Vec::with_capacity(bytes + bytes / 8),
             warnings: Vec::new(),
             errors: Vec::new(),
             status: Status::Good,
@@ -128,6 +128,7 @@ fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &
         } else {
             length.div_ceil(2)
         };
+        bytes = chunk.text.len();
         // The writer has gone if this fails, and the next `take_lines` will find that too.
         let _ = result.send(chunk);
     }

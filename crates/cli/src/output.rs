@@ -91,7 +91,7 @@ impl<'a> Output<'a> {
 
     /// The same for a JSON object that `append` adds to a buffer.
     pub fn json(&mut self, append: impl FnOnce(&mut Vec<u8>) -> io::Result<()>, status: Status) -> Outcome {
-        let mut text = Vec::with_capacity(1 << 12);
+        let mut text = Vec::with_capacity(1 << 14);
         self.line.into_iter().try_for_each(|line| write!(text, "{{\"line\":{line}"))?;
         let brace = text.len();
         append(&mut text)?;

@@ -34,6 +34,6 @@ pub use modeshift_kernel as kernel;
 pub use modeshift_kernel::{
     Level, Named, Protocol, RemJobPolicy, RemOrder, ResumePolicy, ResumeTarget, Ticks, Time, Trigger,
 };
-pub use plan::{ClusterPlan, Plan, WCRT_WARNING, validate_protocol};
+pub use plan::{ClusterPlan, Plan, WCRT_WARNING, validate_protocol, validate_protocol_for};
 pub use planner::Planner;
 pub use refusal::Refusal;

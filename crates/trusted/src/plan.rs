@@ -45,7 +45,8 @@ pub fn validate_protocol(protocol: Protocol) -> Result<()> {
 }
 
 /// The same, and a protocol that this system's sections rule out.
-fn validate_protocol_for(system: &System, protocol: Protocol) -> Result<()> {
+#[doc(hidden)]
+pub fn validate_protocol_for(system: &System, protocol: Protocol) -> Result<()> {
     validate_protocol(protocol)?;
     let Some(task) = system.tasks().iter().find(|task| task.has_sections() || task.blocking > Ticks::ZERO)
     else {

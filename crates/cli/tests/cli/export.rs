@@ -107,3 +107,14 @@ fn other_priorities_are_sought_only_where_none_are_given() {
     let ran = folder.run("export ranked.toml --call-time 1");
     assert!(ran.status == 1 && ran.err.contains("`t2` fails, and 12 calls of 1 can fall in"), "{ran:?}");
 }
+
+#[test]
+fn a_system_that_the_window_trigger_cannot_use_fails_as_in_check() {
+    let (folder, mut statuses) = (Folder::new(), Vec::new());
+    for system in folder.run("generate --count 20 --tasks 6 --processors 2 --needs-modes").out.lines() {
+        let status = |command: &str| folder.write("s.json", system).run(command).status;
+        statuses.push(status("check s.json --trigger window"));
+        assert_eq!(Some(status("export s.json --trigger window")), statuses.last().copied(), "{system}");
+    }
+    assert!(statuses.contains(&0) && statuses.contains(&1));
+}

@@ -8,6 +8,8 @@ mod export;
 mod main_job;
 mod manual;
 mod pinned;
+#[cfg(target_os = "linux")]
+mod progress;
 mod sharing;
 #[path = "../support/mod.rs"]
 mod support;

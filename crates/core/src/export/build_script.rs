@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use modeshift_formats::load;
+use modeshift_formats::{LoadOptions, load};
 use modeshift_trusted::{Diagnostic, Result, printable};
 
 use super::{ExportOptions, Tables};
+use crate::placement::Placement;
 
 /// Writes the tables of `system_file` to `tables.rs` in cargo's `OUT_DIR`, again whenever the file changes.
 ///
@@ -47,7 +48,9 @@ fn write(
     let path = folder
         .ok_or_else(|| Diagnostic::new("there is no `OUT_DIR`, so this is no build script"))?
         .join("tables.rs");
-    let loaded = load(system_file, &Default::default())?;
+    let mut reading = LoadOptions::default();
+    reading.will_be_placed = options.plan.placement.chosen()? != Placement::Given;
+    let loaded = load(system_file, &reading)?;
     warnings.extend(loaded.warnings);
     let tables = Tables::new(&loaded.system, options)?;
     warnings.extend_from_slice(tables.warnings());
@@ -78,5 +81,18 @@ mod tests {
         assert!(told.lines().skip(1).all(|line| line.starts_with("cargo::warning=")), "{told}");
         assert!(told.contains("rounded") && told.contains("allow nothing for the driver"), "{told}");
         assert!(std::fs::read_to_string(tables).unwrap().contains("pub static TABLE"));
+    }
+
+    #[test]
+    fn a_placement_can_mend_a_long_deadline() {
+        let (folder, mut options) = (tempfile::tempdir().unwrap(), ExportOptions::default());
+        let file = folder.path().join("s.toml");
+        std::fs::write(&file, "processors = 2\n[[task]]\nperiod = 4\ndeadline = 6\nwcet = 1").unwrap();
+        let is_refused = |options: &ExportOptions| {
+            instructions(&file, options, Some(folder.path().to_owned())).contains("cargo::error")
+        };
+        assert!(is_refused(&options));
+        options.plan.set("placement", "partitioned").unwrap();
+        assert!(!is_refused(&options));
     }
 }

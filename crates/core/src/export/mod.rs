@@ -13,7 +13,7 @@ use modeshift_kernel::{ResumePolicy, Table, named_enum};
 use modeshift_trusted::analysis::Assumed;
 use modeshift_trusted::model::System;
 use modeshift_trusted::target::{Fitted, Target};
-use modeshift_trusted::{Diagnostic, Plan, Refusal};
+use modeshift_trusted::{Diagnostic, Plan, Refusal, validate_protocol_for};
 
 pub use self::build_script::for_build_script;
 use self::names::Names;
@@ -93,7 +93,10 @@ impl Tables {
                 .into()))?;
         }
         let assumptions = analysis.assumptions().to_vec();
-        let fitted = options.target.fit(&Plan::with_analysis(system, analysis, protocol)?)?;
+        validate_protocol_for(system, protocol)?;
+        // A valid protocol is refused only for want of bounds.
+        let plan = Plan::with_analysis(system, analysis, protocol).map_err(Refusal::Unschedulable)?;
+        let fitted = options.target.fit(&plan)?;
         require(fitted.failure.clone().map(Refusal::Unschedulable).map_or(Ok(()), Err))?;
 
         let mut warnings = fitted.warnings.clone();

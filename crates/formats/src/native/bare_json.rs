@@ -38,12 +38,8 @@ pub(crate) fn read(
 
 #[inline(always)]
 fn task(scanner: &mut Scanner<'_>, task: &mut TaskSpec) -> Option<()> {
-    // Only the memory of the old task remains.
-    let old = std::mem::replace(task, TaskSpec::new(String::new(), 0, &[]));
-    (task.name, task.wcet) = (old.name, old.wcet);
+    task.clear();
     let TaskSpec { name, period, deadline, wcet, priority, .. } = task;
-    name.clear();
-    wcet.clear();
     let (mut stated_name, mut stated_period, mut stated_deadline) = (None, None, None);
     scanner.members(|scanner| {
         if scanner.key(b"\"name\":") {

@@ -34,7 +34,8 @@ impl Bounds {
     /// A window is never below that of the level before.
     pub(super) fn push(&mut self, window: u64) {
         let window = window.max(self.last());
-        self.windows[self.found..].fill(window);
+        self.windows =
+            std::array::from_fn(|level| if level < self.found { self.windows[level] } else { window });
         self.found += 1;
     }
 

@@ -15,6 +15,8 @@ mod interferers;
 mod priorities;
 mod rem_jobs;
 mod response;
+#[cfg(test)]
+mod shortcuts;
 mod sieve;
 mod slack;
 mod solver;

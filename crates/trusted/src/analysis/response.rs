@@ -30,6 +30,7 @@ pub(super) fn exact_window(
 
 impl Interferers {
     /// Focuses on `level`, and returns the query of `rtb`.
+    #[inline]
     pub(super) fn rtb_query(&mut self, task: &Timing, level: Level, limits: &PerLevel) -> Query {
         self.solver.focus(level, limits);
         let budget = task.budget(level).saturating_add(self.blocking_of(task));
@@ -38,6 +39,7 @@ impl Interferers {
         Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY }
     }
 
+    #[inline]
     pub(super) fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
         let (budget, window) =
             (task.budget(Level::LOWEST).saturating_add(self.blocking_of(task)), bounds.windows[0]);
@@ -48,6 +50,7 @@ impl Interferers {
         }
     }
 
+    #[inline]
     pub(crate) fn bounds(&mut self, task: &Timing, method: Method) -> Bounds {
         self.climb(task, |solver, level, query, previous| {
             exact_window(solver, method, level, query, previous)

@@ -29,7 +29,7 @@ impl Timing {
         let (spec, criticality) = (&system.tasks()[task], system.criticality(task));
         let added = system.overhead(task) + spins.total(task);
         let mut budgets = [(spec.wcet[criticality.index()] + added).0; MAX_LEVELS];
-        budgets.iter_mut().zip(&spec.wcet).for_each(|(budget, &wcet)| *budget = (wcet + added).0);
+        (0..criticality.index()).for_each(|level| budgets[level] = (spec.wcet[level] + added).0);
         Timing {
             period: spec.period.0,
             deadline: spec.deadline.0,

@@ -87,6 +87,16 @@ impl TaskSpec {
         }
     }
 
+    /// Forgets everything, but keeps the memory of its name and budgets.
+    #[doc(hidden)]
+    #[inline]
+    pub fn clear(&mut self) {
+        let (mut name, mut wcet) = (std::mem::take(&mut self.name), std::mem::take(&mut self.wcet));
+        name.clear();
+        wcet.clear();
+        *self = TaskSpec { name, wcet, ..TaskSpec::new(String::new(), 0, &[]) };
+    }
+
     /// Sets the deadline.
     pub fn with_deadline(self, deadline: u64) -> TaskSpec {
         TaskSpec { deadline: Ticks(deadline), ..self }

@@ -153,12 +153,18 @@ fn validate_affinity(spec: &SystemSpec, index: usize, task: &TaskSpec) -> Result
     }
 }
 
+/// `str::trim`, which is slow to find that there is nothing to do.
+fn trimmed(name: &str) -> &str {
+    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_visible(name.as_bytes().first()) && is_visible(name.as_bytes().last()) { name } else { name.trim() }
+}
+
 fn validate_names(spec: &SystemSpec) -> Result<()> {
     let mut seen = FxHashSet::with_capacity_and_hasher(spec.tasks.len(), FxBuildHasher);
     for (index, task) in spec.tasks.iter().enumerate() {
         let field = Field::of_task(index, "name");
         // Scenario files ignore spaces around a name, so those cannot tell two tasks apart.
-        let name = task.name.trim();
+        let name = trimmed(&task.name);
         if name.is_empty() {
             return refuse(field, format!("task number {} has an empty name", index + 1), "give it a name");
         }

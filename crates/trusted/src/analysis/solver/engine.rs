@@ -76,9 +76,14 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
             (total, tops) = (total + now, tops + load.counted.top);
         };
         if self.platform.carry_ins == 0 {
-            for (index, load) in self.loads.iter_mut().enumerate() {
-                count(load, self.tasks.capped_ramps(index, [window; 2], cap, query.offsets).0);
-            }
+            self.tasks.for_each_block(
+                self.loads.iter_mut(),
+                [window; 2],
+                cap,
+                query.offsets,
+                #[inline(always)]
+                |load, plain, _| count(load, plain),
+            );
         } else {
             let threshold = Lanes::all(self.choose_carry_ins(window, cap, query.offsets));
             for (load, gain) in self.loads.iter_mut().zip(&self.gains.blocks) {
@@ -94,12 +99,22 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
     fn choose_carry_ins(&mut self, window: N, cap: Lanes<N>, offsets: Offsets) -> N {
         let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
         let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
-        for (index, (load, gain)) in self.loads.iter_mut().zip(&mut self.gains.blocks).enumerate() {
-            (load.plain, load.carry_in) = self.tasks.capped_ramps(index, [window; 2], cap, offsets);
-            *gain = (load.carry_in.now - load.plain.now) * positions + position;
-            position = position + Lanes::all(N::of(LANES as u64));
-        }
-        self.gains.least_counted()
+        let (threshold, mut counted) = (Lanes::all(self.gains.threshold()), Lanes::ZERO);
+        let loads = self.loads.iter_mut().zip(&mut self.gains.blocks);
+        self.tasks.for_each_block(
+            loads,
+            [window; 2],
+            cap,
+            offsets,
+            #[inline(always)]
+            |(load, gain), plain, carry_in| {
+                (load.plain, load.carry_in) = (plain, carry_in);
+                *gain = (carry_in.now - plain.now) * positions + position;
+                counted = counted + gain.if_below(threshold, Lanes::ZERO, Lanes::ONE);
+                position = position + Lanes::all(N::of(LANES as u64));
+            },
+        );
+        self.gains.least_counted(counted.sum())
     }
 
     /// The least growth `d` of the window with `sum(min(now + d, top)) < m * (cap + d)`.
@@ -207,6 +222,10 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
     }
 
     fn least_window(&mut self, mut query: Query) -> Option<u64> {
+        // With a processor for each task, none waits.
+        if self.tasks.count() < self.platform.processors {
+            return (query.from <= query.until).then_some(query.from);
+        }
         let (supply, mut effort) = (self.supply(0, 0), 0);
         loop {
             match self.step_with_vectors(&query, supply) {
@@ -247,12 +266,11 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
 
     fn workloads(&self, query: Query, sections_until: u64) -> Vec<[u64; 2]> {
         let cap = Lanes::all(N::of(query.until - query.budget + 1));
-        let of_block = |index: usize| {
-            let (plain, carry_in) =
-                self.tasks.capped_ramps(index, [query.until, sections_until].map(N::of), cap, query.offsets);
-            (0..LANES).map(move |lane| [plain, carry_in].map(|ramp| ramp.now.0[lane].ticks()))
-        };
-        (0..self.loads.len()).flat_map(of_block).collect()
+        let (mut workloads, windows) = (Vec::new(), [query.until, sections_until].map(N::of));
+        self.tasks.for_each_block(0..self.loads.len(), windows, cap, query.offsets, |_, plain, carry_in| {
+            workloads.extend((0..LANES).map(|lane| [plain, carry_in].map(|ramp| ramp.now.0[lane].ticks())));
+        });
+        workloads
     }
 
     fn last_offset_with_same_jobs(&self, window: u64, offset: u64) -> u64 {

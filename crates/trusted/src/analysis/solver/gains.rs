@@ -22,11 +22,16 @@ impl<N: Integer> Gains<N> {
         Gains { blocks: Vec::with_capacity(blocks), wanted, threshold: N::ZERO, scratch: Vec::new() }
     }
 
-    /// The gain from which on a task is counted. At least one is wanted.
     #[inline(always)]
-    pub(super) fn least_counted(&mut self) -> N {
+    pub(super) fn threshold(&self) -> N {
+        self.threshold
+    }
+
+    /// The gain from which on a task is counted, given how many reach the threshold so far. At least one is wanted.
+    #[inline(always)]
+    pub(super) fn least_counted(&mut self, mut counted: N) -> N {
         let beyond = N::ENDLESS * N::of(1 << 12);
-        let (wanted, mut counted) = (N::of(self.wanted as u64), self.count());
+        let wanted = N::of(self.wanted as u64);
         let missing = if self.threshold > N::ZERO { wanted - counted } else { N::ZERO };
         if (counted - wanted).most(missing) > N::of(LONGEST_WALK) {
             return self.select();
@@ -48,15 +53,6 @@ impl<N: Integer> Gains<N> {
             (self.threshold, counted) = (N::ZERO - (Lanes::ZERO - next).smallest(), counted + N::ONE);
         }
         self.threshold
-    }
-
-    #[inline(always)]
-    fn count(&self) -> N {
-        let threshold = Lanes::all(self.threshold);
-        self.blocks
-            .iter()
-            .fold(Lanes::ZERO, |count, gain| count + gain.if_below(threshold, Lanes::ZERO, Lanes::ONE))
-            .sum()
     }
 
     fn select(&mut self) -> N {

@@ -109,28 +109,45 @@ impl<N: Integer, const EXTRAS: bool> Tasks<N, EXTRAS> {
         )
     }
 
-    /// The workloads of a block without and with carry-in. The second window is that for work in sections.
+    /// Hands `visit` an item for each block, and its capped workloads without and with carry-in. The second window is that
+    /// for work in sections.
     #[inline(always)]
-    pub(super) fn capped_ramps(
+    pub(super) fn for_each_block<T>(
         &self,
-        index: usize,
+        items: impl Iterator<Item = T>,
         [window, for_sections]: [N; 2],
         cap: Lanes<N>,
         offsets: Offsets,
-    ) -> (Ramp<N>, Ramp<N>) {
-        let (mut plain, mut carry_in) = if self.level == Level::LOWEST {
-            let block = &self.blocks[0][index];
-            (self.without_carry_in(index, block, Lanes::all(window)), block.with_carry_in(Lanes::all(window)))
+        mut visit: impl FnMut(T, Ramp<N>, Ramp<N>),
+    ) {
+        let (whole, for_sections) = (Lanes::all(window), Lanes::all(for_sections));
+        if self.level == Level::LOWEST {
+            for (index, (item, block)) in items.zip(&self.blocks[0]).enumerate() {
+                let (plain, carry_in) =
+                    (self.without_carry_in(index, block, whole), block.with_carry_in(whole));
+                visit(
+                    item,
+                    self.capped(index, plain, for_sections, cap),
+                    self.capped(index, carry_in, for_sections, cap),
+                );
+            }
         } else {
-            self.ramps_after_raise(index, window, offsets)
-        };
-        if EXTRAS {
-            plain = self.extras[index].with_sections(plain, Lanes::all(for_sections));
-            carry_in = self.extras[index].with_sections(carry_in, Lanes::all(for_sections));
+            for (index, item) in items.enumerate() {
+                let (plain, carry_in) = self.ramps_after_raise(index, window, offsets);
+                visit(
+                    item,
+                    self.capped(index, plain, for_sections, cap),
+                    self.capped(index, carry_in, for_sections, cap),
+                );
+            }
         }
-        plain.now = plain.now.least(cap);
-        carry_in.now = carry_in.now.least(cap);
-        (plain, carry_in)
+    }
+
+    #[inline(always)]
+    fn capped(&self, index: usize, workload: Ramp<N>, for_sections: Lanes<N>, cap: Lanes<N>) -> Ramp<N> {
+        let workload =
+            if EXTRAS { self.extras[index].with_sections(workload, for_sections) } else { workload };
+        Ramp { now: workload.now.least(cap), top: workload.top }
     }
 
     pub(super) fn rates(&self, level: Level, offsets: Offsets) -> Vec<Rate> {

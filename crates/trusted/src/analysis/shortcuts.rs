@@ -1,0 +1,121 @@
+//! Each shortcut to a verdict gives what finding every bound gives. The systems are near the edge, where they differ
+//! if they can.
+
+use modeshift_kernel::Ticks;
+
+use super::interferers::Interferers;
+use super::priorities::{as_given, assign};
+use super::sieve::Trial;
+use super::task_set::TaskSet;
+use super::{AnalysisOptions, Baseline, CarryIn, Method, Priorities, analyse};
+use crate::model::{Section, System, SystemSpec, TaskSpec};
+use crate::random::Random;
+
+fn drawn(random: &mut Random, tasks: u64, has_sections: bool) -> (System, Method, CarryIn) {
+    let (processors, levels) = (random.between(1, (tasks / 4).clamp(1, 6)), random.between(1, 4));
+    let (percent, has_jitter) = (random.between(35, 80), random.between(0, 3) == 0);
+    let task = |number: u64| {
+        let period = 100 << random.between(0, 4) | random.between(0, 99);
+        let mut wcet = vec![random.between(1, (2 * period * processors * percent / 100 / tasks).max(1))];
+        (1..random.between(1, levels))
+            .for_each(|_| wcet.push(wcet[wcet.len() - 1] + random.between(0, wcet[0])));
+        let task = TaskSpec::new(format!("t{number}"), period, &wcet)
+            .with_priority(period / 8)
+            .with_jitter(if has_jitter { random.between(0, period / 4) } else { 0 });
+        match has_sections && random.between(0, 2) == 0 {
+            true => task.with_section(Section::non_preemptive(random.between(1, wcet[0].min(5)))),
+            false => task,
+        }
+    };
+    let system = System::new(SystemSpec::new(processors as usize, (0..tasks).map(task).collect())).unwrap();
+    let method = if random.between(0, 3) == 0 { Method::Rtb } else { Method::Switch };
+    (system, method, if random.between(0, 5) == 0 { CarryIn::Deadline } else { CarryIn::Response })
+}
+
+/// How many tasks from the top have bounds.
+fn passing(set: &TaskSet, order: &[usize], method: Method, carry_in: CarryIn) -> usize {
+    let mut count = 0;
+    Interferers::new(set).walk(set, order, method, carry_in, |task, bounds| {
+        let passes = bounds.failed_level(&set.tasks[task]).is_none();
+        count += usize::from(passes);
+        passes
+    });
+    count
+}
+
+#[test]
+fn the_sieve_finds_the_first_task_that_fails() {
+    let mut verdicts = [0; 2];
+    for seed in 0..3000 {
+        let (system, method, carry_in) = drawn(&mut Random::new(seed, 0), 4 + seed % 24, seed % 5 == 0);
+        let set = TaskSet::of(&system, &system.clusters()[0], true);
+        let (order, above) = (as_given(&set), &mut Interferers::new(&set));
+        let (trial, count) =
+            (Trial::new(&set, &order, method, carry_in), passing(&set, &order, method, carry_in));
+        assert_eq!((trial.passing(above, 0), trial.passes(above)), (count, count == order.len()), "{seed}");
+        verdicts[usize::from(count == order.len())] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
+}
+
+#[test]
+fn a_baseline_judges_a_variant_as_the_analysis_does() {
+    let mut changes_of_verdict = 0;
+    for seed in 0..2000 {
+        let mut random = Random::new(seed, 0);
+        let (system, method, carry_in) = drawn(&mut random, 4 + seed % 24, seed % 5 == 0);
+        let options = AnalysisOptions::new(method, carry_in);
+        let passes = |system: &System| analyse(system, options).unwrap().is_schedulable_if_assumed();
+        let (baseline, before) = (Baseline::new(&system, options), passes(&system));
+        for changes in [1, 1, 1, 2, 3] {
+            let mut change = |spec: &mut SystemSpec| {
+                let task = random.between(0, spec.tasks.len() as u64 - 1) as usize;
+                let (task, period) = (&mut spec.tasks[task], Ticks(random.between(50, 1600)));
+                let budget = Ticks(random.between(1, task.period.0));
+                match random.between(0, 7) {
+                    0 => (task.period, task.deadline) = (period, period),
+                    1 => task.priority = Some(period.0 / 8),
+                    2 => task.wcet.push(budget),
+                    3 => task.sections.iter_mut().for_each(|section| section.length = task.wcet[0]),
+                    _ => task.wcet.iter_mut().for_each(|wcet| *wcet = budget.max(*wcet)),
+                }
+            };
+            if let Ok(variant) = system.edited(|spec| (0..changes).for_each(|_| change(spec))) {
+                assert_eq!(baseline.accepts(&variant, 0), passes(&variant), "{seed}");
+                changes_of_verdict += usize::from(passes(&variant) != before);
+            }
+        }
+    }
+    assert!(changes_of_verdict > 500, "{changes_of_verdict}");
+}
+
+/// Tries every task at every priority, by its bounds. Returns the order and how often a task failed.
+fn plain_audsley(set: &TaskSet, method: Method) -> (Vec<usize>, usize) {
+    let (mut order, mut failures) = ((0..set.tasks.len()).collect::<Vec<usize>>(), 0);
+    order.sort_by_key(|&task| set.tasks[task].deadline - set.tasks[task].jitter);
+    for unassigned in (1..=order.len()).rev() {
+        let passes = |&lowest: &usize| {
+            let (mut above, task) = (Interferers::new(set), &set.tasks[order[lowest]]);
+            let others = order[..unassigned].iter().filter(|&&other| other != order[lowest]);
+            others.enumerate().for_each(|(position, &other)| above.put(position, &set.tasks[other], None));
+            above.bounds(task, method).failed_level(task).is_none()
+        };
+        let Some(lowest) = (0..unassigned).rev().find(passes) else { break };
+        failures += unassigned - 1 - lowest;
+        order[lowest..unassigned].rotate_left(1);
+    }
+    (order, failures)
+}
+
+#[test]
+fn audsley_passes_over_no_task_that_would_pass() {
+    let mut failures = 0;
+    for seed in 0..1000 {
+        let (system, method, _) = drawn(&mut Random::new(seed, 0), 30 + seed % 60, false);
+        let set = TaskSet::of(&system, &system.clusters()[0], false);
+        let (order, failed) = plain_audsley(&set, method);
+        assert_eq!(assign(&set, method, CarryIn::Deadline, Priorities::Audsley).order, order, "{seed}");
+        failures += failed;
+    }
+    assert!(failures > 5000, "{failures}");
+}
