@@ -40,9 +40,7 @@ pub(super) fn worst_response(
             if window > MAX_TICKS || gives_up(steps, worst) {
                 return Worst::AtLeast(worst);
             }
-            let work =
-                |other: &Rate| (window + other.jitter).div_ceil(other.period).saturating_mul(other.budget);
-            match above.iter().map(work).fold(own_work, u64::saturating_add) {
+            match demand(own_work, above, window) {
                 needed if needed > window => window = needed,
                 _ => break response,
             }
@@ -52,6 +50,13 @@ pub(super) fn worst_response(
         }
     }
     Worst::Exactly(worst)
+}
+
+/// `own_work`, and all that the tasks above can release in `window`.
+#[inline]
+pub(super) fn demand(own_work: u64, above: &[Rate], window: u64) -> u64 {
+    let work = |other: &Rate| (window + other.jitter).div_ceil(other.period).saturating_mul(other.budget);
+    above.iter().map(work).fold(own_work, u64::saturating_add)
 }
 
 /// Those of a hyperperiod, since no later job does worse than the one a hyperperiod before. Nothing under overload.

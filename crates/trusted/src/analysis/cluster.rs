@@ -3,7 +3,7 @@
 use super::bounds::Bounds;
 use super::interferers::Interferers;
 use super::task_set::TaskSet;
-use super::{CarryIn, Method, OrderSource};
+use super::{CarryIn, Method, OrderSource, textbook};
 use crate::model::{Cluster, System};
 use crate::progress::Stage;
 
@@ -25,6 +25,23 @@ pub struct ClusterAnalysis {
     pub(super) is_void: bool,
 }
 
+/// The bounds by position in the set, and whether a search was cut short.
+pub(super) fn solved(
+    set: &TaskSet,
+    order: &[usize],
+    method: Method,
+    carry_in: CarryIn,
+) -> (Vec<Bounds>, bool) {
+    let (mut bounds, mut above) = (vec![Bounds::NONE; set.tasks.len()], Interferers::new(set));
+    let stage = Stage::of("bounding responses", order.len());
+    above.walk(set, order, method, carry_in, |task, found| {
+        bounds[task] = found;
+        stage.advance(1);
+        true
+    });
+    (bounds, above.was_cut_short())
+}
+
 impl ClusterAnalysis {
     pub(super) fn of_order(
         set: &TaskSet,
@@ -33,15 +50,12 @@ impl ClusterAnalysis {
         method: Method,
         carry_in: CarryIn,
     ) -> ClusterAnalysis {
-        let mut bounds = vec![Bounds::NONE; set.tasks.len()];
-        let mut above = Interferers::new(set);
-        let stage = Stage::of("bounding responses", order.len());
-        let schedulable = above.walk(set, &order, method, carry_in, |task, found| {
-            bounds[task] = found;
-            stage.advance(1);
-            true
-        });
-        let cut_short = above.was_cut_short();
+        let (bounds, cut_short) = match textbook::bounds(set, &order) {
+            Some(bounds) => (bounds, false),
+            None => solved(set, &order, method, carry_in),
+        };
+        let schedulable =
+            bounds.iter().zip(&set.tasks).all(|(bounds, task)| bounds.failed_level(task).is_none());
         ClusterAnalysis {
             processors: set.processors,
             method,

@@ -23,6 +23,7 @@ mod solver;
 mod subsets;
 mod switch;
 mod task_set;
+mod textbook;
 mod window;
 
 use modeshift_kernel::{Level, Ticks, Trigger, named_enum};

@@ -97,7 +97,7 @@ impl Interferers {
         })
     }
 
-    /// Analyses the tasks of `order` from the top, until `go_on` says to stop. Returns whether all passed.
+    /// Analyses the tasks of `order` from the top, until `go_on` says to stop.
     pub(crate) fn walk(
         &mut self,
         set: &TaskSet,
@@ -105,19 +105,16 @@ impl Interferers {
         method: Method,
         carry_in: CarryIn,
         mut go_on: impl FnMut(usize, Bounds) -> bool,
-    ) -> bool {
-        let mut all_passed = true;
+    ) {
         let _ = self.descend(set, order, |above, index| {
             let task = &set.tasks[index];
             let bounds = above.bounds(task, method);
-            all_passed &= bounds.failed_level(task).is_none();
             if !go_on(index, bounds) {
                 return ControlFlow::Break(());
             }
             above.note_wait(task, &bounds);
             above.carried(task, bounds, carry_in)
         });
-        all_passed
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::interferers::Interferers;
 use super::priorities::{as_given, assign};
 use super::sieve::Trial;
 use super::task_set::TaskSet;
-use super::{AnalysisOptions, Baseline, CarryIn, Method, Priorities, analyse};
+use super::{AnalysisOptions, Baseline, CarryIn, Method, Priorities, analyse, cluster, textbook};
 use crate::model::{Section, System, SystemSpec, TaskSpec};
 use crate::random::Random;
 
@@ -118,4 +118,39 @@ fn audsley_passes_over_no_task_that_would_pass() {
         failures += failed;
     }
     assert!(failures > 5000, "{failures}");
+}
+
+#[test]
+fn the_textbook_iteration_equals_the_solver() {
+    let mut taken = 0;
+    for seed in 0..20_000 {
+        let (mut random, tasks, scale) =
+            (Random::new(seed, 0), 1 + seed % 9, [1, 1, 1000, 1 << 54][seed as usize % 4]);
+        let task = |number: u64| {
+            let period = random.between(1, 100 * scale);
+            let mut sometimes = |most: u64| random.between(0, 2) / 2 * random.between(0, most);
+            let (later, jitter, blocking, more) = (
+                sometimes(2 * period),
+                sometimes(period),
+                sometimes(period / 4),
+                sometimes(period) * (seed % 7 / 6),
+            );
+            let wcet = random.between(1, (2 * period / tasks).max(1)) + more;
+            let mut task = TaskSpec::new(format!("t{number}"), period, &[wcet]).with_priority(1 + number);
+            (task.deadline, task.blocking) = (Ticks(period + later), Ticks(blocking));
+            task.with_jitter(jitter)
+        };
+        let system = System::new(SystemSpec::new(1, (0..tasks).map(task).collect())).unwrap();
+        let set = TaskSet::of(&system, &system.clusters()[0], true);
+        let order = as_given(&set);
+        if let Some(bounds) = textbook::bounds(&set, &order) {
+            assert_eq!(
+                (bounds, false),
+                cluster::solved(&set, &order, Method::Rtb, CarryIn::Response),
+                "{seed}"
+            );
+            taken += 1;
+        }
+    }
+    assert!(taken > 19_000, "{taken}");
 }

@@ -13,8 +13,9 @@ use super::world::World;
 use super::{Observer, Recorder, Statistics};
 use crate::interrupt::is_interrupted;
 use crate::plan::Plan;
+use crate::progress::Stage;
 
-const INSTANTS_BETWEEN_POLLS: u64 = 1 << 16;
+const INSTANTS_BETWEEN_POLLS: u64 = 1 << 12;
 
 pub(super) fn run<const WORDS: usize, const EVERY_EVENT: bool>(
     plan: &Plan,
@@ -36,13 +37,17 @@ pub(super) fn run<const WORDS: usize, const EVERY_EVENT: bool>(
         Listeners::<EVERY_EVENT> { recorder: Recorder::new(plan.system()), observer, announced: 0 };
     let mut free_from = vec![Time::ZERO; plan.system().locks().len()];
     let (mut end, mut instants) = (Time::ZERO, 0_u64);
+    let stage = Stage::begin("simulating", scenario.until().map(|until| until.0));
     'run: while let Some(Reverse((mut now, index))) = agenda.pop().filter(|next| next.0.0 < Time::NEVER) {
         let (kernel, world) = &mut clusters[index];
         // The cluster goes on for as long as it is certainly the first.
         let others = agenda.peek().map_or(Time::NEVER, |next| next.0.0);
         loop {
-            if instants.is_multiple_of(INSTANTS_BETWEEN_POLLS) && is_interrupted() {
-                break 'run;
+            if instants.is_multiple_of(INSTANTS_BETWEEN_POLLS) {
+                stage.reach(if until < Time::NEVER { now.0 } else { 0 });
+                if is_interrupted() {
+                    break 'run;
+                }
             }
             world.play(kernel, now, now == until, &mut free_from, &mut listeners)?;
             (end, instants) = (now, instants + 1);

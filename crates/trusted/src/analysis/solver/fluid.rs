@@ -15,6 +15,13 @@ pub(crate) struct Rate {
     pub(super) limit: u64,
 }
 
+impl Rate {
+    /// One that never stops.
+    pub(crate) fn new(budget: u64, period: u64, jitter: u64) -> Rate {
+        Rate { budget, period, jitter, limit: u64::MAX }
+    }
+}
+
 const FRACTION_BITS: u32 = 32;
 
 /// The first window from `from` on that the rates alone do not rule out; at most `until + 1`.
