@@ -1,4 +1,4 @@
-//! The speed of the analysis, placement, the simulator and the verifier: `cargo bench --bench speed`.
+//! The speed of the analysis, placement, tuning, the simulator and the verifier: `cargo bench --bench speed`.
 
 mod support;
 
@@ -7,11 +7,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, Throughput};
-use modeshift_core::analysis::{AnalysisOptions, CarryIn, Method, Priorities, analyse};
+use modeshift_core::analysis::{AnalysisOptions, CarryIn, EnlargedBudgets, Method, Priorities, analyse};
 use modeshift_core::formats::{LoadOptions, Systems, parse};
 use modeshift_core::model::{System, SystemSpec};
 use modeshift_core::placement::{Placement, Placer};
 use modeshift_core::simulate::{Seeded, simulate};
+use modeshift_core::tune::tune;
 use modeshift_core::verify::verify;
 use modeshift_core::{Plan, Protocol, RemJobPolicy, ResumePolicy, Trigger};
 
@@ -131,6 +132,17 @@ fn placement(criterion: &mut Criterion) {
     }
 }
 
+fn tuning(criterion: &mut Criterion) {
+    let (options, system) = (AnalysisOptions::default(), generated(100, 8, 2, 0.4));
+    measure(criterion, "tuning/100 on 8", 1, || tune(&system, options).unwrap().fewest_processors);
+    let system = generated(1000, 64, 2, 0.4);
+    let analysis = analyse(&system, options).unwrap();
+    measure(criterion, "tuning/slack for 1000 on 64", 1, || {
+        EnlargedBudgets::new(&system, &analysis).unwrap()
+    });
+    measure_analysis(criterion, "tuning/no order for 1000 on 64", &[generated(1000, 64, 2, 0.8)], options);
+}
+
 fn verification(criterion: &mut Criterion) {
     let plan = |system: &System| Plan::new(system, AnalysisOptions::default(), Protocol::default()).unwrap();
     let plans: Vec<Plan> = references("exact-hard.jsonl").iter().map(plan).collect();
@@ -148,6 +160,7 @@ fn main() {
     let mut criterion = brief.measurement_time(Duration::from_secs(1)).configure_from_args();
     analysis(&mut criterion);
     placement(&mut criterion);
+    tuning(&mut criterion);
     simulation(&mut criterion);
     verification(&mut criterion);
     criterion.final_summary();

@@ -192,7 +192,8 @@ impl<'a> CheckReport<'a> {
     fn add_rem_job_bounds(&mut self, names: &'static [&'static str], trigger: Trigger, policy: RemJobPolicy) {
         let system = self.system;
         let can_be_suspended = |task: usize| system.criticality(task) < system.home_of(task).top;
-        if self.analysis.is_schedulable_if_assumed() && (0..self.system.tasks().len()).any(can_be_suspended) {
+        let has_bounds = system.top_level() > Level::LOWEST && self.analysis.is_schedulable_if_assumed();
+        if has_bounds && (0..system.tasks().len()).any(can_be_suspended) {
             let protocol = Protocol::new(trigger, policy, ResumePolicy::default());
             self.rem_job_bounds.push((names, self.analysis.rem_job_bounds(self.system, protocol)));
         }
