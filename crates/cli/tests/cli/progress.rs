@@ -41,7 +41,6 @@ fn with_generated(options: &str) -> Folder {
 #[test]
 fn each_long_command_shows_its_progress() {
     let folder = with_generated("--tasks 4000 --processors 256 --load 0.7");
-    folder.copy_from_repository("examples/avionics.toml");
     folder.write("batch.jsonl", folder.run("generate --count 2000").out);
     for (arguments, wanted) in [
         ("check s.json", "choosing priorities: "),
