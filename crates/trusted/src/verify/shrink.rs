@@ -92,7 +92,10 @@ impl Shrinker<'_> {
         for (position, (job, _)) in before.iter().enumerate() {
             let mut still_misses =
                 |less: u64| self.change_one(position, |it| cut(it, job.execution - Ticks(less)));
-            last_where(0, job.execution.0 - 1, &mut still_misses);
+            // Most jobs cannot spare a tick, which one simulation shows.
+            if job.execution.0 > 1 && still_misses(1) {
+                last_where(1, job.execution.0 - 1, &mut still_misses);
+            }
         }
         self.jobs != before
     }
