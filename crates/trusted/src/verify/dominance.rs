@@ -21,6 +21,19 @@ pub(super) struct Packed {
     pub(super) ordered: Vec<u64>,
 }
 
+impl Packed {
+    pub(super) fn append_to(&self, words: &mut Vec<u64>) {
+        words.extend(self.exact.iter().chain(&self.ordered));
+    }
+
+    /// Becomes the state at this position among those that were appended to `words`.
+    #[inline]
+    pub(super) fn read(&mut self, words: &[u64], position: usize) {
+        let own = &words[position * (self.exact.len() + self.ordered.len())..];
+        self.exact.iter_mut().chain(&mut self.ordered).zip(own).for_each(|(word, &value)| *word = value);
+    }
+}
+
 struct TaskFields {
     longest_wait: u64,
     criticality: Level,

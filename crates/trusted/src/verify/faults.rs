@@ -3,7 +3,8 @@
 use modeshift_kernel::{Level, ModeState, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
 use serde_json::Value;
 
-use super::explore::{Stop, Wanted, explore};
+use super::expand::Wanted;
+use super::explore::{Stop, explore};
 use super::limits::Watch;
 use super::machine::Breach;
 use super::state::State;
@@ -46,7 +47,10 @@ fn systems_that_need_modes() -> impl Iterator<Item = System> {
 
 fn breach(subject: &Subject) -> Option<Breach> {
     let wanted = Wanted { responses: false, longest_delays: vec![0; subject.table.len()] };
-    match explore(subject, &wanted, &mut Watch::new(Default::default(), &mut |_| {})).unwrap().stop? {
+    match explore(subject, &wanted, &mut Watch::new(Default::default(), &mut |_| {}), &mut |_| None)
+        .unwrap()
+        .stop?
+    {
         Stop::Breach(breach, _) => Some(breach),
         other => panic!("{other:?}"),
     }

@@ -32,16 +32,23 @@ struct Trial {
     instants: Vec<Time>,
 }
 
-struct Hunter<'p> {
+pub(super) struct Hunter<'p> {
     plan: &'p Plan,
     random: Random,
+    /// The tasks that may be the victim.
+    quarry: Vec<usize>,
     victim: usize,
     horizon: u64,
+    /// The best of this round, and what it showed.
+    patterns: Vec<Pattern>,
+    best: Option<Trial>,
+    failures: u64,
+    /// How many jobs were simulated.
+    pub(super) work: u64,
 }
 
 pub(super) fn hunt(plan: &Plan, options: &VerifyOptions, watch: &mut Watch<'_>) -> Result<Verification> {
-    let mut hunter = Hunter { plan, random: Random::new(options.seed, 0), victim: 0, horizon: 0 };
-    let (mut patterns, mut best, mut failures) = (Vec::new(), None::<Trial>, 0);
+    let mut hunter = Hunter::new(plan, (0..plan.system().tasks().len()).collect(), options.seed);
     let mut progress = Progress::default();
     let verdict = loop {
         progress = Progress { scenarios: progress.scenarios, ..watch.progress(0, 0, 0) };
@@ -52,21 +59,9 @@ pub(super) fn hunt(plan: &Plan, options: &VerifyOptions, watch: &mut Watch<'_>) 
             break Verdict::Unknown(Limit::Scenarios);
         }
         progress.scenarios += 1;
-        best = best.filter(|_| failures < PATIENCE);
-        let candidate = match &best {
-            Some(best) => hunter.changed(&patterns, &best.instants),
-            None => hunter.fresh(),
-        };
-        let jobs = hunter.jobs(&candidate);
-        match hunter.try_out(&jobs) {
-            Ok(None) => break Verdict::Miss(Counterexample::shrunk(plan, jobs)?),
-            Ok(Some(trial)) => {
-                let before = best.as_ref().map(|best| best.victim_response);
-                failures = if Some(trial.victim_response) > before { 0 } else { failures + 1 };
-                if Some(trial.victim_response) >= before {
-                    (patterns, best) = (candidate, Some(trial));
-                }
-            }
+        match hunter.try_next() {
+            Ok(Some(jobs)) => break Verdict::Miss(Counterexample::shrunk(plan, jobs)?),
+            Ok(None) => {}
             Err(_) if is_interrupted() => break Verdict::Unknown(Limit::Interrupted),
             Err(error) => return Err(error),
         }
@@ -75,6 +70,31 @@ pub(super) fn hunt(plan: &Plan, options: &VerifyOptions, watch: &mut Watch<'_>) 
 }
 
 impl<'p> Hunter<'p> {
+    pub(super) fn new(plan: &'p Plan, quarry: Vec<usize>, seed: u64) -> Hunter<'p> {
+        let (random, patterns) = (Random::new(seed, 0), Vec::new());
+        Hunter { plan, random, quarry, victim: 0, horizon: 0, patterns, best: None, failures: 0, work: 0 }
+    }
+
+    /// Runs one scenario, and returns its jobs if they miss a deadline.
+    pub(super) fn try_next(&mut self) -> Result<Option<Vec<Listed>>> {
+        let best = self.best.take().filter(|_| self.failures < PATIENCE);
+        let candidate = match &best {
+            Some(best) => self.changed(&best.instants),
+            None => self.fresh(),
+        };
+        let jobs = self.jobs(&candidate);
+        self.work += jobs.len().max(1) as u64;
+        let Some(trial) = self.try_out(&jobs)? else { return Ok(Some(jobs)) };
+        let before = best.as_ref().map(|best| best.victim_response);
+        self.failures = if Some(trial.victim_response) > before { 0 } else { self.failures + 1 };
+        if Some(trial.victim_response) >= before {
+            (self.patterns, self.best) = (candidate, Some(trial));
+        } else {
+            self.best = best;
+        }
+        Ok(None)
+    }
+
     fn pick(&mut self, count: usize) -> usize {
         self.random.between(0, count as u64 - 1) as usize
     }
@@ -103,7 +123,7 @@ impl<'p> Hunter<'p> {
             let bound = plan.response_bound(task, system.criticality(task));
             bound.map_or(f64::MAX, |bound| bound.0 as f64 / system.tasks()[task].deadline.0 as f64)
         };
-        let [a, b] = [(); 2].map(|()| self.pick(system.tasks().len()));
+        let [a, b] = [(); 2].map(|()| self.pick(self.quarry.len())).map(|at| self.quarry[at]);
         if nearness(a) >= nearness(b) { a } else { b }
     }
 
@@ -139,8 +159,8 @@ impl<'p> Hunter<'p> {
         neighbours.iter().map(pattern).collect()
     }
 
-    fn changed(&mut self, patterns: &[Pattern], instants: &[Time]) -> Vec<Pattern> {
-        let mut patterns = patterns.to_vec();
+    fn changed(&mut self, instants: &[Time]) -> Vec<Pattern> {
+        let mut patterns = self.patterns.clone();
         for _ in 0..=self.pick(3) {
             let member = self.pick(patterns.len());
             let task = self.neighbours()[member];

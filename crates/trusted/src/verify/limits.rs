@@ -67,6 +67,10 @@ impl<'a> Watch<'a> {
         Watch { options, started: Instant::now(), earlier: Progress::default(), report }
     }
 
+    pub(super) fn threads(&self) -> usize {
+        self.options.threads.get()
+    }
+
     pub(super) fn progress(&self, states: u64, waiting: u64, bytes: u64) -> Progress {
         let states = self.earlier.states + states;
         Progress { states, waiting, bytes, elapsed: self.started.elapsed(), ..self.earlier }

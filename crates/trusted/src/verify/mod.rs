@@ -3,17 +3,22 @@
 //! The property is the guarantee of `docs/model.md`: no job of an enabled task misses its deadline, and the mode
 //! never rises above a level whose budgets every job has kept since the last fall.
 
+mod ahead;
 mod counterexample;
 mod dominance;
 mod draft;
+mod expand;
 mod explore;
 #[cfg(test)]
 mod faults;
+mod frontier;
 mod hunt;
 mod limits;
 mod machine;
 mod one_level;
+mod one_level_hunt;
 mod packing;
+mod scout;
 mod sections;
 mod shrink;
 mod sketch;
@@ -21,14 +26,17 @@ mod state;
 mod store;
 mod subject;
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use modeshift_kernel::{Level, Ticks};
 
 pub use counterexample::{Counterexample, Violation};
-use explore::{Exploration, Stop, Wanted, Worst, explore};
+use expand::{Wanted, Worst};
+use explore::{Exploration, Stop, explore};
 use limits::Watch;
 pub use limits::{Limit, Progress};
+use scout::Scout;
 use subject::Subject;
 
 use crate::analysis::RemJobBound;
@@ -44,7 +52,7 @@ pub struct VerifyOptions {
     pub responses: bool,
     /// Hunt at random instead of exploring. That works at any size, but cannot answer `safe`.
     pub search: bool,
-    /// The seed of the hunt.
+    /// The seed of the hunt, and of the scout.
     pub seed: u64,
     /// The most scenarios that a hunt runs.
     pub max_scenarios: u64,
@@ -54,9 +62,13 @@ pub struct VerifyOptions {
     pub max_memory: u64,
     /// The longest time to take.
     pub timeout: Duration,
+    /// The most threads that explore. The result does not depend on it.
+    pub threads: NonZeroUsize,
+    /// Give a share of an exploration's work to a hunt, which finds most misses far sooner.
+    pub scout: bool,
 }
 
-/// 50 million states, 2 GiB and five minutes; 200,000 scenarios for a hunt.
+/// 50 million states, 2 GiB and five minutes; 200,000 scenarios for a hunt. One thread, and a scout.
 impl Default for VerifyOptions {
     fn default() -> VerifyOptions {
         VerifyOptions {
@@ -67,6 +79,8 @@ impl Default for VerifyOptions {
             max_states: 50_000_000,
             max_memory: 2 << 30,
             timeout: Duration::from_secs(300),
+            threads: NonZeroUsize::MIN,
+            scout: true,
         }
     }
 }
@@ -232,13 +246,15 @@ fn decide(
         let nothing = Exploration { stop: None, progress: watch.progress(0, 0, 0), worst: Vec::new() };
         return Ok((Verdict::Unknown(Limit::TooLarge), nothing));
     }
-    let mut explored = explore(subject, wanted, watch)?;
+    let mut scout = options.scout.then(|| Scout::of(plan, subject, options.seed)).flatten();
+    let mut explored = explore(subject, wanted, watch, &mut |states| scout.as_mut()?.keep_up(states))?;
     let verdict = match explored.stop.take() {
         None => Verdict::Safe,
         Some(Stop::Limit(limit)) => Verdict::Unknown(limit),
         Some(Stop::Breach(breach, path)) => {
             Verdict::Miss(Counterexample::of_path(plan, subject, breach, &path)?)
         }
+        Some(Stop::Scouted(jobs)) => Verdict::Miss(Counterexample::shrunk(plan, jobs)?),
         Some(Stop::Kernel(error)) => return Err(error.into()),
     };
     Ok((verdict, explored))
@@ -247,11 +263,10 @@ fn decide(
 /// The states grow with the product of the budgets. Dominance saves much, but not a factor of a thousand on the
 /// default limit. A lower limit is simply run into.
 fn is_too_large(subject: &Subject, max_states: u64) -> bool {
-    let product: f64 = subject.table.iter().map(|entry| entry.largest_budget().0 as f64 + 1.0).product();
     subject.table.len() > state::MOST_TASKS
         || subject.sections.most_choices() > u32::MAX.into()
         || (0..subject.table.len()).any(|row| subject.longest_wait(row) > MAX_TICKS)
-        || product > 1000.0 * max_states.max(VerifyOptions::default().max_states) as f64
+        || subject.product_of_budgets() > 1000.0 * max_states.max(VerifyOptions::default().max_states) as f64
 }
 
 /// `delay_bounds` are in the system's order, and are there if responses are wanted.

@@ -121,7 +121,12 @@ impl Store {
             return None;
         }
         self.group_bytes -= group.bytes();
-        for position in (0..group.ids.len()).rev() {
+        // Few states retire any, and a scan that only reads is several times faster.
+        let may_retire = match (guards, new) {
+            (&[guards], &[new]) => group.ordered.iter().any(|&old| is_nowhere_larger(new, old, guards)),
+            _ => true,
+        };
+        for position in (0..if may_retire { group.ids.len() } else { 0 }).rev() {
             if dominates(new, &group.ordered[position * words..][..words], guards) {
                 self.nodes[group.ids.swap_remove(position) as usize].group = DOMINATED;
                 group.ordered.copy_within(group.ids.len() * words.., position * words);
@@ -140,6 +145,10 @@ impl Store {
             self.section_moves.push(sections);
         }
         Some(id)
+    }
+
+    pub(super) fn is_retired(&self, id: StateId) -> bool {
+        self.nodes[id as usize].group == DOMINATED
     }
 
     /// Copies the state into `into`, unless it has been retired.

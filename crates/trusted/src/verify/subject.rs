@@ -51,6 +51,11 @@ impl Subject {
         }
     }
 
+    /// The states grow with this.
+    pub(super) fn product_of_budgets(&self) -> f64 {
+        self.table.iter().map(|entry| entry.largest_budget().0 as f64 + 1.0).product()
+    }
+
     /// From this long after an arrival on, waiting longer changes nothing.
     pub(super) fn longest_wait(&self, row: usize) -> u64 {
         self.periods[row] + self.jitters[row]

@@ -4,5 +4,7 @@ mod clusters;
 mod naive;
 mod properties;
 mod references;
+mod scout;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;

@@ -8,7 +8,7 @@ use modeshift_trusted::{Plan, Protocol, RemJobPolicy, ResumePolicy, Ticks, Time,
 use proptest::prelude::*;
 
 use crate::naive;
-use crate::references::{assert_replays, exactly, verdict};
+use crate::references::{assert_replays, exactly, verdict, with};
 use crate::support::run;
 use crate::support::strategies::{config, protocols, real_systems, seedings, sharing, systems};
 
@@ -28,6 +28,7 @@ fn agrees_with_the_naive_explorer(plan: &Plan) -> Result<(), TestCaseError> {
     let pruned = exactly(plan);
     prop_assert_eq!(pruned.verdict.name(), if naive.is_ok() { "safe" } else { "miss" });
     prop_assert_eq!(verdict(plan).name(), pruned.verdict.name());
+    prop_assert_eq!(with(plan, |options| options.scout = true).verdict.name(), pruned.verdict.name());
     if let Verdict::Miss(counterexample) = &pruned.verdict {
         assert_replays(plan, counterexample);
     }

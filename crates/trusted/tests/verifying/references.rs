@@ -13,8 +13,10 @@ use serde_json::{Value, json};
 
 use crate::support::{protocol_of, reference, run, scaled, system_of_json, trap};
 
-fn with(plan: &Plan, change: impl FnOnce(&mut VerifyOptions)) -> Verification {
+/// Without the scout, so that every miss is one that the exploration finds.
+pub fn with(plan: &Plan, change: impl FnOnce(&mut VerifyOptions)) -> Verification {
     let mut options = VerifyOptions::default();
+    options.scout = false;
     change(&mut options);
     verify(plan, &options, &mut |_| {}).unwrap()
 }
@@ -35,7 +37,7 @@ pub fn assert_replays(plan: &Plan, counterexample: &Counterexample) {
     assert_eq!(statistics.first_miss.map(Violation::Miss), Some(counterexample.violation));
 }
 
-fn plan(system: &System, protocol: Protocol) -> Plan {
+pub fn plan(system: &System, protocol: Protocol) -> Plan {
     Plan::new(system, Default::default(), protocol).unwrap()
 }
 
