@@ -203,6 +203,7 @@ fn verify(mut options: Options) -> Called {
     let mut limits = VerifyOptions::default();
     (limits.responses, limits.search) = (options.flag("responses")?, options.flag("search")?);
     limits.seed = options.plain("seed")?.unwrap_or(limits.seed);
+    limits.threads = std::thread::available_parallelism().unwrap_or(limits.threads);
     limits.max_states = options.plain("max_states")?.unwrap_or(limits.max_states);
     limits.max_scenarios = options.plain("max_scenarios")?.unwrap_or(limits.max_scenarios);
     limits.max_memory =

@@ -1,5 +1,6 @@
 //! `modeshift verify`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -88,12 +89,17 @@ impl Verify {
         interrupt_on_signal()?.watch(|| for_each_system(&self.input, &planning, work))
     }
 
-    fn options(&self) -> VerifyOptions {
+    fn options(&self, is_batch: bool) -> VerifyOptions {
         let mut options = VerifyOptions::default();
         (options.responses, options.search, options.seed) = (self.responses, self.search, self.seed);
         (options.max_states, options.max_scenarios) = (self.max_states, self.max_scenarios);
         options.max_memory = self.max_memory.saturating_mul(1 << 20);
         options.timeout = self.timeout.unwrap_or(options.timeout);
+        // A batch has its threads at work on different systems.
+        if !is_batch && !self.search {
+            let one_a_core = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+            options.threads = self.input.threads.unwrap_or_else(one_a_core);
+        }
         options
     }
 
@@ -106,7 +112,7 @@ impl Verify {
         // An interrupt is for the search to report.
         let plan = Interrupt::default().watch(|| planning.plan(&*placed(system, planning, output)?))?;
         let (stage, clusters) = (Stage::begin("verifying", None), plan.system().clusters().len());
-        let verification = verify(&plan, &self.options(), &mut move |progress| {
+        let verification = verify(&plan, &self.options(output.is_batch()), &mut move |progress| {
             stage.describe(|| progress_line(progress, clusters))
         })?;
         let status = match verification.verdict {
