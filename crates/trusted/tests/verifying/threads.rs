@@ -40,7 +40,7 @@ fn states_and_responses_are_the_same() {
 
 #[test]
 fn the_counterexample_is_the_same() {
-    let plan = plan(&reference("exact-unsafe")[10].0, Protocol::default());
+    let plan = plan(&reference("exact-unsafe")[9].0, Protocol::default());
     assert_eq!(on_any_threads(&plan, |_| {}).verdict.name(), "miss");
 }
 
