@@ -62,7 +62,7 @@ pub struct InputArguments {
     /// Run every task of an Amalthea model on the cores of this processing unit definition
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     core_type: Option<String>,
-    /// Threads for a `.jsonl` batch [default: one a core]
+    /// Threads for a `.jsonl` batch, or for `verify` on one system [default: one a core]
     #[arg(long, value_name = "N", help_heading = "Input", value_parser = thread_count())]
     pub threads: Option<NonZeroUsize>,
 }
