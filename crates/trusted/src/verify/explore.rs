@@ -82,13 +82,12 @@ impl Explorer<'_, '_> {
         let most_threads = if self.expander.has_memory() { 1 } else { self.found.watch.threads() };
         let mut wave = Vec::new();
         while self.found.frontier.waiting() > 0 {
-            if let Some(jobs) = scout(self.found.store.len() as u64) {
-                return Err(Stop::Scouted(jobs));
-            }
+            let states = self.found.store.len() as u64;
+            let mut let_scout = || scout(states).map_or(Ok(()), |jobs| Err(Stop::Scouted(jobs)));
             self.found.frontier.take_wave(&mut wave, |id| !self.found.store.is_retired(id));
             match most_threads.min(wave.len() / STATES_FOR_A_THREAD) {
-                0 | 1 => wave.iter().try_for_each(|&id| self.expand(id))?,
-                threads => self.expand_with_helpers(&wave, threads - 1)?,
+                0 | 1 => let_scout().and_then(|()| wave.iter().try_for_each(|&id| self.expand(id)))?,
+                threads => self.expand_with_helpers(&wave, threads - 1, let_scout)?,
             }
         }
         Ok(())
@@ -103,7 +102,13 @@ impl Explorer<'_, '_> {
     }
 
     /// Notes the very moves that `expand` would on each state in turn. The first state is a wave of its own.
-    fn expand_with_helpers(&mut self, wave: &[StateId], helpers: usize) -> Result<(), Stop> {
+    /// The helpers are at work already during `first`.
+    fn expand_with_helpers(
+        &mut self,
+        wave: &[StateId],
+        helpers: usize,
+        first: impl FnOnce() -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
         let (subject, wanted, packer) = (self.subject, self.wanted, self.packer);
         let ahead = Ahead::new(wave, &self.found.store, packer);
         let help = || {
@@ -116,7 +121,7 @@ impl Explorer<'_, '_> {
             // A thread that the system refuses is done without.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
             let helpers: Vec<_> = (0..helpers).filter_map(spawn).collect();
-            let noted = self.follow(&ahead);
+            let noted = first().and_then(|()| self.follow(&ahead));
             ahead.call_off();
             for helper in helpers {
                 let seen = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));

@@ -10,7 +10,7 @@ use super::subject::Subject;
 use crate::plan::Plan;
 
 /// The hunt on one level counts its work in ticks. It gets so many for each state, which is about a tenth of its cost.
-const TICKS_FOR_A_STATE: u64 = 64;
+const TICKS_FOR_A_STATE: u64 = 32;
 /// It starts with so many for each unit of the product of the budgets, so a small system pays little.
 const HEAD_START: f64 = 8.0;
 const LONGEST_HEAD_START: f64 = 2e6;
