@@ -11,7 +11,7 @@ use super::{AnalysisOptions, Baseline, CarryIn, Method, Priorities, analyse, clu
 use crate::model::{Section, System, SystemSpec, TaskSpec};
 use crate::random::Random;
 
-fn drawn(random: &mut Random, tasks: u64, has_sections: bool) -> (System, Method, CarryIn) {
+pub(super) fn drawn(random: &mut Random, tasks: u64, has_sections: bool) -> (System, Method, CarryIn) {
     let (processors, levels) = (random.between(1, (tasks / 4).clamp(1, 6)), random.between(1, 4));
     let (percent, has_jitter) = (random.between(35, 80), random.between(0, 3) == 0);
     let task = |number: u64| {

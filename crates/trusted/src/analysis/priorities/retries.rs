@@ -97,3 +97,33 @@ fn fails_despite(relief: Relief, task: &Timing, method: Method, above: &mut Inte
     });
     floors.failed_level(task).is_some()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::shortcuts::drawn;
+    use crate::random::Random;
+
+    #[test]
+    fn a_task_is_passed_over_only_while_it_fails_even_if_the_heaviest_go_first() {
+        let mut passed_over = 0;
+        for seed in 0..1500 {
+            let (system, method, _) = drawn(&mut Random::new(seed, 0), 40, false);
+            let (set, mut retries) = (TaskSet::of(&system, &system.clusters()[0], false), Retries::default());
+            let (task, mut others) = (&set.tasks[0], (1..40).collect::<Vec<usize>>());
+            others.sort_by_key(|&other| std::cmp::Reverse(most_work(&set.tasks[other], task)));
+            for gone in 0..others.len() {
+                let (above, left) = (&mut Interferers::new(&set), &others[gone..]);
+                left.iter()
+                    .enumerate()
+                    .for_each(|(position, &other)| above.put(position, &set.tasks[other], None));
+                let is_passed_over = retries.is_sure_to_fail(0);
+                let passes = !is_passed_over && retries.passes(&set, left, 0, method, above);
+                assert_eq!(passes, above.bounds(task, method).failed_level(task).is_none(), "{seed}");
+                passed_over += usize::from(is_passed_over || retries.is_sure_to_fail(0));
+                retries.take_away(&set, left[0]);
+            }
+        }
+        assert!(passed_over > 200, "{passed_over}");
+    }
+}
