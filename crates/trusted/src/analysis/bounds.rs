@@ -34,8 +34,7 @@ impl Bounds {
     /// A window is never below that of the level before.
     pub(super) fn push(&mut self, window: u64) {
         let window = window.max(self.last());
-        self.windows =
-            std::array::from_fn(|level| if level < self.found { self.windows[level] } else { window });
+        self.windows[self.found..].fill(window);
         self.found += 1;
     }
 
@@ -47,9 +46,10 @@ impl Bounds {
         self
     }
 
-    /// The window of level 1 at every level.
-    pub(super) fn at_first_level(self) -> Bounds {
-        Bounds { windows: [self.windows[0]; MAX_LEVELS], ..self }
+    /// With the wait of level 1 at every level. No method gives less.
+    pub(super) fn with_first_wait(self, task: &Timing) -> Bounds {
+        let wait = self.windows[0].saturating_sub(task.budget(Level::LOWEST));
+        Bounds { windows: task.budgets.map(|budget| budget.saturating_add(wait).min(task.longest_window())), ..self }
     }
 
     /// The first of the task's levels that has no bound.

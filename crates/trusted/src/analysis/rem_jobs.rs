@@ -160,7 +160,7 @@ fn windows(
         for (&task, bound) in tasks.iter().zip(&mut found) {
             let budget = set.tasks[task].largest_budget();
             solver.put(task, Level::LOWEST, &|_| Term::SILENT);
-            let query = Query { budget, from: budget, until: longest_time.min(reach), offsets: Offsets::ANY };
+            let query = Query { budget, from: budget, until: longest_time.min(reach), offsets: Offsets::ANY, first: Default::default() };
             if let Some(window) = solver.least_window(query) {
                 *bound = RemJobBound::Within(Ticks(window));
             }

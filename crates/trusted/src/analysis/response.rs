@@ -7,7 +7,7 @@ use modeshift_kernel::Level;
 use super::bounds::Bounds;
 use super::busy_period::{self, Worst};
 use super::interferers::{Carried, Interferers};
-use super::solver::{Offsets, PerLevel, Query, Solver};
+use super::solver::{FirstLevel, Offsets, PerLevel, Query, Solver};
 use super::task_set::{TaskSet, Timing};
 use super::{CarryIn, Method, switch};
 use crate::interrupt::is_interrupted;
@@ -29,20 +29,26 @@ pub(super) fn exact_window(
 }
 
 impl Interferers {
+    /// With its blocking.
+    #[inline]
+    fn budget_of(&self, task: &Timing, level: Level) -> u64 {
+        task.budget(level).saturating_add(self.blocking_of(task))
+    }
+
     /// Focuses on `level`, and returns the query of `rtb`.
     #[inline]
     pub(super) fn rtb_query(&mut self, task: &Timing, level: Level, limits: &PerLevel) -> Query {
         self.solver.focus(level, limits);
-        let budget = task.budget(level).saturating_add(self.blocking_of(task));
+        let budget = self.budget_of(task, level);
         let known = self.waits.iter().rfind(|&&(other, _)| level == Level::LOWEST && other <= budget);
         let from = budget.saturating_add(known.map_or(0, |&(_, wait)| wait));
-        Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY }
+        Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY, first: FirstLevel::default() }
     }
 
     #[inline]
     pub(super) fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
         let (budget, window) =
-            (task.budget(Level::LOWEST).saturating_add(self.blocking_of(task)), bounds.windows[0]);
+            (self.budget_of(task, Level::LOWEST), bounds.windows[0]);
         // A bound that was cut short may be above the least window, and a longer one may be a later job's.
         if self.may_note_wait && (budget..=task.longest_window()).contains(&window) && !self.was_cut_short() {
             while self.waits.pop_if(|(other, _)| *other >= budget).is_some() {}
@@ -66,7 +72,11 @@ impl Interferers {
     ) -> Bounds {
         let mut bounds = Bounds::none_of(task);
         for level in task.criticality.and_below().take_while(|_| !is_interrupted()) {
-            let query = self.rtb_query(task, level, &bounds.windows);
+            let mut query = self.rtb_query(task, level, &bounds.windows);
+            // A window that was cut short is not the least.
+            if level > Level::LOWEST && !self.was_cut_short() {
+                query.first = FirstLevel { budget: self.budget_of(task, Level::LOWEST), window: bounds.windows[0] };
+            }
             match window(&mut *self.solver, level, query, bounds.last())
                 .or_else(|| self.window_past_period(task))
             {

@@ -123,7 +123,7 @@ impl Sieve<'_> {
                 bounds = above.bounds(task, rating);
                 above.note_wait(task, &bounds);
                 self.floors.resize(position, Bounds::NONE);
-                self.floors.push(bounds.at_first_level());
+                self.floors.push(bounds.with_first_wait(task));
             }
             self.doubts[position] = self.doubts[position]
                 && bounds.failed_level(task).is_some()

@@ -7,7 +7,6 @@
 use super::heuristics::by_deadline;
 use super::retries::Retries;
 use crate::analysis::Method;
-use crate::analysis::bounds::Bounds;
 use crate::analysis::interferers::Interferers;
 use crate::analysis::task_set::TaskSet;
 use crate::progress::Stage;
@@ -18,7 +17,7 @@ pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> 
     let (mut order, mut retries) = (by_deadline(set), Retries::default());
     let stage = Stage::of("choosing priorities", order.len());
     for unassigned in (1..=order.len()).rev() {
-        let Some(position) = lowest(set, &order, unassigned, method, None, &mut retries, above) else {
+        let Some(position) = lowest(set, &order, unassigned, method, &mut retries, above) else {
             return (order, unassigned);
         };
         retries.take_away(set, order[position]);
@@ -28,27 +27,12 @@ pub(super) fn search(set: &TaskSet, method: Method, above: &mut Interferers) -> 
     (order, 0)
 }
 
-/// Whether one of the unassigned tasks fails in any order and with any carry-in: each does below the rest, even if
-/// those never wait.
-pub(super) fn is_hopeless(
-    set: &TaskSet,
-    order: &[usize],
-    unassigned: usize,
-    method: Method,
-    above: &mut Interferers,
-) -> bool {
-    !set.has_sections()
-        && lowest(set, order, unassigned, method, Some(&Bounds::NONE), &mut Retries::default(), above)
-            .is_none()
-}
-
-/// The position of the last unassigned task that passes below the rest, whose carry-in is bounded by `responses`.
+/// The position of the last unassigned task that passes below the rest.
 fn lowest(
     set: &TaskSet,
     order: &[usize],
     unassigned: usize,
     method: Method,
-    responses: Option<&Bounds>,
     retries: &mut Retries,
     above: &mut Interferers,
 ) -> Option<usize> {
@@ -61,7 +45,7 @@ fn lowest(
     above.reset(set, order);
     above.block_by(Interferers::blockers(set, ranks).as_ref(), 0);
     for (position, &task) in tasks.iter().enumerate() {
-        above.put(position, &set.tasks[task], responses);
+        above.put(position, &set.tasks[task], None);
     }
     (0..tasks.len()).rev().find(|&position| {
         if retries.is_sure_to_fail(tasks[position]) {
@@ -70,7 +54,7 @@ fn lowest(
         let task = &set.tasks[tasks[position]];
         above.single_out(position, task);
         let passes = retries.passes(set, tasks, tasks[position], method, above);
-        above.put(position, task, responses);
+        above.put(position, task, None);
         passes
     })
 }

@@ -3,12 +3,14 @@
 mod audsley;
 mod heuristics;
 mod retries;
+mod stuck;
 
 use std::fmt;
 
 use modeshift_kernel::named_enum;
 
 pub(super) use heuristics::as_given;
+use stuck::Stuck;
 
 use super::interferers::Interferers;
 use super::sieve::Trial;
@@ -162,12 +164,9 @@ pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, prior
     if unassigned == 0 || priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
         return unassigned == 0;
     }
-    if audsley::is_hopeless(set, &order, unassigned, method, &mut above) {
-        return false;
-    }
-    let simple = heuristics::orders(set).into_iter().map(|(_, order)| order);
-    [order]
-        .into_iter()
-        .chain(simple)
-        .any(|order| Trial::new(set, &order, method, carry_in).passes(&mut above))
+    let mut stuck = Stuck::new(set, &order[..unassigned], method);
+    let simple = std::iter::once_with(|| heuristics::orders(set)).flatten().map(|(_, order)| order);
+    [order].into_iter().chain(simple).any(|order| {
+        !stuck.rules_out(&order, &mut above) && Trial::new(set, &order, method, carry_in).passes(&mut above)
+    })
 }

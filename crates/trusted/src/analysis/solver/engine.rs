@@ -227,6 +227,7 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
             return (query.from <= query.until).then_some(query.from);
         }
         let (supply, mut effort) = (self.supply(0, 0), 0);
+        query.from = query.start();
         loop {
             match self.step_with_vectors(&query, supply) {
                 Ok(window) => return window,

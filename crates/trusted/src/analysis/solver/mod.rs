@@ -77,6 +77,23 @@ pub(crate) struct Query {
     /// Larger windows are of no interest.
     pub(crate) until: u64,
     pub(crate) offsets: Offsets,
+    pub(crate) first: FirstLevel,
+}
+
+/// The same job at level 1, where it fails every window from `budget` to just below `window`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FirstLevel {
+    pub(crate) budget: u64,
+    pub(crate) window: u64,
+}
+
+impl Query {
+    /// Until a task is suspended, no workload is below that of level 1. So the job waits at least as long as there, or
+    /// up to that instant.
+    fn start(&self) -> u64 {
+        let wait = self.first.window.min(self.offsets.latest).saturating_sub(self.first.budget);
+        self.from.max(self.budget.saturating_add(wait))
+    }
 }
 
 /// Some interfering tasks, if they were taken away.
