@@ -7,16 +7,23 @@ use modeshift_kernel::Time;
 /// A time, and whose it is.
 type Appointment = (Time, usize);
 
-pub(super) struct Calendar {
+/// Node `k` holds the winner of nodes `2k` and `2k + 1`. With a fixed number of them, no index needs a check.
+pub(super) struct Calendar<const NODES: usize> {
     next: Appointment,
-    /// Match `k` is between nodes `2k + 2` and `2k + 3`, and its winner is node `k + 1`. Owners are the last nodes.
-    matches: Vec<[Appointment; 2]>,
+    first_leaf: usize,
+    times: Box<[Time; NODES]>,
+    owners: Box<[u16; NODES]>,
 }
 
-impl Calendar {
-    pub(super) fn new(owners: usize) -> Calendar {
-        let none = (Time::NEVER, 0);
-        Calendar { next: none, matches: vec![[none; 2]; owners.next_power_of_two() - 1] }
+fn filled<T: Copy, const NODES: usize>(value: T) -> Box<[T; NODES]> {
+    vec![value; NODES].try_into().unwrap_or_else(|_| unreachable!("it has that length"))
+}
+
+impl<const NODES: usize> Calendar<NODES> {
+    pub(super) fn new(owners: usize) -> Self {
+        assert!(NODES.is_power_of_two() && owners <= NODES / 2);
+        let first_leaf = owners.next_power_of_two();
+        Calendar { next: (Time::NEVER, 0), first_leaf, times: filled(Time::NEVER), owners: filled(0) }
     }
 
     /// The earliest appointment.
@@ -27,12 +34,15 @@ impl Calendar {
 
     #[inline]
     pub(super) fn set(&mut self, owner: usize, time: Time) {
-        let matches = &mut self.matches[..];
-        let (mut node, mut winner) = (matches.len() + 1 + owner, (time, owner));
-        // Node 1 is in no match, so the bounds check is also the end of the loop.
-        while let Some(pair) = matches.get_mut((node / 2).wrapping_sub(1)) {
-            let rival = pair[!node % 2];
-            pair[node % 2] = winner;
+        let (mut node, mut winner) = ((self.first_leaf + owner) % NODES, (time, owner));
+        let (times, owners) = (&mut *self.times, &mut *self.owners);
+        // A loop with a fixed limit is unrolled.
+        for _ in 1..NODES.ilog2() {
+            if node < 2 {
+                break;
+            }
+            (times[node], owners[node]) = (winner.0, winner.1 as u16);
+            let rival = (times[node ^ 1], usize::from(owners[node ^ 1]));
             winner = select_unpredictable(rival.0 < winner.0, rival, winner);
             node /= 2;
         }

@@ -17,7 +17,7 @@ use crate::progress::Stage;
 
 const INSTANTS_BETWEEN_POLLS: u64 = 1 << 12;
 
-pub(super) fn run<const WORDS: usize, const EVERY_EVENT: bool>(
+pub(super) fn run<const WORDS: usize, const NODES: usize, const EVERY_EVENT: bool>(
     plan: &Plan,
     scenario: &Scenario,
     observer: &mut dyn Observer,
@@ -29,7 +29,7 @@ pub(super) fn run<const WORDS: usize, const EVERY_EVENT: bool>(
     for (index, (cluster, slots)) in plan.clusters().iter().zip(&mut slots).enumerate() {
         let kernel =
             Kernel::<WORDS>::new(&cluster.table, slots, cluster.processors.count(), plan.protocol())?;
-        let world = World::new(plan, index, scenario);
+        let world = World::<NODES>::new(plan, index, scenario);
         agenda.push(Reverse((world.next_instant().min(until), index)));
         clusters.push((kernel, world));
     }

@@ -23,6 +23,8 @@ pub use scenario::{Arrivals, Execution, Scenario, Seeded};
 pub use statistics::{ClusterStatistics, JobCounts, LevelStatistics, Statistics, TaskStatistics};
 pub use stream::{JobSections, JobStream};
 
+use modeshift_kernel::MAX_TASKS;
+
 use crate::diagnostic::Result;
 use crate::interrupt::unless_interrupted;
 use crate::plan::Plan;
@@ -46,10 +48,10 @@ use crate::plan::Plan;
 pub fn simulate(plan: &Plan, scenario: &Scenario, observer: &mut dyn Observer) -> Result<Statistics> {
     let are_small = plan.clusters().iter().all(|cluster| cluster.table.len() <= 64);
     let run = match (are_small, observer.needs_every_event()) {
-        (true, false) => engine::run::<1, false>,
-        (true, true) => engine::run::<1, true>,
-        (false, false) => engine::run::<64, false>,
-        (false, true) => engine::run::<64, true>,
+        (true, false) => engine::run::<1, 128, false>,
+        (true, true) => engine::run::<1, 128, true>,
+        (false, false) => engine::run::<64, { 2 * MAX_TASKS }, false>,
+        (false, true) => engine::run::<64, { 2 * MAX_TASKS }, true>,
     };
     unless_interrupted(run(plan, scenario, observer)?)
 }

@@ -1,7 +1,7 @@
 //! The jobs and processors of one cluster, which obey its kernel.
 
 use modeshift_kernel::{
-    Admission, Completions, Decision, Kernel, KernelError, Level, Releases, TaskId, Ticks, Time,
+    Admission, Completions, Decision, Kernel, KernelError, Level, MAX_PROCESSORS, Releases, TaskId, Ticks, Time,
 };
 
 use super::audience::Audience;
@@ -11,19 +11,19 @@ use super::queue::Queue;
 use super::{Event, Outcome, Scenario};
 use crate::plan::Plan;
 
-/// All of a cluster but its kernel, so that it can obey while the kernel is borrowed.
-pub(super) struct World<'s> {
+/// All of a cluster but its kernel, so that it can obey while the kernel is borrowed. It has up to `NODES / 2` tasks.
+pub(super) struct World<'s, const NODES: usize> {
     cluster: usize,
     now: Time,
     /// By the kernel's row: the task's position in the system.
     order: &'s [usize],
     queues: Vec<Queue<'s>>,
     has_sections: bool,
-    arrivals: Calendar,
+    arrivals: Calendar<NODES>,
     /// By the kernel's processor: its number in the system.
     processors: Vec<usize>,
     /// When the job on each processor ends, or takes the next step of its course.
-    completions: Calendar,
+    completions: Calendar<{ 2 * MAX_PROCESSORS }>,
     occupants: Vec<TaskId>,
     /// The requests for a decrease that are still to come.
     requests: &'s [(Time, Level)],
@@ -35,8 +35,8 @@ fn first_time(requests: &[(Time, Level)]) -> Time {
     requests.first().map_or(Time::NEVER, |request| request.0)
 }
 
-impl<'s> World<'s> {
-    pub(super) fn new(plan: &'s Plan, cluster: usize, scenario: &'s Scenario) -> World<'s> {
+impl<'s, const NODES: usize> World<'s, NODES> {
+    pub(super) fn new(plan: &'s Plan, cluster: usize, scenario: &'s Scenario) -> Self {
         let order = &plan.clusters()[cluster].tasks;
         let processors: Vec<usize> = plan.clusters()[cluster].processors.iter().collect();
         let mut arrivals = Calendar::new(order.len());
@@ -81,7 +81,8 @@ impl<'s> World<'s> {
         {
             let row = self.occupants[processor];
             if !self.has_sections || self.step(row, &mut completions, audience)? {
-                self.stop(row.index());
+                self.queues[row.index()].running = None;
+                self.completions.set(processor, Time::NEVER);
                 completions.complete(row, self.end_current(row.index(), Outcome::Completed, audience))?;
             }
         }
