@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 use modeshift_core::formats::{LoadOptions, RawSystem, Systems};
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
-use modeshift_core::placement::Placement;
 use modeshift_core::progress::Stage;
 use modeshift_core::{Diagnostic, Interrupt};
 
@@ -55,7 +54,7 @@ pub fn for_each_system_on(
     work: impl Work,
 ) -> Outcome {
     let mut options = input.load_options()?;
-    options.will_be_placed = planning.placement.chosen()? != Placement::Given;
+    options.will_be_placed = planning.will_place()?;
     let mut systems = Systems::open(&input.file, &options)?;
     if systems.is_batch() {
         let threads = threads.or_else(|| std::thread::available_parallelism().ok());
@@ -83,25 +82,82 @@ fn run_one(
         .map_err(|failure| failure.placed(|error| raw.locate(error, options)))
 }
 
-fn run_batch(systems: Systems, options: &LoadOptions, threads: usize, work: &impl Work) -> Outcome {
+fn run_batch(mut systems: Systems, options: &LoadOptions, threads: usize, work: &impl Work) -> Outcome {
+    let interrupt = Interrupt::current();
+    if threads == 1 {
+        // Waking another thread to write would take a tenth of the time.
+        let mut worker = Worker::new(options, work);
+        let next_chunk = || take_lines(&mut systems, worker.length).map(|lines| Some(worker.chunk_of(lines)));
+        return write_in_order(std::iter::from_fn(next_chunk));
+    }
     let (order, results) = sync_channel(threads * CHUNKS_AHEAD_PER_THREAD);
     let source = Mutex::new(Some(Source { systems, order }));
-    let interrupt = Interrupt::current();
+    let work_on_chunks = || {
+        let mut worker = Worker::new(options, work);
+        while let Some((lines, result)) = take_turn(&source, worker.length) {
+            // The writer has gone if this fails, and the next turn will find that too.
+            let _ = result.send(worker.chunk_of(lines));
+        }
+    };
     std::thread::scope(|scope| {
         for _ in 0..threads {
-            scope.spawn(|| interrupt.watch(|| work_on_chunks(&source, options, work)));
+            scope.spawn(|| interrupt.watch(work_on_chunks));
         }
-        write_in_order(results).inspect_err(|_| interrupt.request())
+        write_in_order(results.into_iter().map(|result| result.recv().ok()))
+            .inspect_err(|_| interrupt.request())
     })
 }
 
-fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &impl Work) {
-    let (mut length, mut bytes, mut last, interrupt) = (1, 0, None, Interrupt::current());
-    while let Some((lines, result)) = take_lines(source, length) {
-        let started = Instant::now();
+type Lines = Vec<Result<RawSystem, Diagnostic>>;
+
+/// Up to `length` lines, if there are any.
+fn take_lines(systems: &mut Systems, length: usize) -> Option<Lines> {
+    const MOST_BYTES: usize = 1 << 20;
+    let (mut lines, mut bytes) = (Vec::new(), 0);
+    while lines.len() < length
+        && bytes < MOST_BYTES
+        && let Some(line) = systems.next()
+    {
+        bytes += line.as_ref().map_or(0, RawSystem::size);
+        lines.push(line);
+    }
+    (!lines.is_empty()).then_some(lines)
+}
+
+/// The same among threads, with where to send the results. Closes the source when there are no more.
+fn take_turn(source: &Mutex<Option<Source>>, length: usize) -> Option<(Lines, SyncSender<Chunk>)> {
+    let mut guard = source.lock().ok()?;
+    let Source { systems, order } = guard.as_mut()?;
+    let (sender, receiver) = sync_channel(1);
+    let lines = take_lines(systems, length)
+        .filter(|_| order.send(receiver).is_ok() && !Interrupt::current().is_requested());
+    if lines.is_none() {
+        *guard = None;
+    }
+    Some((lines?, sender))
+}
+
+/// What one thread keeps from chunk to chunk.
+struct Worker<'a, W> {
+    options: &'a LoadOptions,
+    work: &'a W,
+    /// How many lines it wants next.
+    length: usize,
+    /// The size of its last text.
+    bytes: usize,
+    last: Option<System>,
+}
+
+impl<'a, W: Work> Worker<'a, W> {
+    fn new(options: &'a LoadOptions, work: &'a W) -> Self {
+        Worker { options, work, length: 1, bytes: 0, last: None }
+    }
+
+    fn chunk_of(&mut self, lines: Lines) -> Chunk {
+        let (started, interrupt) = (Instant::now(), Interrupt::current());
         let mut chunk = Chunk {
             systems: lines.len() as u64,
-            text: Vec::with_capacity(bytes + bytes / 8),
+            text: Vec::with_capacity(self.bytes + self.bytes / 8),
             warnings: Vec::new(),
             errors: Vec::new(),
             status: Status::Good,
@@ -112,10 +168,7 @@ fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &
                 (chunk.status, chunk.is_last) = (chunk.status.max(Status::Undecided), true);
                 break;
             }
-            match line
-                .map_err(Failure::from)
-                .and_then(|raw| run_line(&raw, options, work, &mut chunk, &mut last))
-            {
+            match line.map_err(Failure::from).and_then(|raw| self.run_line(&raw, &mut chunk)) {
                 Ok(status) => chunk.status = chunk.status.max(status),
                 Err(failure) => chunk.errors.push(failure),
             }
@@ -123,66 +176,32 @@ fn work_on_chunks(source: &Mutex<Option<Source>>, options: &LoadOptions, work: &
                 break;
             }
         }
-        length = if started.elapsed() < CHUNK_DURATION {
-            (2 * length).min(LONGEST_CHUNK)
-        } else {
-            length.div_ceil(2)
-        };
-        bytes = chunk.text.len();
-        // The writer has gone if this fails, and the next `take_lines` will find that too.
-        let _ = result.send(chunk);
+        let was_quick = started.elapsed() < CHUNK_DURATION;
+        self.length = if was_quick { (2 * self.length).min(LONGEST_CHUNK) } else { self.length.div_ceil(2) };
+        self.bytes = chunk.text.len();
+        chunk
+    }
+
+    fn run_line(&mut self, raw: &RawSystem, chunk: &mut Chunk) -> Outcome {
+        let start = chunk.text.len();
+        let mut output = Output::new(&mut chunk.text, raw.line().or(Some(1)));
+        let outcome = run_one(raw, self.options, self.work, &mut output, &mut self.last);
+        chunk.is_last = output.refused_batch.get();
+        let placed = |diagnostic: Diagnostic| diagnostic.in_file(raw.file(), raw.line());
+        chunk.warnings.extend(output.warnings.into_iter().map(placed));
+        outcome.map_err(|failure| {
+            chunk.text.truncate(start);
+            failure.placed(placed)
+        })
     }
 }
 
-type Lines = Vec<Result<RawSystem, Diagnostic>>;
-
-/// Up to `length` lines, and where to send their results. Closes the source when there are no more.
-fn take_lines(source: &Mutex<Option<Source>>, length: usize) -> Option<(Lines, SyncSender<Chunk>)> {
-    const MOST_BYTES: usize = 1 << 20;
-    let mut guard = source.lock().ok()?;
-    let Source { systems, order } = guard.as_mut()?;
-    let (mut lines, mut bytes) = (Vec::new(), 0);
-    while lines.len() < length
-        && bytes < MOST_BYTES
-        && let Some(line) = systems.next()
-    {
-        bytes += line.as_ref().map_or(0, RawSystem::size);
-        lines.push(line);
-    }
-    let (sender, receiver) = sync_channel(1);
-    let is_interrupted = Interrupt::current().is_requested();
-    if lines.is_empty() || order.send(receiver).is_err() || is_interrupted {
-        *guard = None;
-        return None;
-    }
-    Some((lines, sender))
-}
-
-fn run_line(
-    raw: &RawSystem,
-    options: &LoadOptions,
-    work: &impl Work,
-    chunk: &mut Chunk,
-    last: &mut Option<System>,
-) -> Outcome {
-    let start = chunk.text.len();
-    let mut output = Output::new(&mut chunk.text, raw.line().or(Some(1)));
-    let outcome = run_one(raw, options, work, &mut output, last);
-    chunk.is_last = output.refused_batch.get();
-    let placed = |diagnostic: Diagnostic| diagnostic.in_file(raw.file(), raw.line());
-    chunk.warnings.extend(output.warnings.into_iter().map(placed));
-    outcome.map_err(|failure| {
-        chunk.text.truncate(start);
-        failure.placed(placed)
-    })
-}
-
-fn write_in_order(results: Receiver<Receiver<Chunk>>) -> Outcome {
+fn write_in_order(chunks: impl Iterator<Item = Option<Chunk>>) -> Outcome {
     let (mut stdout, mut status) = (Stdout::lock(), Status::Good);
     let stage = Stage::begin("systems done", None);
-    for result in results {
+    for chunk in chunks {
         // Lines were taken and then left, because of an interrupt.
-        let Ok(chunk) = result.recv() else { return Ok(status.max(Status::Undecided)) };
+        let Some(chunk) = chunk else { return Ok(status.max(Status::Undecided)) };
         chunk.warnings.into_iter().for_each(terminal::warning);
         status = chunk.errors.into_iter().map(Failure::report).fold(status.max(chunk.status), Status::max);
         stdout.write_all(&chunk.text)?;

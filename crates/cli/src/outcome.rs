@@ -50,8 +50,8 @@ impl From<Status> for ExitCode {
 #[derive(Debug)]
 pub enum Failure {
     Input(Diagnostic),
-    /// The work needs a system that is shown schedulable, and `check` would end with this status.
-    Unschedulable(Diagnostic, Status),
+    /// The input is good, but the work was interrupted, or needs a system that is shown schedulable.
+    Stopped(Diagnostic, Status),
     /// Standard output could not be written.
     Output(io::Error),
 }
@@ -62,7 +62,7 @@ impl Failure {
     pub fn placed(self, place: impl FnOnce(Diagnostic) -> Diagnostic) -> Failure {
         match self {
             Failure::Input(diagnostic) => Failure::Input(place(diagnostic)),
-            Failure::Unschedulable(diagnostic, status) => Failure::Unschedulable(place(diagnostic), status),
+            Failure::Stopped(diagnostic, status) => Failure::Stopped(place(diagnostic), status),
             Failure::Output(_) => self,
         }
     }
@@ -75,7 +75,7 @@ impl Failure {
             }
             Failure::Output(error) => terminal::error(format_args!("cannot write the output: {error}")),
             Failure::Input(diagnostic) => terminal::error(diagnostic),
-            Failure::Unschedulable(diagnostic, status) => {
+            Failure::Stopped(diagnostic, status) => {
                 terminal::error(diagnostic);
                 return status;
             }
@@ -93,8 +93,8 @@ impl From<Diagnostic> for Failure {
 impl From<Refusal> for Failure {
     fn from(refusal: Refusal) -> Failure {
         match refusal {
-            Refusal::Unschedulable(reason) => Failure::Unschedulable(reason, Status::Failed),
-            Refusal::Undecided(reason) => Failure::Unschedulable(reason, Status::Undecided),
+            Refusal::Unschedulable(reason) => Failure::Stopped(reason, Status::Failed),
+            Refusal::Undecided(reason) => Failure::Stopped(reason, Status::Undecided),
             other => Failure::Input(other.into()),
         }
     }

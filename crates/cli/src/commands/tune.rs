@@ -47,7 +47,7 @@ impl Tune {
             tune_until_interrupted(given, &system, options.analysis, options.placement.chosen()?)
         });
         let tuning = tuning.map_err(|error| match Interrupt::current().is_requested() {
-            true => Failure::Unschedulable(error, Status::Undecided),
+            true => Failure::Stopped(error, Status::Undecided),
             false => error.into(),
         })?;
         let passes = tuning.analysis.is_schedulable_if_assumed();

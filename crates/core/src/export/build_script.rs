@@ -6,7 +6,6 @@ use modeshift_formats::{LoadOptions, load};
 use modeshift_trusted::{Diagnostic, Result, printable};
 
 use super::{ExportOptions, Tables};
-use crate::placement::Placement;
 
 /// Writes the tables of `system_file` to `tables.rs` in cargo's `OUT_DIR`, again whenever the file changes.
 ///
@@ -49,7 +48,7 @@ fn write(
         .ok_or_else(|| Diagnostic::new("there is no `OUT_DIR`, so this is no build script"))?
         .join("tables.rs");
     let mut reading = LoadOptions::default();
-    reading.will_be_placed = options.plan.placement.chosen()? != Placement::Given;
+    reading.will_be_placed = options.plan.will_place()?;
     let loaded = load(system_file, &reading)?;
     warnings.extend(loaded.warnings);
     let tables = Tables::new(&loaded.system, options)?;

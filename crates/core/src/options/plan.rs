@@ -158,6 +158,12 @@ impl PlanOptions {
         Ok(placed)
     }
 
+    /// Whether a search will place the system, so that it can be read [unplaced](crate::formats::LoadOptions::will_be_placed).
+    #[doc(hidden)]
+    pub fn will_place(&self) -> Result<bool> {
+        Ok(self.placement.chosen()? != Placement::Given)
+    }
+
     /// The analysis that [`plan`](Self::plan) would rest on.
     pub fn analyse(&self, system: &System) -> Result<Analysis> {
         analyse_for(system, self.analysis, self.protocol.trigger)

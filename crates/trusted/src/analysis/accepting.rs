@@ -3,11 +3,11 @@
 //! At the task's own level any window will do. Those of the levels below matter only in that a longer one makes the
 //! next level harder, so cheaper windows that are no shorter can show that it passes, and no longer that it fails.
 
-use modeshift_kernel::{Level, MAX_LEVELS};
+use modeshift_kernel::MAX_LEVELS;
 
 use super::interferers::Interferers;
 use super::response::exact_window;
-use super::solver::{Offsets, Query, Solver};
+use super::solver::{Query, Solver};
 use super::task_set::Timing;
 use super::{Method, switch};
 
@@ -45,15 +45,18 @@ impl Interferers {
 
     fn accepts_with(&mut self, task: &Timing, method: Method, between: Between) -> bool {
         let bounds = self.climb(task, |solver, level, query, previous| {
-            let is_switch = method == Method::Switch && level > Level::LOWEST;
+            let is_switch = method.tries_offsets_at(level);
+            let floor = |solver: &mut dyn Solver| {
+                switch::floor(previous, |offsets| solver.least_window(Query { offsets, ..query }))
+            };
             match between {
                 _ if level == task.criticality && is_switch => {
                     switch::worst_window(solver, query, previous, query.until)
                 }
                 _ if level == task.criticality && solver.passes(query) => Some(query.until),
-                Between::Floor if is_switch => floor(solver, query, previous),
+                Between::Floor if is_switch => floor(solver),
                 Between::Ceiling if is_switch => {
-                    let floor = floor(solver, query, previous)?;
+                    let floor = floor(solver)?;
                     switch::worst_window(
                         solver,
                         query,
@@ -66,10 +69,4 @@ impl Interferers {
         });
         bounds.failed_level(task).is_none()
     }
-}
-
-/// The larger of the windows at the first and the last offset.
-fn floor(solver: &mut dyn Solver, query: Query, previous: u64) -> Option<u64> {
-    let mut window = |offset: u64| solver.least_window(Query { offsets: Offsets::only(offset), ..query });
-    Some(window(0)?.max(window(previous)?))
 }

@@ -49,7 +49,10 @@ impl Bounds {
     /// With the wait of level 1 at every level. No method gives less.
     pub(super) fn with_first_wait(self, task: &Timing) -> Bounds {
         let wait = self.windows[0].saturating_sub(task.budget(Level::LOWEST));
-        Bounds { windows: task.budgets.map(|budget| budget.saturating_add(wait).min(task.longest_window())), ..self }
+        Bounds {
+            windows: task.budgets.map(|budget| budget.saturating_add(wait).min(task.longest_window())),
+            ..self
+        }
     }
 
     /// The first of the task's levels that has no bound.

@@ -56,6 +56,13 @@ named_enum! {
     }
 }
 
+impl Method {
+    /// Whether the bound at `level` is the worst over the offsets of the raise.
+    fn tries_offsets_at(self, level: Level) -> bool {
+        self == Method::Switch && level > Level::LOWEST
+    }
+}
+
 named_enum! {
     /// What bounds a job that was released before the window.
     pub enum CarryIn {

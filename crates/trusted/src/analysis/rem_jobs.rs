@@ -9,7 +9,7 @@
 
 use modeshift_kernel::{Level, Protocol, RemJobPolicy, Ticks, Trigger};
 
-use super::solver::{NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
+use super::solver::{FirstLevel, NARROW_LIMIT, Offsets, Platform, Query, Term, solver_for};
 use super::task_set::{TaskSet, Timing};
 use super::{Analysis, ClusterAnalysis};
 use crate::model::{MAX_TICKS, System};
@@ -160,7 +160,13 @@ fn windows(
         for (&task, bound) in tasks.iter().zip(&mut found) {
             let budget = set.tasks[task].largest_budget();
             solver.put(task, Level::LOWEST, &|_| Term::SILENT);
-            let query = Query { budget, from: budget, until: longest_time.min(reach), offsets: Offsets::ANY, first: Default::default() };
+            let query = Query {
+                budget,
+                from: budget,
+                until: longest_time.min(reach),
+                offsets: Offsets::ANY,
+                first: FirstLevel::default(),
+            };
             if let Some(window) = solver.least_window(query) {
                 *bound = RemJobBound::Within(Ticks(window));
             }

@@ -21,7 +21,7 @@ pub(super) fn exact_window(
     query: Query,
     previous: u64,
 ) -> Option<u64> {
-    if method == Method::Switch && level > Level::LOWEST {
+    if method.tries_offsets_at(level) {
         switch::worst_window(solver, query, previous, 0)
     } else {
         solver.least_window(query)
@@ -42,13 +42,18 @@ impl Interferers {
         let budget = self.budget_of(task, level);
         let known = self.waits.iter().rfind(|&&(other, _)| level == Level::LOWEST && other <= budget);
         let from = budget.saturating_add(known.map_or(0, |&(_, wait)| wait));
-        Query { budget, from, until: task.longest_window(), offsets: Offsets::ANY, first: FirstLevel::default() }
+        Query {
+            budget,
+            from,
+            until: task.longest_window(),
+            offsets: Offsets::ANY,
+            first: FirstLevel::default(),
+        }
     }
 
     #[inline]
     pub(super) fn note_wait(&mut self, task: &Timing, bounds: &Bounds) {
-        let (budget, window) =
-            (self.budget_of(task, Level::LOWEST), bounds.windows[0]);
+        let (budget, window) = (self.budget_of(task, Level::LOWEST), bounds.windows[0]);
         // A bound that was cut short may be above the least window, and a longer one may be a later job's.
         if self.may_note_wait && (budget..=task.longest_window()).contains(&window) && !self.was_cut_short() {
             while self.waits.pop_if(|(other, _)| *other >= budget).is_some() {}
@@ -75,7 +80,8 @@ impl Interferers {
             let mut query = self.rtb_query(task, level, &bounds.windows);
             // A window that was cut short is not the least.
             if level > Level::LOWEST && !self.was_cut_short() {
-                query.first = FirstLevel { budget: self.budget_of(task, Level::LOWEST), window: bounds.windows[0] };
+                query.first =
+                    FirstLevel { budget: self.budget_of(task, Level::LOWEST), window: bounds.windows[0] };
             }
             match window(&mut *self.solver, level, query, bounds.last())
                 .or_else(|| self.window_past_period(task))

@@ -4,8 +4,10 @@
 use modeshift_kernel::Ticks;
 
 use super::interferers::Interferers;
-use super::priorities::{as_given, assign};
+use super::priorities::{any_passes, as_given, assign};
+use super::response::exact_window;
 use super::sieve::Trial;
+use super::solver::{FirstLevel, Offsets, Query};
 use super::task_set::TaskSet;
 use super::{AnalysisOptions, Baseline, CarryIn, Method, Priorities, analyse, cluster, textbook};
 use crate::model::{Section, System, SystemSpec, TaskSpec};
@@ -14,14 +16,23 @@ use crate::random::Random;
 pub(super) fn drawn(random: &mut Random, tasks: u64, has_sections: bool) -> (System, Method, CarryIn) {
     let (processors, levels) = (random.between(1, (tasks / 4).clamp(1, 6)), random.between(1, 4));
     let (percent, has_jitter) = (random.between(35, 80), random.between(0, 3) == 0);
+    let (has_deadlines, has_blocking) = (random.between(0, 2) == 0, random.between(0, 5) == 0);
+    let longest_deadline = if (processors, levels) == (1, 1) { 150 } else { 100 };
+    let scale = [1, 1, 1, 1000, 1 << 40][random.between(0, 4) as usize];
     let task = |number: u64| {
-        let period = 100 << random.between(0, 4) | random.between(0, 99);
+        let period = (100 << random.between(0, 4) | random.between(0, 99)) * scale;
         let mut wcet = vec![random.between(1, (2 * period * processors * percent / 100 / tasks).max(1))];
         (1..random.between(1, levels))
             .for_each(|_| wcet.push(wcet[wcet.len() - 1] + random.between(0, wcet[0])));
-        let task = TaskSpec::new(format!("t{number}"), period, &wcet)
-            .with_priority(period / 8)
+        let mut task = TaskSpec::new(format!("t{number}"), period, &wcet)
+            .with_priority(period / scale / 8)
+            .with_deadline(if has_deadlines {
+                period * random.between(70, longest_deadline) / 100
+            } else {
+                period
+            })
             .with_jitter(if has_jitter { random.between(0, period / 4) } else { 0 });
+        task.blocking = Ticks(if has_blocking { random.between(0, wcet[0] / 4) } else { 0 });
         match has_sections && random.between(0, 2) == 0 {
             true => task.with_section(Section::non_preemptive(random.between(1, wcet[0].min(5)))),
             false => task,
@@ -53,6 +64,8 @@ fn the_sieve_finds_the_first_task_that_fails() {
         let (trial, count) =
             (Trial::new(&set, &order, method, carry_in), passing(&set, &order, method, carry_in));
         assert_eq!((trial.passing(above, 0), trial.passes(above)), (count, count == order.len()), "{seed}");
+        let beaten = seed as usize % order.len();
+        assert_eq!(trial.passing(above, beaten).max(beaten), count.max(beaten), "{seed}");
         verdicts[usize::from(count == order.len())] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
@@ -70,13 +83,17 @@ fn a_baseline_judges_a_variant_as_the_analysis_does() {
         for changes in [1, 1, 1, 2, 3] {
             let mut change = |spec: &mut SystemSpec| {
                 let task = random.between(0, spec.tasks.len() as u64 - 1) as usize;
-                let (task, period) = (&mut spec.tasks[task], Ticks(random.between(50, 1600)));
+                let task = &mut spec.tasks[task];
+                let period = Ticks(random.between(task.period.0 / 4, 2 * task.period.0));
                 let budget = Ticks(random.between(1, task.period.0));
-                match random.between(0, 7) {
+                match random.between(0, 10) {
                     0 => (task.period, task.deadline) = (period, period),
-                    1 => task.priority = Some(period.0 / 8),
+                    1 => task.priority = Some(random.between(6, 200)),
                     2 => task.wcet.push(budget),
                     3 => task.sections.iter_mut().for_each(|section| section.length = task.wcet[0]),
+                    4 => task.deadline = period,
+                    5 => task.jitter = Ticks(period.0 / 4),
+                    6 => spec.processors = random.between(1, 6) as usize,
                     _ => task.wcet.iter_mut().for_each(|wcet| *wcet = budget.max(*wcet)),
                 }
             };
@@ -118,6 +135,48 @@ fn audsley_passes_over_no_task_that_would_pass() {
         failures += failed;
     }
     assert!(failures > 5000, "{failures}");
+}
+
+#[test]
+fn no_order_that_passes_is_ruled_out() {
+    let mut saved_by_other_orders = 0;
+    for seed in 0..6000 {
+        let (system, method, carry_in) = drawn(&mut Random::new(seed, 0), 8 + seed % 16, seed % 5 == 0);
+        let set = TaskSet::of(&system, &system.clusters()[0], false);
+        let full = assign(&set, method, carry_in, Priorities::Best);
+        assert_eq!(any_passes(&set, method, carry_in, Priorities::Best), full.schedulable, "{seed}");
+        saved_by_other_orders += usize::from(
+            full.schedulable
+                && full.carry_in == CarryIn::Response
+                && !any_passes(&set, method, carry_in, Priorities::Audsley),
+        );
+    }
+    assert!(saved_by_other_orders > 50, "{saved_by_other_orders}");
+}
+
+#[test]
+fn starting_at_the_wait_of_level_1_changes_no_window() {
+    let mut compared = 0;
+    for seed in 0..3000 {
+        let (system, method, carry_in) = drawn(&mut Random::new(seed, 0), 4 + seed % 24, seed % 3 == 0);
+        let set = TaskSet::of(&system, &system.clusters()[0], true);
+        let _ = Interferers::new(&set).descend(&set, &as_given(&set), |above, task| {
+            let bounds = above.climb(&set.tasks[task], |solver, level, query, previous| {
+                for offsets in [Offsets::ANY, Offsets::only(previous / 2), Offsets::only(previous)] {
+                    let (warm, first) = (Query { offsets, ..query }, FirstLevel::default());
+                    assert_eq!(
+                        solver.least_window(warm),
+                        solver.least_window(Query { first, ..warm }),
+                        "{seed}"
+                    );
+                    compared += usize::from(query.first.window > query.first.budget);
+                }
+                exact_window(solver, method, level, query, previous)
+            });
+            above.carried(&set.tasks[task], bounds, carry_in)
+        });
+    }
+    assert!(compared > 10_000, "{compared}");
 }
 
 #[test]

@@ -3,10 +3,11 @@
 //! A task's bound never falls when the response of a task above it grows. So a task that passes when those responses
 //! are overrated passes, and one that fails when they are underrated fails. They are rated first by deadlines, then by
 //! `rtb`, and then exactly. Each round judges only the tasks that are still in doubt.
+//!
+//! That is true of the equations. Where a search stops within its tolerance or runs out of patience, the answer is still
+//! safe, but can differ from that of finding every bound.
 
 use std::ops::ControlFlow;
-
-use modeshift_kernel::Level;
 
 use super::bounds::Bounds;
 use super::interferers::Interferers;
@@ -66,7 +67,7 @@ impl<'a> Trial<'a> {
         let mut sieve = Sieve { trial: self, doubts, floors: Vec::new(), underrated: None, failure: None };
         if self.carries_responses() {
             sieve.glance(above);
-            if self.method == Method::Switch && self.set.top > Level::LOWEST {
+            if self.method.tries_offsets_at(self.set.top) {
                 sieve.judge(Method::Rtb, above);
             }
         }
@@ -122,6 +123,7 @@ impl Sieve<'_> {
             if !is_last && trial.carries_responses() {
                 bounds = above.bounds(task, rating);
                 above.note_wait(task, &bounds);
+                // Windows of level 1 rest only on each other, so they are exact under any rating.
                 self.floors.resize(position, Bounds::NONE);
                 self.floors.push(bounds.with_first_wait(task));
             }

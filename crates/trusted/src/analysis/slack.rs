@@ -33,9 +33,8 @@ impl EnlargedBudgets {
     pub fn new(system: &System, analysis: &Analysis) -> Option<EnlargedBudgets> {
         let _stage = Stage::begin("enlarging budgets for `slack`", None);
         let by_cluster = analysis.parts(system).map(|(set, cluster)| enlarged(&set, cluster));
-        let by_cluster = (analysis.is_schedulable_if_assumed() && !system.has_blocking())
-            .then(|| by_cluster.collect::<Option<Vec<_>>>())??;
-        Some(EnlargedBudgets { tasks: analysis.gathered(&by_cluster) })
+        (analysis.is_schedulable_if_assumed() && !system.has_blocking())
+            .then(|| EnlargedBudgets { tasks: analysis.gathered(&by_cluster.collect::<Vec<_>>()) })
     }
 
     /// What a job of the task and its stand-in may execute together in mode `level`.
@@ -49,7 +48,7 @@ impl EnlargedBudgets {
     }
 }
 
-fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Option<Vec<(Timing, Bounds)>> {
+fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Vec<(Timing, Bounds)> {
     let ClusterAnalysis { method, carry_in, ref order, .. } = *analysis;
     let mut above = Interferers::new(real);
     let mut passes = |set: &TaskSet| Trial::new(set, order, method, carry_in).passes(&mut above);
@@ -61,8 +60,10 @@ fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Option<Vec<(Timing, B
             }
         }
     }
-    let analysis = analysis.repeated_with(&set, method, carry_in);
-    analysis.schedulable.then(|| set.tasks.into_iter().zip(analysis.bounds).collect())
+    let repeated = analysis.repeated_with(&set, method, carry_in);
+    // Where a search is inexact, a trial can accept what the full analysis does not.
+    let (set, analysis) = if repeated.schedulable { (&set, &repeated) } else { (real, analysis) };
+    set.tasks.iter().copied().zip(analysis.bounds.iter().copied()).collect()
 }
 
 fn grow_together(real: &TaskSet, passes: &mut impl FnMut(&TaskSet) -> bool) -> TaskSet {

@@ -64,6 +64,11 @@ pub(super) fn worst_window(
     Some(search.reached)
 }
 
+/// No larger than that bound: the larger `window` of the first and the last offset.
+pub(super) fn floor(previous: u64, mut window: impl FnMut(Offsets) -> Option<u64>) -> Option<u64> {
+    Some(window(Offsets::only(0))?.max(window(Offsets::only(previous))?))
+}
+
 impl Search<'_> {
     fn window(&mut self, offsets: Offsets, from: u64) -> Option<u64> {
         self.solver.least_window(Query { offsets, from, ..self.rtb })

@@ -1,7 +1,8 @@
 //! The jobs and processors of one cluster, which obey its kernel.
 
 use modeshift_kernel::{
-    Admission, Completions, Decision, Kernel, KernelError, Level, MAX_PROCESSORS, Releases, TaskId, Ticks, Time,
+    Admission, Completions, Decision, Kernel, KernelError, Level, MAX_PROCESSORS, Releases, TaskId, Ticks,
+    Time,
 };
 
 use super::audience::Audience;

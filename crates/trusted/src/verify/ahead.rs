@@ -52,7 +52,7 @@ impl Chunk {
 }
 
 pub(super) struct Ahead<'a> {
-    wave: &'a [StateId],
+    wave: Vec<StateId>,
     packer: &'a Packer,
     /// A copy of the wave's states, since the store changes meanwhile.
     words: Vec<u64>,
@@ -63,7 +63,7 @@ pub(super) struct Ahead<'a> {
 
 impl<'a> Ahead<'a> {
     /// The wave has no retired state, and not the first of all.
-    pub(super) fn new(wave: &'a [StateId], store: &Store, packer: &'a Packer) -> Ahead<'a> {
+    pub(super) fn new(wave: &[StateId], store: &Store, packer: &'a Packer) -> Ahead<'a> {
         let (mut packed, mut words) = (packer.blank(), Vec::new());
         for &id in wave {
             let is_loaded = store.load(id, &mut packed);
@@ -71,10 +71,10 @@ impl<'a> Ahead<'a> {
             packed.append_to(&mut words);
         }
         let chunks = wave.chunks(STATES_OF_A_CHUNK).map(|_| OnceLock::new()).collect();
-        Ahead { wave, packer, words, chunks, next: AtomicUsize::new(0) }
+        Ahead { wave: wave.to_vec(), packer, words, chunks, next: AtomicUsize::new(0) }
     }
 
-    pub(super) fn chunks(&self) -> impl Iterator<Item = &'a [StateId]> {
+    pub(super) fn chunks(&self) -> impl Iterator<Item = &[StateId]> {
         self.wave.chunks(STATES_OF_A_CHUNK)
     }
 

@@ -2,12 +2,15 @@
 //!
 //! One thread stores all states, in an order that the system alone decides. Others only work [ahead](super::ahead) of it.
 
+use std::sync::Arc;
+
 use modeshift_kernel::KernelError;
 
 use super::ahead::Ahead;
 use super::dominance::{Packed, Packer};
 use super::expand::{Expander, Successor, Wanted, Worst};
 use super::frontier::Frontier;
+use super::helpers::Helpers;
 use super::limits::{Limit, Progress, Watch};
 use super::machine::Breach;
 use super::shrink::Listed;
@@ -43,7 +46,6 @@ struct Findings<'a, 'w> {
 
 struct Explorer<'a, 'w> {
     subject: &'a Subject,
-    wanted: &'a Wanted,
     packer: &'a Packer,
     expander: Expander<'a>,
     packed: Packed,
@@ -51,7 +53,7 @@ struct Explorer<'a, 'w> {
 }
 
 const MOVES_BETWEEN_CHECKS: u64 = 1 << 12;
-/// A wave gets a thread for every so many states, which take far longer than it does to start.
+/// A wave gets a thread for every so many states.
 const STATES_FOR_A_THREAD: usize = 256;
 
 /// Before each wave, `scout` is told the number of states, and may end the search with jobs that miss.
@@ -65,18 +67,27 @@ pub(super) fn explore(
     let store = Store::new(&packer.blank(), packer.guards());
     let mut explorer = Explorer {
         subject,
-        wanted,
         packer,
         expander: Expander::new(subject, wanted, packer, &mut slots)?,
         packed: packer.blank(),
         found: Findings { store, frontier: Frontier::default(), moves: 0, watch },
     };
-    let stop = explorer.run(scout).err();
+    let stop = std::thread::scope(|scope| {
+        let mut helpers = Helpers::new(scope, subject, wanted, packer);
+        let stop = explorer.run(&mut helpers, scout).err();
+        helpers.finish().for_each(|seen| explorer.expander.absorb(&seen));
+        stop
+    });
     Ok(Exploration { stop, progress: explorer.found.progress(), worst: explorer.expander.worst })
 }
 
-impl Explorer<'_, '_> {
-    fn run(&mut self, scout: &mut dyn FnMut(u64) -> Option<Vec<Listed>>) -> Result<(), Stop> {
+impl<'a> Explorer<'a, '_> {
+    /// The first state is a wave of its own.
+    fn run(
+        &mut self,
+        helpers: &mut Helpers<'_, 'a>,
+        scout: &mut dyn FnMut(u64) -> Option<Vec<Listed>>,
+    ) -> Result<(), Stop> {
         self.packer.pack(&self.subject.initial_state(), &mut self.packed);
         self.found.note(0, Move::default(), Successor::State(&self.packed, 0))?;
         let most_threads = if self.expander.has_memory() { 1 } else { self.found.watch.threads() };
@@ -87,7 +98,11 @@ impl Explorer<'_, '_> {
             self.found.frontier.take_wave(&mut wave, |id| !self.found.store.is_retired(id));
             match most_threads.min(wave.len() / STATES_FOR_A_THREAD) {
                 0 | 1 => let_scout().and_then(|()| wave.iter().try_for_each(|&id| self.expand(id)))?,
-                threads => self.expand_with_helpers(&wave, threads - 1, let_scout)?,
+                threads => {
+                    let ahead = Arc::new(Ahead::new(&wave, &self.found.store, self.packer));
+                    helpers.hand_out(&ahead, threads - 1);
+                    let_scout().and_then(|()| self.follow(&ahead)).inspect_err(|_| ahead.call_off())?;
+                }
             }
         }
         Ok(())
@@ -101,36 +116,7 @@ impl Explorer<'_, '_> {
         self.expander.expand(&self.packed, id == 0, &mut |play, next| self.found.note(id, play, next))
     }
 
-    /// Notes the very moves that `expand` would on each state in turn. The first state is a wave of its own.
-    /// The helpers are at work already during `first`.
-    fn expand_with_helpers(
-        &mut self,
-        wave: &[StateId],
-        helpers: usize,
-        first: impl FnOnce() -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
-        let (subject, wanted, packer) = (self.subject, self.wanted, self.packer);
-        let ahead = Ahead::new(wave, &self.found.store, packer);
-        let help = || {
-            let mut slots = Vec::new();
-            let mut expander = Expander::new(subject, wanted, packer, &mut slots).ok()?;
-            while ahead.work(&mut expander) {}
-            Some(expander.worst)
-        };
-        std::thread::scope(|scope| {
-            // A thread that the system refuses is done without.
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
-            let helpers: Vec<_> = (0..helpers).filter_map(spawn).collect();
-            let noted = first().and_then(|()| self.follow(&ahead));
-            ahead.call_off();
-            for helper in helpers {
-                let seen = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                self.expander.absorb(&seen.unwrap_or_default());
-            }
-            noted
-        })
-    }
-
+    /// Notes the very moves that `expand` would on each state in turn.
     fn follow(&mut self, ahead: &Ahead<'_>) -> Result<(), Stop> {
         for (number, ids) in ahead.chunks().enumerate() {
             let chunk = ahead.wait_for(number, &mut self.expander);

@@ -12,6 +12,7 @@ mod explore;
 #[cfg(test)]
 mod faults;
 mod frontier;
+mod helpers;
 mod hunt;
 mod limits;
 mod machine;

@@ -4,12 +4,10 @@
 //! So it is asked once whether it would fail even without several tasks and their work, and is passed over until more
 //! than that has gone. This never lets a task pass, and never passes over one that would.
 
-use modeshift_kernel::Level;
-
-use crate::analysis::Method;
 use crate::analysis::interferers::Interferers;
 use crate::analysis::solver::{Offsets, Query, Relief};
 use crate::analysis::task_set::{TaskSet, Timing};
+use crate::analysis::{Method, switch};
 
 /// Asking for fewer tasks than this costs more than trying again.
 const LEAST_REACH: usize = 4;
@@ -89,11 +87,7 @@ fn most_work(other: &Timing, task: &Timing) -> u64 {
 fn fails_despite(relief: Relief, task: &Timing, method: Method, above: &mut Interferers) -> bool {
     let floors = above.climb(task, |solver, level, query, previous| {
         let mut floor = |offsets: Offsets| solver.floor_despite(relief, Query { offsets, ..query });
-        if method == Method::Switch && level > Level::LOWEST {
-            Some(floor(Offsets::only(0))?.max(floor(Offsets::only(previous))?))
-        } else {
-            floor(Offsets::ANY)
-        }
+        if method.tries_offsets_at(level) { switch::floor(previous, floor) } else { floor(Offsets::ANY) }
     });
     floors.failed_level(task).is_some()
 }

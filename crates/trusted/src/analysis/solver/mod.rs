@@ -77,6 +77,7 @@ pub(crate) struct Query {
     /// Larger windows are of no interest.
     pub(crate) until: u64,
     pub(crate) offsets: Offsets,
+    /// The default says nothing.
     pub(crate) first: FirstLevel,
 }
 
