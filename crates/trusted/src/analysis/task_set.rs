@@ -28,13 +28,15 @@ impl Timing {
     fn of(system: &System, task: usize, spins: &Spins, uses_priority: bool) -> Timing {
         let (spec, criticality) = (&system.tasks()[task], system.criticality(task));
         let added = system.overhead(task) + spins.total(task);
+        let mut budgets = [(spec.wcet[criticality.index()] + added).0; MAX_LEVELS];
+        (0..criticality.index()).for_each(|level| budgets[level] = (spec.wcet[level] + added).0);
         Timing {
             period: spec.period.0,
             deadline: spec.deadline.0,
             jitter: spec.jitter.0,
             criticality,
             priority: spec.priority.filter(|_| uses_priority).unwrap_or(0),
-            budgets: std::array::from_fn(|level| (spec.wcet[level.min(criticality.index())] + added).0),
+            budgets,
             blocking: spec.blocking.0,
             longest_section: 0,
             section_work: 0,

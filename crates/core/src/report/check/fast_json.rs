@@ -43,40 +43,22 @@ impl CheckReport<'_> {
     }
 
     fn append_usual_task(&self, out: &mut Vec<u8>, task: usize, priority: u64) {
-        let spec = &self.system.tasks()[task];
+        let (spec, mut digits) = (&self.system.tasks()[task], itoa::Buffer::new());
         out.extend_from_slice(b"{\"name\":\"");
         out.extend_from_slice(spec.name.as_bytes());
         out.extend_from_slice(b"\",\"priority\":");
-        append_number(out, priority);
+        out.extend_from_slice(digits.format(priority).as_bytes());
         out.extend_from_slice(b",\"deadline\":");
-        append_number(out, spec.deadline.0);
+        out.extend_from_slice(digits.format(spec.deadline.0).as_bytes());
         out.extend_from_slice(b",\"response\":[");
         for level in self.system.criticality(task).and_below() {
-            match self.bound(task, level) {
-                Some(bound) => append_number(out, bound.0),
-                None => out.extend_from_slice(b"null"),
-            }
+            out.extend_from_slice(
+                self.bound(task, level).map_or("null", |bound| digits.format(bound.0)).as_bytes(),
+            );
             out.push(b',');
         }
         close_list(out);
     }
-}
-
-/// Up to eight digits are found and copied at once, without a branch on how many there are.
-#[inline(always)]
-fn append_number(out: &mut Vec<u8>, number: u64) {
-    if !(1..100_000_000).contains(&number) {
-        return append(out, &number);
-    }
-    // The whole splits into fours, pairs and digits, the first in the lowest byte. Each product is a division.
-    let fours = (number / 10_000) | ((number % 10_000) << 32);
-    let high = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
-    let pairs = high | ((fours - high * 100) << 16);
-    let high = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
-    let digits = high | ((pairs - high * 10) << 8);
-    let zeros = digits.trailing_zeros() as usize / 8;
-    out.extend_from_slice(&((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes());
-    out.truncate(out.len() - zeros);
 }
 
 /// The end of a usual task.
@@ -96,14 +78,4 @@ fn append(out: &mut Vec<u8>, value: &impl Serialize) {
 fn close_list(out: &mut Vec<u8>) {
     out.pop();
     out.push(b']');
-}
-
-#[test]
-fn numbers_have_their_usual_digits() {
-    let each_four = (0..10_000).flat_map(|four| [1, 10_000, 10_001, 100_000_000].map(|factor| four * factor));
-    for number in each_four.chain([99_999_999, u64::MAX]) {
-        let mut out = b"x".to_vec();
-        append_number(&mut out, number);
-        assert_eq!(out, format!("x{number}").as_bytes());
-    }
 }
