@@ -87,7 +87,7 @@ impl Interferers {
     }
 
     fn silence(&mut self, position: usize, task: &Timing, role: Role) {
-        self.solver.put(position, Level::LOWEST, &|_| Term::SILENT);
+        self.solver.put(position, task.criticality, &|_| Term::SILENT);
         self.put_extra(position, task, role);
     }
 

@@ -165,7 +165,7 @@ pub(super) fn any_passes(set: &TaskSet, method: Method, carry_in: CarryIn, prior
         return unassigned == 0;
     }
     let mut stuck = Stuck::new(set, &order[..unassigned], method);
-    let simple = std::iter::once_with(|| heuristics::orders(set)).flatten().map(|(_, order)| order);
+    let simple = heuristics::orders(set).into_iter().map(|(_, order)| order);
     [order].into_iter().chain(simple).any(|order| {
         !stuck.rules_out(&order, &mut above) && Trial::new(set, &order, method, carry_in).passes(&mut above)
     })

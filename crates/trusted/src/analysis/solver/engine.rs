@@ -46,11 +46,11 @@ pub(super) struct Engine<N, const EXTRAS: bool> {
 
 impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
     pub(super) fn new(platform: Platform) -> Self {
-        let blocks = platform.tasks.div_ceil(LANES);
+        let blocks = platform.tasks.div_ceil(LANES) + platform.top.index();
         Engine {
             platform,
             instructions: Instructions::default(),
-            tasks: Tasks::new(platform),
+            tasks: Tasks::new(platform, blocks),
             loads: Vec::with_capacity(blocks),
             gains: Gains::new(platform.carry_ins, blocks),
             patience: FIRST_PATIENCE,
@@ -98,20 +98,18 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
     #[inline(always)]
     fn choose_carry_ins(&mut self, window: N, cap: Lanes<N>, offsets: Offsets) -> N {
         let positions = Lanes::all(N::of(modeshift_kernel::MAX_TASKS as u64));
-        let mut position = Lanes([0, 1, 2, 3].map(N::of)) - positions;
         let (threshold, mut counted) = (Lanes::all(self.gains.threshold()), Lanes::ZERO);
-        let loads = self.loads.iter_mut().zip(&mut self.gains.blocks);
+        let loads = self.loads.iter_mut().zip(&mut self.gains.blocks).zip(&self.tasks.seating.rows);
         self.tasks.for_each_block(
             loads,
             [window; 2],
             cap,
             offsets,
             #[inline(always)]
-            |(load, gain), plain, carry_in| {
+            |((load, gain), row), plain, carry_in| {
                 (load.plain, load.carry_in) = (plain, carry_in);
-                *gain = (carry_in.now - plain.now) * positions + position;
+                *gain = (carry_in.now - plain.now) * positions + row.tie_breaks;
                 counted = counted + gain.if_below(threshold, Lanes::ZERO, Lanes::ONE);
-                position = position + Lanes::all(N::of(LANES as u64));
             },
         );
         self.gains.least_counted(counted.sum())
@@ -179,7 +177,7 @@ impl<N: Integer, const EXTRAS: bool> Engine<N, EXTRAS> {
 
     /// Each search that runs out halves the patience, which bounds the time of the whole analysis.
     fn is_past_patience(&mut self, steps: u64) -> bool {
-        let is_past = steps * self.loads.len() as u64 > self.patience;
+        let is_past = steps * self.tasks.count().div_ceil(LANES) as u64 > self.patience;
         if is_past {
             self.patience = (self.patience / 2).max(LEAST_PATIENCE);
         }
@@ -203,7 +201,7 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
 
     fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term) {
         self.tasks.put(position, criticality, term);
-        if position == self.loads.len() * LANES {
+        if self.loads.len() < self.tasks.seating.rows.len() {
             self.loads.push(Load { plain: Ramp::FLAT, carry_in: Ramp::FLAT, counted: Ramp::FLAT });
             self.gains.blocks.push(Lanes::ZERO);
         }
@@ -262,7 +260,7 @@ impl<N: Integer, const EXTRAS: bool> Solver for Engine<N, EXTRAS> {
 
     fn shares(&mut self, query: Query) -> Vec<u64> {
         self.evaluate(N::of(query.until), &query);
-        self.loads.iter().flat_map(|load| load.counted.now.0).take(self.tasks.count()).map(N::ticks).collect()
+        self.tasks.seating.all().map(|seat| self.loads[seat.block].counted.now.0[seat.lane].ticks()).collect()
     }
 
     fn workloads(&self, query: Query, sections_until: u64) -> Vec<[u64; 2]> {

@@ -107,7 +107,6 @@ pub(super) struct Lanes<N>(pub(super) [N; LANES]);
 impl<N: Integer> Lanes<N> {
     pub(super) const ZERO: Self = Lanes([N::ZERO; LANES]);
     pub(super) const ONE: Self = Lanes([N::ONE; LANES]);
-    pub(super) const ENDLESS: Self = Lanes([N::ENDLESS; LANES]);
 
     #[inline(always)]
     pub(super) fn all(value: N) -> Self {

@@ -11,6 +11,7 @@ mod fluid;
 mod gains;
 mod instructions;
 mod lanes;
+mod seating;
 mod tasks;
 mod workload;
 
@@ -110,7 +111,8 @@ pub(crate) trait Solver {
     /// Removes every task.
     fn clear(&mut self);
 
-    /// Sets the task at `position`, which is at most one past the end. `term` is asked for each level.
+    /// Sets the task at `position`, which is at most one past the end and keeps its criticality. `term` is asked for
+    /// each level.
     fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term);
 
     /// Sets the extras of a task that has been put. The platform must have them.
@@ -134,8 +136,8 @@ pub(crate) trait Solver {
     /// What each task adds to the total in the window `query.until`.
     fn shares(&mut self, query: Query) -> Vec<u64>;
 
-    /// Each task's capped workloads in the window `query.until`, without and with carry-in. Sections count as work
-    /// over `sections_until`.
+    /// The tasks' capped workloads in the window `query.until`, in an order of the solver's own, without and with
+    /// carry-in. Sections count as work over `sections_until`.
     fn workloads(&self, query: Query, sections_until: u64) -> Vec<[u64; 2]>;
 
     /// The last offset from `offset` on at which as many jobs in `window` can have the larger budget.

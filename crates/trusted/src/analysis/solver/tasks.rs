@@ -1,79 +1,77 @@
 //! The interfering tasks, four to a block, and their workloads at the level under analysis.
 
-use modeshift_kernel::{Level, MAX_LEVELS};
+use modeshift_kernel::Level;
 
 use super::extras::Extras;
 use super::fluid::Rate;
-use super::lanes::{Integer, LANES, Lanes};
+use super::lanes::{Integer, Lanes};
+use super::seating::{Seat, Seating};
 use super::workload::{Block, Ramp};
 use super::{Extra, Offsets, PerLevel, Platform, Term};
 
 pub(super) struct Tasks<N, const EXTRAS: bool> {
     top: Level,
+    pub(super) seating: Seating<N>,
     /// For each level, all tasks.
     blocks: Vec<Vec<Block<N>>>,
-    criticalities: Vec<Level>,
     /// Empty without `EXTRAS`.
     extras: Vec<Extras<N>>,
     pub(super) level: Level,
-    /// How long each task interferes at `level`.
-    limits: Vec<Lanes<N>>,
+    /// How long the tasks of each lower criticality interfere at `level`.
+    limits: PerLevel,
 }
 
 impl<N: Integer, const EXTRAS: bool> Tasks<N, EXTRAS> {
-    pub(super) fn new(platform: Platform) -> Self {
-        let blocks = platform.tasks.div_ceil(LANES);
+    pub(super) fn new(platform: Platform, blocks: usize) -> Self {
         Tasks {
             top: platform.top,
+            seating: Seating::new(platform.tasks, blocks),
             blocks: platform.top.and_below().map(|_| Vec::with_capacity(blocks)).collect(),
-            criticalities: Vec::with_capacity(platform.tasks),
             extras: Vec::new(),
             level: Level::LOWEST,
-            limits: Vec::new(),
+            limits: PerLevel::default(),
         }
     }
 
     pub(super) fn count(&self) -> usize {
-        self.criticalities.len()
+        self.seating.count()
     }
 
     pub(super) fn clear(&mut self) {
         self.blocks.iter_mut().for_each(Vec::clear);
-        self.criticalities.clear();
+        self.seating.clear();
         self.extras.clear();
     }
 
     #[inline]
     pub(super) fn put(&mut self, position: usize, criticality: Level, term: &dyn Fn(Level) -> Term) {
-        if position == self.count() {
-            self.criticalities.push(criticality);
-            if position.is_multiple_of(LANES) {
-                self.blocks.iter_mut().for_each(|blocks| blocks.push(Block::UNUSED));
-                self.extras.extend(EXTRAS.then_some(Extras::NONE));
-            }
+        let Seat { block, lane } = self.seating.take(position, criticality);
+        if block == self.blocks[0].len() {
+            self.blocks.iter_mut().for_each(|blocks| blocks.push(Block::UNUSED));
+            self.extras.extend(EXTRAS.then_some(Extras::NONE));
         }
-        self.criticalities[position] = criticality;
         for (level, blocks) in self.top.and_below().zip(&mut self.blocks) {
-            blocks[position / LANES].set(position % LANES, term(level));
+            blocks[block].set(lane, term(level));
         }
     }
 
     pub(super) fn put_extra(&mut self, position: usize, extra: Extra) {
-        self.extras[position / LANES].set(position % LANES, extra);
+        let Seat { block, lane } = self.seating.of(position);
+        self.extras[block].set(lane, extra);
     }
 
     pub(super) fn focus(&mut self, level: Level, limits: &PerLevel) {
         self.level = level;
         if level > Level::LOWEST {
-            let limits: [N; MAX_LEVELS] =
-                std::array::from_fn(
-                    |index| if index < level.index() { N::of(limits[index]) } else { N::ENDLESS },
-                );
-            self.limits.resize(self.count().div_ceil(LANES), Lanes::ENDLESS);
-            for (position, criticality) in self.criticalities.iter().enumerate() {
-                self.limits[position / LANES].0[position % LANES] = limits[criticality.index()];
-            }
+            self.limits = *limits;
         }
+    }
+
+    /// When the tasks of a block are suspended at the latest, unless they are enabled at this level.
+    #[inline(always)]
+    fn suspension(&self, index: usize, offsets: Offsets) -> Option<u64> {
+        let criticality = self.seating.rows[index].criticality;
+        (criticality < self.level).then(|| self.limits[criticality.index()].min(offsets.latest))
     }
 
     #[inline(always)]
@@ -89,13 +87,17 @@ impl<N: Integer, const EXTRAS: bool> Tasks<N, EXTRAS> {
     #[inline(always)]
     fn ramps_after_raise(&self, index: usize, window: N, offsets: Offsets) -> (Ramp<N>, Ramp<N>) {
         let block = &self.blocks[self.level.index()][index];
-        let (limit, whole) = (self.limits[index], Lanes::all(window));
-        let suspension = limit.least(Lanes::all(N::of(offsets.latest)));
-        let end = if EXTRAS { suspension + self.extras[index].overstay } else { suspension };
-        let limit = limit.if_below(Lanes::ENDLESS, end, limit);
-        let part = whole.least(limit);
-        let plain = self.without_carry_in(index, block, part).ending_in(limit - part);
-        let carry_in = block.with_carry_in(part).ending_in(limit - part);
+        let whole = Lanes::all(window);
+        if let Some(suspension) = self.suspension(index, offsets) {
+            let suspension = Lanes::all(N::of(suspension));
+            let end = if EXTRAS { suspension + self.extras[index].overstay } else { suspension };
+            let part = whole.least(end);
+            return (
+                self.without_carry_in(index, block, part).ending_in(end - part),
+                block.with_carry_in(part).ending_in(end - part),
+            );
+        }
+        let (plain, carry_in) = (self.without_carry_in(index, block, whole), block.with_carry_in(whole));
         if offsets.earliest == 0 {
             return (plain, carry_in);
         }
@@ -151,16 +153,13 @@ impl<N: Integer, const EXTRAS: bool> Tasks<N, EXTRAS> {
     }
 
     pub(super) fn rates(&self, level: Level, offsets: Offsets) -> Vec<Rate> {
-        let rate = |position: usize| {
-            let (index, lane) = (position / LANES, position % LANES);
+        let rate = |Seat { block: index, lane }: Seat| {
             let block = &self.blocks[level.index()][index];
-            let is_limited = self.criticalities[position] < level;
-            let limit =
-                if is_limited { self.limits[index].0[lane].ticks().min(offsets.latest) } else { u64::MAX };
+            let limit = self.suspension(index, offsets).filter(|_| level > Level::LOWEST).unwrap_or(u64::MAX);
             let jitter = self.extras.get(index).map_or(0, |extras| extras.jitter.0[lane].ticks());
             Rate { budget: block.budget.0[lane].ticks(), period: block.period.0[lane].ticks(), jitter, limit }
         };
-        (0..self.count()).map(rate).collect()
+        self.seating.all().map(rate).collect()
     }
 
     #[inline(always)]
