@@ -85,7 +85,7 @@ fn run_one(
 fn run_batch(mut systems: Systems, options: &LoadOptions, threads: usize, work: &impl Work) -> Outcome {
     let interrupt = Interrupt::current();
     if threads == 1 {
-        // Waking another thread to write would take a tenth of the time.
+        // Waking another thread to write would take a twentieth of the time.
         let mut worker = Worker::new(options, work);
         let next_chunk = || take_lines(&mut systems, worker.length).map(|lines| Some(worker.chunk_of(lines)));
         return write_in_order(std::iter::from_fn(next_chunk));
