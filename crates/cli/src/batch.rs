@@ -15,8 +15,8 @@ use modeshift_core::{Diagnostic, Interrupt};
 use crate::arguments::InputArguments;
 use crate::outcome::{Failure, Outcome, Status};
 use crate::output::Output;
+use crate::repeats::Repeats;
 use crate::spinner::Stdout;
-use crate::terminal;
 
 /// Quick systems are handed out several at a time, about this long's worth, so that threads seldom meet.
 const CHUNK_DURATION: Duration = Duration::from_millis(2);
@@ -197,12 +197,12 @@ impl<'a, W: Work> Worker<'a, W> {
 }
 
 fn write_in_order(chunks: impl Iterator<Item = Option<Chunk>>) -> Outcome {
-    let (mut stdout, mut status) = (Stdout::lock(), Status::Good);
+    let (mut repeats, mut stdout, mut status) = (Repeats::default(), Stdout::lock(), Status::Good);
     let stage = Stage::begin("systems done", None);
     for chunk in chunks {
         // Lines were taken and then left, because of an interrupt.
         let Some(chunk) = chunk else { return Ok(status.max(Status::Undecided)) };
-        chunk.warnings.into_iter().for_each(terminal::warning);
+        chunk.warnings.into_iter().for_each(|warning| repeats.warn(warning));
         status = chunk.errors.into_iter().map(Failure::report).fold(status.max(chunk.status), Status::max);
         stdout.write_all(&chunk.text)?;
         stage.advance(chunk.systems);

@@ -1,7 +1,6 @@
 //! How a command ends.
 
 use std::io;
-use std::process::ExitCode;
 
 use modeshift_core::analysis::Analysis;
 use modeshift_core::{Diagnostic, Refusal};
@@ -32,17 +31,15 @@ impl Status {
             Status::good_if(passes_if_assumed)
         }
     }
-}
 
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> ExitCode {
-        ExitCode::from(match status {
+    pub fn code(self) -> u8 {
+        match self {
             Status::Good => 0,
             Status::Failed => 1,
             Status::BadInput => 2,
             Status::Undecided => 3,
             Status::OutputClosed => 141,
-        })
+        }
     }
 }
 

@@ -20,6 +20,7 @@
 //! # Ok::<(), modeshift_core::Diagnostic>(())
 //! ```
 
+pub mod calibrate;
 pub mod campaign;
 pub mod compare;
 pub mod examples;
@@ -31,6 +32,7 @@ pub mod picture;
 pub mod placement;
 pub mod report;
 mod stream;
+mod times;
 mod tuning;
 
 /// Answers a designer's next questions: how few processors, how much room, what to change, what to keep enabled.
@@ -38,7 +40,7 @@ pub mod tune {
     pub use modeshift_formats::with_priorities_added;
 
     pub use crate::tuning::{
-        Change, LevelGrowth, Parameter, Promotion, Tuning, tune, tune_placed, tune_until_interrupted,
+        Change, LevelGrowth, Margins, Parameter, Promotion, Tuning, tune, tune_placed, tune_until_interrupted,
     };
 }
 

@@ -1,7 +1,7 @@
 //! Reading and writing files. Formats know the model and nothing else.
 //!
 //! Without the feature `full`, the crate reads and writes only system files, and needs few other crates. With it
-//! come tables, lists of tasks, SimSo, rt-app and Amalthea files, scenarios, the schema, and text in a code page.
+//! come tables, lists of tasks, SimSo, rt-app and Amalthea files, scenarios, measurements, the schema, and text in a code page.
 #![cfg_attr(not(feature = "full"), allow(dead_code, reason = "the importers use the rest"))]
 
 mod draft;
@@ -9,6 +9,8 @@ mod draft;
 mod foreign;
 mod format;
 mod load;
+#[cfg(feature = "full")]
+mod measurements;
 mod native;
 mod options;
 #[cfg(feature = "full")]
@@ -30,7 +32,11 @@ pub use text::source::MAX_SYSTEM_BYTES;
 #[cfg(feature = "full")]
 pub use {
     foreign::{rt_app::to_rt_app, simso::to_simso},
-    native::{rewrite::with_priorities_added, schema::json_schema},
+    measurements::{Measured, Measurements, load_measurements, parse_measurements},
+    native::{
+        rewrite::{with_budgets_replaced, with_priorities_added},
+        schema::json_schema,
+    },
     scenario::write::{job_list_to_csv, scenario_to_csv},
-    scenario::{load_scenario, parse_scenario},
+    scenario::{load_scenario, load_trace, parse_scenario, parse_trace},
 };

@@ -123,7 +123,12 @@ impl RawSystem {
             )
             && let Ok(system) = System::new(spec)
         {
-            return Ok(Loaded { system, warnings: Vec::new(), is_tightened: false });
+            return Ok(Loaded {
+                system,
+                warnings: Vec::new(),
+                is_tightened: false,
+                without_budgets: Vec::new(),
+            });
         }
         if let Some(format @ (Format::Json | Format::JsonLines)) = format
             && let Some(draft) = strict_json::read(&self.bytes)

@@ -55,6 +55,8 @@ pub struct LoadOptions {
     pub assume: Vec<String>,
     /// A placement will follow, so deadlines above periods are not refused for where their tasks run now.
     pub will_be_placed: bool,
+    /// Measurements will give the budgets, so a table or a system file may [leave them out](crate::Loaded::without_budgets).
+    pub will_be_calibrated: bool,
 }
 
 impl LoadOptions {
@@ -62,7 +64,7 @@ impl LoadOptions {
         // Every field is named, so that a new one cannot be overlooked.
         matches!(self, LoadOptions { format: _, processors: _, unit: None, tick: None, criticality, budget_factor: None,
             clamp_deadlines: false, columns: None, priority_order: None, sheet: None, core_type: None,
-            decimal_mark: None, assume, will_be_placed: _ } if criticality.is_empty() && assume.is_empty())
+            decimal_mark: None, assume, will_be_placed: _, will_be_calibrated: _ } if criticality.is_empty() && assume.is_empty())
     }
 }
 

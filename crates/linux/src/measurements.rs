@@ -4,8 +4,8 @@ use std::fmt::Write as _;
 use std::io::{self, BufWriter, Write};
 
 use modeshift_formats::csv_cell;
+use modeshift_formats::text::names::tasks_named;
 use modeshift_trusted::Diagnostic;
-use modeshift_trusted::diagnostic::quoted;
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::Outcome;
 
@@ -82,21 +82,18 @@ impl<'a> Measurements<'a> {
         }
     }
 
-    /// Adds a warning for each task whose rows would flatter it.
+    /// Warns of the tasks whose rows would flatter them.
     pub(crate) fn finish(mut self, warnings: &mut Vec<Diagnostic>) -> io::Result<()> {
-        for (task, notes) in self.system.tasks().iter().zip(&self.tasks) {
-            let problem = match notes.longest {
-                None => "completed no job, so it has no measurement",
-                Some(longest) if notes.longest_unfinished > longest => {
-                    "has a job that did not complete and so has no row, but ran longer than any that did"
-                }
-                Some(_) => continue,
-            };
-            warnings.push(
-                Diagnostic::new(format!("task {} {problem}", quoted(&task.name)))
-                    .with_help("measure for longer"),
-            );
-        }
+        let mut warn = |problem: &str, applies: fn(&Notes) -> bool| {
+            let tasks = self.system.tasks().iter().zip(&self.tasks).filter(|(_, notes)| applies(notes));
+            let names: Vec<&String> = tasks.map(|(task, _)| &task.name).collect();
+            let warning = || Diagnostic::new(format!("{}: {problem}", tasks_named(&names)));
+            warnings.extend((!names.is_empty()).then(|| warning().with_help("measure for longer")));
+        };
+        warn("no job completed, so there is no measurement", |notes| notes.longest.is_none());
+        warn("a job that did not complete has no row, but ran longer than any that did", |notes| {
+            notes.longest.is_some_and(|longest| notes.longest_unfinished > longest)
+        });
         self.written.and_then(|()| self.out.flush())
     }
 }

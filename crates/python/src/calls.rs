@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use modeshift_core::calibrate::CalibrateOptions;
 use modeshift_core::compare::Comparison;
 use modeshift_core::experiment::{self, Experiment, SweepOptions};
 use modeshift_core::export::{ExportOptions, Tables};
@@ -12,7 +13,7 @@ use modeshift_core::generate::Generator;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::{Page, Timeline};
 use modeshift_core::report::{
-    CheckReport, CompareReport, ModeChangeWriter, RunReport, TuneReport, VerifyReport,
+    CalibrateReport, CheckReport, CompareReport, ModeChangeWriter, RunReport, TuneReport, VerifyReport,
 };
 use modeshift_core::simulate::{JobLog, Scenario};
 use modeshift_core::verify::{Verdict, VerifyOptions};
@@ -52,6 +53,7 @@ pub fn dispatch(command: &str, options: Options) -> Called {
         "compare_page" => compare_page,
         "verify" => verify,
         "tune" => tune,
+        "calibrate" => calibrate,
         "export" => export,
         "generate" => generate,
         "sweep" => sweep,
@@ -175,9 +177,10 @@ fn compared(mut options: Options) -> Result<(Comparison, Scenario, Vec<Diagnosti
     Ok((modeshift_core::compare::compare(&system, &chosen, &scenario)?, scenario, warnings))
 }
 
-fn compare(options: Options) -> Called {
+fn compare(mut options: Options) -> Called {
+    let has_details = options.flag("details")?;
     let (comparison, scenario, warnings) = compared(options)?;
-    let report = CompareReport::new(&comparison, &scenario);
+    let report = CompareReport::new(&comparison, &scenario).with_details(has_details);
     answer(
         Judged {
             report,
@@ -237,6 +240,31 @@ fn tune(mut options: Options) -> Called {
     let report = TuneReport::new(&tuning);
     let mut data = serde_json::to_value(Judged { report, passes: tuning.passes(), scenario_csv: None })?;
     data["prioritised"] = json!(to_json(&tuning.prioritised));
+    answer(data, report, warnings)
+}
+
+/// Of a `system`, or of the file at `path`, which needs no budgets.
+fn calibrate(mut options: Options) -> Called {
+    let mut loading = options.loading()?;
+    loading.will_be_calibrated = true;
+    let loaded = match options.text("path") {
+        Some(path) => formats::load(path.as_ref(), &loading)?,
+        None => {
+            formats::parse("system.json", options.text("system").unwrap_or_default().as_bytes(), &loading)?
+        }
+    };
+    let mut chosen = CalibrateOptions::default();
+    chosen.percentile = options.parsed("percentile")?.unwrap_or_default();
+    chosen.margin = options.parsed("margin")?.unwrap_or_default();
+    let measurements = options.measurements("measurements", &loaded.system)?;
+    let measurements = measurements.ok_or_else(|| Diagnostic::new("there are no measurements"))?;
+    let calibration =
+        modeshift_core::calibrate::calibrate(&loaded.system, &loaded.without_budgets, measurements, chosen)?;
+    let mut warnings = [loaded.warnings, options.finish()?, calibration.warnings.clone()].concat();
+    warnings.extend(formats::open_assumptions(&calibration.system));
+    let report = CalibrateReport::new(&calibration);
+    let mut data = serde_json::to_value(report)?;
+    data["system"] = json!(to_json(&calibration.system));
     answer(data, report, warnings)
 }
 

@@ -4,6 +4,9 @@ mod calls;
 mod detach;
 mod options;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
+
 use modeshift_core::Diagnostic;
 use modeshift_core::options::PlanOptions;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -52,10 +55,17 @@ fn call(py: Python<'_>, command: &str, options: &str) -> PyResult<(String, Strin
     }
 }
 
+/// Runs the command line, and gives its exit status.
+#[pyfunction(name = "main")]
+fn command_line(py: Python<'_>, arguments: Vec<OsString>, program: PathBuf) -> u8 {
+    py.detach(|| modeshift::main(arguments, Some(program)))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("ModeshiftError", module.py().get_type::<ModeshiftError>())?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("PLAN_KEYS", PlanOptions::keys())?;
+    module.add_function(wrap_pyfunction!(command_line, module)?)?;
     module.add_function(wrap_pyfunction!(call, module)?)
 }

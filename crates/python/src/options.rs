@@ -4,7 +4,10 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use modeshift_core::formats::{LoadOptions, load_scenario, parse, parse_scenario};
+use modeshift_core::formats::{
+    LoadOptions, Measurements, load_scenario, load_trace, parse, parse_measurements, parse_scenario,
+    parse_trace,
+};
 use modeshift_core::model::System;
 use modeshift_core::options::{PlanOptions, SeedOptions, choice};
 use modeshift_core::picture::Span;
@@ -103,19 +106,32 @@ impl Options {
         Ok(options)
     }
 
-    /// From a file (`scenario`), from the text of one (`scenario_csv`), or else from a seed.
+    /// From a file (`scenario`), from the text of one (`scenario_csv`), or else from a seed. The first two may be `recorded`.
     pub fn scenario(&mut self, system: &System) -> Result<Scenario> {
         let until = self.parsed("until")?.map(|until| system.timebase().ticks(until)).transpose()?;
         let until = until.map(|ticks| Time::ZERO + ticks);
-        let listed = match (self.text("scenario").map(PathBuf::from), self.text("scenario_csv")) {
-            (Some(path), _) => load_scenario(&path, system, &mut self.warnings)?,
-            (None, Some(csv)) => parse_scenario("scenario", csv.as_bytes(), system, &mut self.warnings)?,
-            (None, None) => return Scenario::seeded(system, self.seeding()?.into(), until),
+        let (seeding, samples, is_recorded) =
+            (self.seeding()?, self.measurements("samples", system)?, self.flag("recorded")?);
+        let (path, csv) = (self.text("scenario").map(PathBuf::from), self.text("scenario_csv"));
+        let warnings = &mut self.warnings;
+        let listed = match (path, csv) {
+            (Some(path), _) if is_recorded => load_trace(&path, system, warnings)?,
+            (Some(path), _) => load_scenario(&path, system, warnings)?,
+            (None, Some(csv)) if is_recorded => parse_trace("trace", csv.as_bytes(), system, warnings)?,
+            (None, Some(csv)) => parse_scenario("scenario", csv.as_bytes(), system, warnings)?,
+            (None, None) => return seeding.scenario(system, samples, until, warnings),
         };
-        if self.seeding()? != SeedOptions::default() {
+        if seeding != SeedOptions::default() || samples.is_some() {
             return Err(Diagnostic::new("a scenario cannot be used with options that draw jobs from a seed"));
         }
         Scenario::listed(listed, until)
+    }
+
+    /// A file's name and its bytes, each as one character. A result keeps them, to be drawn after the file has gone.
+    pub fn measurements(&mut self, key: &str, system: &System) -> Result<Option<Measurements>> {
+        let [name, content] = &self.texts(key)[..] else { return Ok(None) };
+        let bytes: Vec<u8> = content.chars().map(|character| character as u8).collect();
+        parse_measurements(name, &bytes, system, &mut self.warnings).map(Some)
     }
 
     fn seeding(&mut self) -> Result<SeedOptions> {

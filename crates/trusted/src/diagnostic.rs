@@ -126,6 +126,12 @@ impl Diagnostic {
         self.0.field
     }
 
+    #[doc(hidden)]
+    pub fn reworded(mut self, message: String) -> Diagnostic {
+        self.0.message = message;
+        self
+    }
+
     /// Puts `context` and a colon before the message.
     pub fn within(mut self, context: impl fmt::Display) -> Diagnostic {
         self.0.message = format!("{context}: {}", self.0.message);

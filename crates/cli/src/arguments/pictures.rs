@@ -14,7 +14,7 @@ use crate::output::{Output, OutputFile, cannot_write, refuse_overwriting, write_
 
 /// The files that a command with a scenario reads, and that no picture may replace.
 pub fn inputs<'a>(input: &'a InputArguments, scenario: &'a ScenarioArguments) -> Vec<&'a Path> {
-    [&input.file].into_iter().chain(&scenario.scenario).map(PathBuf::as_path).collect()
+    [input.file.as_path()].into_iter().chain(scenario.files()).collect()
 }
 
 /// `--html` alone.

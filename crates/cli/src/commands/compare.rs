@@ -25,7 +25,7 @@ pub struct Compare {
     /// Run every combination of trigger, rem-job policy and resume policy, not only the telling ones
     #[arg(long)]
     all: bool,
-    /// Also show each protocol's tables by level and by task
+    /// Also show the bounds, every protocol, and each one's tables by level and by task
     #[arg(long)]
     details: bool,
     #[command(flatten)]
@@ -57,7 +57,8 @@ impl Compare {
         let status = Status::of(&comparison.analysis, comparison.passes_if_assumed());
         let report = CompareReport::new(&comparison, &scenario).with_details(self.details);
         self.page.write(&output.warnings, || {
-            Ok(Page::compare(&comparison, &scenario, span)?.with_report(&report))
+            let page = Page::compare(&comparison, &scenario, span)?;
+            Ok(if self.details { page.with_report(&report) } else { page })
         })?;
         output.report(&report, self.json, status)
     }

@@ -1,19 +1,16 @@
 //! `modeshift convert`.
 
-use std::borrow::Cow;
-
 use clap::{Args, ValueEnum};
-use modeshift_core::Diagnostic;
 use modeshift_core::formats::{open_assumptions, to_json, to_rt_app, to_simso, to_toml};
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
-use modeshift_core::placement::Placement;
 
 use crate::arguments::{AnalysisArguments, InputArguments};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
 use crate::output::{Output, despite_closed_pipe};
 use crate::placing::placed;
+use crate::saving::ranked;
 
 const EXAMPLES: &str = "Examples:
   modeshift convert tasks.csv --processors 2 --budget-factor 1.5 > system.toml
@@ -58,7 +55,8 @@ impl Convert {
                 .map_err(|error| error.with_help("use `--to json`, which writes a system a line"))?;
         }
         let mut warnings = Vec::new();
-        let system = &self.ranked(placed(system, options, output)?, options, &mut warnings)?;
+        let needs_priorities = matches!(self.to, Target::Simso | Target::RtApp);
+        let system = &ranked(placed(system, options, output)?, options, needs_priorities, &mut warnings)?;
         let text = match self.to {
             Target::Toml => to_toml(system),
             Target::Json => to_json(system) + "\n",
@@ -67,28 +65,5 @@ impl Convert {
         };
         output.warn(open_assumptions(system).chain(warnings));
         despite_closed_pipe(output.writer.write_all(text.as_bytes()), Status::Good)
-    }
-
-    /// The system with the analysis's priorities, if they are asked for or needed. A placement needs them too: the
-    /// priorities that it passes with.
-    fn ranked<'s>(
-        &self,
-        system: Cow<'s, System>,
-        options: &PlanOptions,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Cow<'s, System>, Diagnostic> {
-        let is_needed = matches!(self.to, Target::Simso | Target::RtApp) && system.given_order().is_none();
-        let is_placed = options.placement.chosen()? != Placement::Given;
-        if options.analysis.priorities.is_none() && !is_needed && !is_placed {
-            return Ok(system);
-        }
-        let analysis = options.analyse(&system)?;
-        if !analysis.is_schedulable_if_assumed() && !is_placed {
-            warnings.push(
-                Diagnostic::new("the system is not shown schedulable with the priorities that were written")
-                    .with_help("`modeshift check` shows where it fails"),
-            );
-        }
-        analysis.prioritised(&system).map(Cow::Owned)
     }
 }

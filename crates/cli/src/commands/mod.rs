@@ -1,5 +1,6 @@
 //! The commands, one a file.
 
+mod calibrate;
 mod campaign;
 mod check;
 mod compare;
@@ -31,6 +32,8 @@ pub enum Command {
     Verify(verify::Verify),
     /// Say how few processors suffice, how far budgets can grow, or what to change
     Tune(tune::Tune),
+    /// Set budgets from measured execution times
+    Calibrate(calibrate::Calibrate),
     /// Write a system in another format
     Convert(convert::Convert),
     /// Write the kernel's tables for firmware, as C or Rust
@@ -59,6 +62,7 @@ impl Command {
             Command::Compare(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Tune(command) => command.run(),
+            Command::Calibrate(command) => command.run(),
             Command::Convert(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Schema(command) => command.run(),

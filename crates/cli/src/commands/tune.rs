@@ -1,9 +1,8 @@
 //! `modeshift tune`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use modeshift_core::formats::{to_json, to_toml};
 use modeshift_core::model::System;
 use modeshift_core::options::PlanOptions;
 use modeshift_core::report::TuneReport;
@@ -13,8 +12,9 @@ use modeshift_core::{Diagnostic, Interrupt};
 use crate::arguments::{AnalysisArguments, InputArguments};
 use crate::batch::for_each_system;
 use crate::outcome::{Failure, Outcome, Status};
-use crate::output::{Output, refuse_overwriting, write_file};
+use crate::output::Output;
 use crate::placing::placed;
+use crate::saving::save;
 use crate::signals::interrupt_on_signal;
 
 #[derive(Debug, Args)]
@@ -55,21 +55,9 @@ impl Tune {
         let status = Status::of(&tuning.analysis, passes).max(least);
         let status = output.report(&TuneReport::new(&tuning), self.json, status)?;
         if let Some(path) = &self.write {
-            self.save(&tuning.prioritised, path)?;
+            save(&tuning.prioritised, path, &self.input.file, with_priorities_added)?;
             output.warn((!passes).then(|| Diagnostic::new("the saved system is not shown schedulable")));
         }
         Ok(status)
-    }
-
-    /// The input may be replaced only if all that it says is kept.
-    fn save(&self, system: &System, path: &Path) -> Result<(), Diagnostic> {
-        let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-        let original =
-            (!is_json && self.input.file.is_file()).then(|| std::fs::read_to_string(&self.input.file).ok());
-        if let Some(text) = original.flatten().and_then(|text| with_priorities_added(&text, system)) {
-            return write_file(path, text);
-        }
-        refuse_overwriting(&[("--write", path)], &[&self.input.file])?;
-        write_file(path, if is_json { to_json(system) + "\n" } else { to_toml(system) })
     }
 }

@@ -136,11 +136,10 @@ fn each_row_of_compare_is_what_simulate_gives() {
 fn compare_marks_wcrt_and_never_recommends_it() {
     let ran = run(&format!("compare {WCRT}"));
     assert_eq!(ran.status, 0);
-    assert!(
-        ran.out.lines().filter(|line| line.starts_with("  budget wcrt")).all(|line| line.contains("UNSAFE"))
-    );
+    let rows: Vec<&str> = ran.out.lines().filter(|line| line.contains("  budget wcrt")).collect();
+    assert!(rows.len() == 2 && rows.iter().all(|line| line.contains("UNSAFE")), "{rows:?}");
     assert!(ran.out.contains("budget drop never") && ran.out.contains("budget drop idle"));
-    let advice = ran.out.lines().last().unwrap();
+    let advice = ran.out.lines().nth(1).unwrap();
     assert!(advice.starts_with("Use `--trigger") && !advice.contains("wcrt"), "{advice}");
 }
 
@@ -174,7 +173,7 @@ fn a_name_cannot_steer_the_terminal() {
 
 #[test]
 fn the_costs_of_a_comparison_have_their_headings_on_two_lines() {
-    let out = run("compare examples/amc.toml --until 100").out;
+    let out = run("compare examples/amc.toml --until 100 --details").out;
     let lines = out.lines().skip_while(|line| !line.contains("time in")).take(2);
     let words: Vec<String> =
         lines.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();

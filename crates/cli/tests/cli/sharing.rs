@@ -56,7 +56,7 @@ fn protocols_that_sections_rule_out_are_refused_or_left_out() {
             "naive"
         );
     }
-    let compared = run("compare examples/locks.toml --until 600");
+    let compared = run("compare examples/locks.toml --until 600 --details");
     assert!(compared.out.contains("Left out: the chain") && compared.out.contains("budget slack drain."));
 }
 

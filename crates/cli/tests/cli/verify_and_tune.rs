@@ -119,8 +119,9 @@ fn tune_writes_priorities_and_loses_no_comment() {
 fn tune_says_all_that_a_suggestion_needs() {
     let folder = Folder::new();
     folder.write("passes.json", r#"{"processors": 1, "task": [{"period": 3, "wcet": 1}, {"period": 8, "wcet": [2, 3]}, {"period": 12, "wcet": 2}]}"#);
-    let text = folder.run("tune passes.json").out;
-    assert!(text.contains("wcet 2 *") && text.contains("* Only with other priorities"), "{text}");
+    let (text, result) = (folder.run("tune passes.json").out, folder.run("tune passes.json --json").json());
+    assert!(text.contains("under the priorities that `--write` saves") && !text.contains('*'), "{text}");
+    assert_eq!(result["budget_growth"][2]["needs_new_priorities"], true);
     let repairs = folder.run("tune examples/amc.toml --analysis rtb --json").json()["repairs"].clone();
     let whole_task = |repair: usize| {
         json!([repairs[repair]["period"], repairs[repair]["deadline"], repairs[repair]["wcet"]])

@@ -79,7 +79,7 @@ fn the_text_and_the_pictures_tell_of_the_real_run() {
     let pictures = "--html run.html --events run.csv --perfetto run.trace";
     let ran = folder.run(&format!("run system.json --for 50ms --execution 0.01 --best-effort {pictures}"));
     assert_eq!(ran.status, 0, "{ran:?}");
-    for part in ["no guaranteed deadline missed by 2 jobs", "finished at 50ms", "release latency"] {
+    for part in ["no guaranteed deadline missed in a run of 2 jobs", "finished at 50ms", "release latency"] {
         assert!(ran.out.contains(part) && folder.read("run.html").contains(part), "{part}: {ran:?}");
     }
     assert!(folder.read("run.csv").contains("released,high"));

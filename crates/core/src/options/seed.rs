@@ -1,6 +1,10 @@
 //! From options to the way in which jobs are drawn.
 
-use modeshift_trusted::simulate::{Arrivals, Execution, Seeded};
+use modeshift_formats::Measurements;
+use modeshift_kernel::Time;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::model::System;
+use modeshift_trusted::simulate::{Arrivals, Execution, Scenario, Seeded};
 
 /// The choices that make up a [`Seeded`]. Each that is left out has its default.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -16,6 +20,27 @@ pub struct SeedOptions {
     pub overrun_probability: Option<f64>,
     /// How many jobs of a task overrun in a row.
     pub burst: Option<u64>,
+}
+
+impl SeedOptions {
+    /// The jobs that it draws, with the executions of each task that has `samples` from those.
+    pub fn scenario(
+        self,
+        system: &System,
+        samples: Option<Measurements>,
+        until: Option<Time>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Scenario> {
+        let scenario = Scenario::seeded(system, self.into(), until)?;
+        let Some(samples) = samples else { return Ok(scenario) };
+        let shapes_executions =
+            self.execution.is_some() || self.overrun_probability.is_some() || self.burst.is_some();
+        if shapes_executions && samples.tasks.iter().all(Option::is_some) {
+            return Err(Diagnostic::new("the samples give every execution, and with that every overrun")
+                .with_help("leave out `--execution`, `--overrun-probability` and `--burst`"));
+        }
+        samples.drawn_in(scenario, system, warnings)
+    }
 }
 
 impl From<SeedOptions> for Seeded {

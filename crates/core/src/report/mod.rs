@@ -1,6 +1,7 @@
 //! Results as users see them. A report's `Display` is its text, and its `Serialize` its JSON.
 
 pub(crate) mod assumptions;
+mod calibrate;
 mod campaign;
 mod check;
 mod compare;
@@ -13,6 +14,7 @@ mod tune;
 mod verify;
 pub(crate) mod words;
 
+pub use calibrate::CalibrateReport;
 pub use campaign::CampaignReport;
 pub use check::CheckReport;
 pub use compare::CompareReport;

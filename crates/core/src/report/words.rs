@@ -1,10 +1,13 @@
 //! Phrases and numbers that several reports share.
 
 use modeshift_kernel::{Level, Named, Protocol, RemOrder, ResumeTarget, Ticks, Time};
+use modeshift_trusted::analysis::Analysis;
 use modeshift_trusted::diagnostic::{printable, quoted};
 use modeshift_trusted::model::System;
 use modeshift_trusted::simulate::{Delays, Scenario};
 use serde::Serialize;
+
+use crate::times::Times;
 
 /// What stands in a cell that has no value.
 pub(crate) const NOTHING: &str = "-";
@@ -125,14 +128,11 @@ pub(crate) fn or_nothing(cell: Option<String>) -> String {
     cell.unwrap_or_else(|| NOTHING.to_owned())
 }
 
-pub(crate) fn time_cell(system: &System, ticks: Option<Ticks>) -> String {
-    or_nothing(ticks.map(|ticks| system.timebase().show(ticks)))
+pub(crate) fn need_cell(times: Times, ticks: Option<Ticks>) -> String {
+    or_nothing(ticks.map(|ticks| times.need(ticks)))
 }
 
-pub(crate) fn rough_cell(system: &System, ticks: Option<f64>) -> String {
-    or_nothing(ticks.map(|ticks| system.timebase().show_roughly(ticks)))
-}
-
+/// Instants keep every digit, since they are told apart by the last ones.
 pub(crate) fn instant(system: &System, time: Time) -> String {
     system.timebase().show(time.since(Time::ZERO))
 }
@@ -194,15 +194,48 @@ pub(crate) fn scenario_line(system: &System, scenario: &Scenario) -> String {
         (low, high) => format!("{} to {}", percent(low), percent(high)),
     };
     let bursts = if seeded.burst > 1 { format!(" in bursts of {}", seeded.burst) } else { String::new() };
-    format!(
-        "Scenario: seed {}, {} until {end}; jobs take {execution} of their lowest budget; overrun probability {}{bursts}",
-        seeded.seed, seeded.arrivals, seeded.overrun_probability
-    )
-    .replace(".0%", "%")
+    let drawn = format!(
+        "take {execution} of their lowest budget; overrun probability {}{bursts}",
+        seeded.overrun_probability
+    );
+    let measured = (0..system.tasks().len()).filter(|&task| scenario.executions_of(task).is_some()).count();
+    let executions = match measured {
+        0 => format!("jobs {drawn}"),
+        _ if measured == system.tasks().len() => "executions are drawn from the measurements".to_owned(),
+        _ => format!(
+            "executions of {} are drawn from the measurements; other jobs {drawn}",
+            counted(measured as u64, "task")
+        ),
+    };
+    format!("Scenario: seed {}, {} until {end}; {executions}", seeded.seed, seeded.arrivals)
+        .replace(".0%", "%")
 }
 
 /// The mean, the 99th percentile and the worst.
 pub(crate) fn delay_cells(system: &System, delays: &Delays) -> [String; 3] {
-    let [p99, worst] = [delays.quantile(0.99), delays.worst()].map(|delay| delay.map(|ticks| ticks.0 as f64));
-    [delays.mean(), p99, worst].map(|ticks| rough_cell(system, ticks))
+    let mean = or_nothing(delays.mean().map(|ticks| system.timebase().show_roughly(ticks)));
+    let [p99, worst] =
+        [delays.quantile(0.99), delays.worst()].map(|delay| need_cell(Times::of(system), delay));
+    [mean, p99, worst]
+}
+
+/// Which priorities a system that fails was given, if it has none of its own.
+pub(crate) fn attempt_line(analysis: &Analysis) -> Option<String> {
+    let source = analysis.order_source();
+    analysis
+        .is_best_attempt()
+        .then(|| format!("No order that was tried passes. These are {source} priorities, the best attempt."))
+}
+
+/// `text` in lines that fit a terminal, each after `indent`.
+pub(crate) fn wrapped(indent: &str, text: &str) -> String {
+    const WIDTH: usize = 110;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < WIDTH) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(format!("{indent}{word}")),
+        }
+    }
+    lines.join("\n")
 }

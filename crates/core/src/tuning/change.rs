@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::diagnostic::Result;
-use modeshift_trusted::model::{System, TaskSpec};
+use modeshift_trusted::model::{Quantity, Rounding, System, TaskSpec};
+
+use crate::times::Times;
 
 /// A value of a task that can be changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +34,11 @@ impl Parameter {
             Parameter::Jitter => "jitter",
             Parameter::Section(_) => "length",
         }
+    }
+
+    /// The way in which rounding makes it easier to pass.
+    pub(super) fn easier(self) -> Rounding {
+        if matches!(self, Parameter::Deadline | Parameter::Period) { Rounding::Up } else { Rounding::Down }
     }
 
     pub(super) fn get(self, task: &TaskSpec) -> Ticks {
@@ -75,6 +82,8 @@ pub struct Change {
     pub to: Ticks,
     /// Whether it passes only with other priorities than those of [`Tuning::prioritised`](super::Tuning).
     pub needs_new_priorities: bool,
+    /// With as many digits as it takes for `to` to pass once it is rounded.
+    pub(crate) times: Times,
 }
 
 impl Change {
@@ -88,6 +97,26 @@ impl Change {
         let mut task = task.clone();
         self.parameter.set(&mut task, self.to);
         task
+    }
+
+    /// `from` as people read it.
+    pub(crate) fn shown_from(&self) -> String {
+        if self.parameter.easier() == Rounding::Up {
+            self.times.limit(self.from)
+        } else {
+            self.times.need(self.from)
+        }
+    }
+
+    /// `to` as people read it, which passes too.
+    pub(crate) fn shown_to(&self) -> Quantity {
+        self.times.rounded(self.to, self.parameter.easier())
+    }
+
+    /// What `shown_to` becomes if it is put in a file.
+    pub(super) fn typed(&self, system: &System) -> Ticks {
+        let way = if self.parameter.easier() == Rounding::Up { Rounding::Down } else { Rounding::Up };
+        system.timebase().rounded(self.shown_to(), way).map_or(self.to, |(ticks, _)| ticks)
     }
 
     /// By the share of the present value that is added or taken away.

@@ -2,37 +2,27 @@
 
 mod change;
 mod fewest;
+mod joint;
+mod margins;
 mod promote;
 mod search;
 
-use modeshift_kernel::Level;
 use modeshift_trusted::analysis::{Analysis, AnalysisOptions, Baseline, OrderSource, analyse};
 use modeshift_trusted::diagnostic::Result;
 use modeshift_trusted::interrupt::{Interrupt, is_interrupted, unless_interrupted};
 use modeshift_trusted::model::System;
 use modeshift_trusted::progress::Stage;
-use rayon::prelude::*;
 
 pub use change::{Change, Parameter};
+pub use margins::Margins;
 pub use promote::Promotion;
-use search::Judge;
+pub use search::LevelGrowth;
+use search::{Judge, in_parallel};
 
 use crate::placement::Placement;
 
 /// With more tasks than this in a cluster, a search for priorities at each of thousands of tries would take too long.
 const MOST_TASKS_REORDERED: usize = 32;
-
-/// How far all budgets of a level can grow together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LevelGrowth {
-    /// The level.
-    pub level: Level,
-    /// The factor, in thousandths. Each budget is multiplied by it and rounded up to a tick.
-    pub thousandths: u64,
-    /// Whether it passes only with other priorities than those of [`Tuning::prioritised`].
-    pub needs_new_priorities: bool,
-}
 
 /// What can or must change in a system. Each entry holds for itself, except that the promotions hold together.
 #[derive(Clone, Debug)]
@@ -52,6 +42,9 @@ pub struct Tuning {
     pub fewest_by_placement: Vec<(Placement, Option<usize>)>,
     /// Whether it passes on so few only with other priorities than those of `prioritised`.
     pub fewest_need_new_priorities: bool,
+    /// If it passes: the room that `prioritised` has, the tightest budgets and sections first. The four lists below are
+    /// the same, but with priorities chosen anew for each entry, unless it `keeps_priorities`.
+    pub margins: Margins,
     /// If it passes: each budget at its largest.
     pub budget_growth: Vec<Change>,
     /// If it passes: each section at its longest, within its task's budget.
@@ -64,6 +57,10 @@ pub struct Tuning {
     pub repairs: Vec<Change>,
     /// If several clusters fail, only a shorter section on a shared lock can mend all. Each of these then makes its own cluster pass.
     pub cluster_repairs: Vec<Change>,
+    /// The tasks that fail even with a processor to themselves.
+    pub failing_alone: Vec<usize>,
+    /// If no one change makes it pass: a few that do so together, the relatively largest first. Each of them is needed.
+    pub joint_repair: Vec<Change>,
     /// Whether [`tune_until_interrupted`] was. Each entry still holds, but any may be missing.
     pub was_interrupted: bool,
 }
@@ -115,20 +112,13 @@ pub fn tune_until_interrupted(
     let baseline = &Baseline::new(&prioritised, options);
     let free = Judge { system: placed, options, prioritised: &prioritised, baseline, judges_all: false };
     let judge = if keeps_priorities { free.with_priorities_kept() } else { free };
-    let (mut budget_growth, mut section_growth, mut level_growth, mut promotions) = Default::default();
-    if analysis.is_schedulable_if_assumed() {
-        budget_growth = in_parallel("growing each budget", change::budgets(placed), |(task, level)| {
-            Some(judge.largest_budget(task, level))
-        });
-        section_growth = in_parallel("growing each section", change::sections(placed), |(task, section)| {
-            Some(judge.longest_section(task, section))
-        });
-        level_growth = in_parallel("growing each level", placed.top_level().and_below().collect(), |level| {
-            Some(judge.largest_factor(level))
-        });
-        promotions = promote::promotions(judge);
-    }
+    let passes = analysis.is_schedulable_if_assumed();
+    let margins = if passes { Margins::found_by(free.with_priorities_kept()) } else { Margins::default() };
+    let Margins { budget_growth, section_growth, level_growth, promotions } =
+        if passes && !keeps_priorities { Margins::found_by(free) } else { margins.clone() };
     let (repairs, cluster_repairs) = repairs(judge, &analysis);
+    let failing_alone = if passes { Vec::new() } else { joint::failing_alone(judge) };
+    let joint_repair = if passes || !repairs.is_empty() { Vec::new() } else { joint::joint_repair(judge) };
     // Affinities that overlap cannot be kept as given.
     let given = if placement == Placement::Given { placed } else { given };
     let fewest_by_placement = fewest_by_placement(Judge { system: given, ..free }, placement);
@@ -149,12 +139,15 @@ pub fn tune_until_interrupted(
         fewest_processors,
         fewest_by_placement,
         fewest_need_new_priorities,
+        margins: margins.tightest_first(),
         budget_growth,
         section_growth,
         level_growth,
         promotions,
         repairs,
         cluster_repairs,
+        failing_alone,
+        joint_repair,
         was_interrupted: is_interrupted(),
     })
 }
@@ -192,20 +185,4 @@ fn fewest_by_placement(judge: Judge<'_>, chosen: Placement) -> Vec<(Placement, O
     let best = fewest::fewest_for_best(searches, found.iter().filter_map(|found| found.1));
     found.extend(unless_interrupted((Placement::Best, best)));
     found
-}
-
-/// An answer that an interrupt has overtaken is left out.
-fn in_parallel<Q: Send, A: Send>(
-    activity: &str,
-    questions: Vec<Q>,
-    answer: impl Fn(Q) -> Option<A> + Sync,
-) -> Vec<A> {
-    let (interrupt, stage) = (Interrupt::current(), Stage::of(activity, questions.len()));
-    let whole_answer = |question: Q| unless_interrupted(answer(unless_interrupted(question).ok()?)).ok()?;
-    questions
-        .into_par_iter()
-        .map(|question| interrupt.watch(|| whole_answer(question)))
-        .inspect(|_| stage.advance(1))
-        .flatten_iter()
-        .collect()
 }

@@ -4,14 +4,30 @@ use std::ops::Range;
 
 use modeshift_kernel::{Level, Ticks};
 use modeshift_trusted::analysis::{AnalysisOptions, Baseline, Priorities, Subsets};
+use modeshift_trusted::interrupt::{Interrupt, unless_interrupted};
 use modeshift_trusted::model::{MAX_TICKS, System, SystemSpec};
+use modeshift_trusted::progress::Stage;
 use modeshift_trusted::search::last_where;
+use rayon::prelude::*;
 
-use super::{Change, LevelGrowth, Parameter};
+use super::change::{Change, Parameter};
+use crate::times::Times;
 
 /// A period or a deadline is not lengthened by more than this factor.
 const LONGEST_STRETCH: u64 = 64;
 const THOUSAND: u64 = 1000;
+
+/// How far all budgets of a level can grow together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LevelGrowth {
+    /// The level.
+    pub level: Level,
+    /// The factor, in thousandths. Each budget is multiplied by it and rounded up to a tick.
+    pub thousandths: u64,
+    /// Whether it passes only with other priorities than those of [`Tuning::prioritised`](super::Tuning).
+    pub needs_new_priorities: bool,
+}
 
 /// Asks the analysis about variants of one system.
 #[derive(Clone, Copy)]
@@ -61,7 +77,18 @@ impl Judge<'_> {
     fn change(&self, task: usize, parameter: Parameter, to: u64) -> Change {
         let from = parameter.get(&self.system.tasks()[task]);
         let needs_new_priorities = !self.with_priorities_kept().test_of(task, parameter)(to);
-        Change { task, parameter, from, to: Ticks(to), needs_new_priorities }
+        let (times, mut passes) = (Times::of(self.system), self.test_of(task, parameter));
+        let times = if matches!(parameter, Parameter::Deadline | Parameter::Period) {
+            times
+        } else {
+            times.against(Ticks(to), [from])
+        };
+        let change = Change { task, parameter, from, to: Ticks(to), needs_new_priorities, times };
+        let will_do = |times: Times| {
+            let typed = Change { times, ..change }.typed(self.system);
+            typed == change.to || passes(typed.0)
+        };
+        Change { times: times.refined(will_do), ..change }
     }
 
     /// Whether the system passes with a value of this parameter. One copy of the system serves for all values.
@@ -150,4 +177,20 @@ impl Judge<'_> {
         let spare = last_where(0, enough - 1, |spare| passes(enough - spare));
         Some(self.change(task, parameter, value(enough - spare)))
     }
+}
+
+/// An answer that an interrupt has overtaken is left out.
+pub(super) fn in_parallel<Q: Send, A: Send>(
+    activity: &str,
+    questions: Vec<Q>,
+    answer: impl Fn(Q) -> Option<A> + Sync,
+) -> Vec<A> {
+    let (interrupt, stage) = (Interrupt::current(), Stage::of(activity, questions.len()));
+    let whole_answer = |question: Q| unless_interrupted(answer(unless_interrupted(question).ok()?)).ok()?;
+    questions
+        .into_par_iter()
+        .map(|question| interrupt.watch(|| whole_answer(question)))
+        .inspect(|_| stage.advance(1))
+        .flatten_iter()
+        .collect()
 }

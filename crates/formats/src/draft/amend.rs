@@ -85,7 +85,11 @@ fn set_levels(
                 Some(grading.grade(level).map_err(|error| error.within("`--criticality`"))?);
         }
     }
-    grading.apply(draft, if options.budget_factor.is_some() { 2 } else { 1 }, warnings)
+    grading.apply(
+        draft,
+        if options.budget_factor.is_some() || options.will_be_calibrated { 2 } else { 1 },
+        warnings,
+    )
 }
 
 /// For each task, the level of the last rule that matches it.

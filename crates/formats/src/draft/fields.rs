@@ -93,6 +93,9 @@ pub(crate) struct TaskDraft {
     /// The longest that a job can be blocked by something that `sections` do not state.
     #[cfg_attr(feature = "full", schemars(with = "Option<TimeSchema>"))]
     pub(crate) blocking: Option<Quantity>,
+    /// Then `wcet` only holds the place of budgets that are yet to be measured.
+    #[cfg_attr(feature = "full", schemars(skip))]
+    pub(crate) lacks_budgets: bool,
 }
 
 /// Critical sections of one length.
@@ -162,6 +165,15 @@ impl TaskDraft {
             sections: Vec::new(),
             preemptive: None,
             blocking: None,
+            lacks_budgets: false,
+        }
+    }
+
+    /// Without budgets it gets its period for one, in which any sections fit.
+    pub(crate) fn measured_later(period: Quantity, wcet: Option<Vec<Quantity>>) -> TaskDraft {
+        TaskDraft {
+            lacks_budgets: wcet.is_none(),
+            ..TaskDraft::new(period, wcet.unwrap_or_else(|| vec![period]))
         }
     }
 }

@@ -18,6 +18,9 @@ pub struct Loaded {
     pub warnings: Vec<Diagnostic>,
     /// A time was rounded or a deadline lowered, so the system can miss where that of the file does not.
     pub is_tightened: bool,
+    /// The tasks that have their period in place of a budget, which only
+    /// [`will_be_calibrated`](LoadOptions::will_be_calibrated) allows.
+    pub without_budgets: Vec<usize>,
 }
 
 /// Applies the options to a draft and checks it. `locate` finds a value in the file that it came from.
@@ -33,6 +36,7 @@ pub(crate) fn finish(
         None => diagnostic,
     };
     amend::amend(&mut draft, grading, options, &mut warnings).map_err(placed)?;
+    let without_budgets = (0..draft.tasks.len()).filter(|&task| draft.tasks[task].lacks_budgets).collect();
     let (system, is_tightened) = resolve::resolve(draft, options, &mut warnings).map_err(placed)?;
-    Ok(Loaded { system, warnings: warnings.into_iter().map(placed).collect(), is_tightened })
+    Ok(Loaded { system, warnings: warnings.into_iter().map(placed).collect(), is_tightened, without_budgets })
 }

@@ -6,6 +6,7 @@ pub(crate) mod fields;
 mod finish;
 pub(crate) mod grades;
 mod resolve;
+mod rounded;
 #[cfg(feature = "full")]
 pub(crate) mod schema_types;
 mod sections;

@@ -8,14 +8,13 @@ use modeshift_trusted::model::{
 
 use super::fields::{Criticality, FORMAT_VERSION, Processors, SystemDraft, TaskDraft};
 use super::grades::check_level_order;
+use super::rounded::Rounded;
 use super::{assumptions, sections};
 use crate::options::{BudgetFactor, LoadOptions};
 use crate::text::names::tasks_named;
 
 /// Names that need no `levels` key.
 const DEFAULT_LEVELS: [&str; 2] = ["LO", "HI"];
-/// More warnings about rounding than this are only counted.
-const ROUNDINGS_SHOWN: usize = 10;
 
 /// The system, and whether it was tightened. Errors and warnings carry a [`Field`], which the caller turns into a place.
 pub(super) fn resolve(
@@ -49,32 +48,18 @@ pub(super) fn resolve(
         bare_is_ambiguous,
         level_names,
         budget_factor: options.budget_factor,
-        made_budget: false,
-        roundings: 0,
-        warnings,
+        most_made: None,
+        rounded: Rounded::default(),
     };
     let overhead = resolver.optional(draft.overhead, Rounding::Up, Field::of_system("overhead"))?;
     let mut tasks = Vec::with_capacity(draft.tasks.len());
     for (index, task) in draft.tasks.iter_mut().enumerate() {
         tasks.push(resolver.task(index, task)?);
     }
-    if resolver.roundings > ROUNDINGS_SHOWN {
-        let more = resolver.roundings - ROUNDINGS_SHOWN;
-        resolver.warnings.push(Diagnostic::new(format!("{more} more times were rounded the safe way")));
-    }
-    if options.budget_factor.is_some() && !resolver.made_budget {
-        resolver.warnings.push(
-            Diagnostic::new(
-                "`--budget-factor` changed nothing: no task lacks a budget for one of its levels",
-            )
-            .with_help(
-                "raise the critical tasks, as in `--criticality 'brake*=HI'`, or remove their higher budgets",
-            ),
-        );
-    }
+    warnings.extend(resolver.factor_warning());
     let clamped = options.clamp_deadlines.then(|| clamp_deadlines(&mut tasks)).flatten();
-    let is_tightened = clamped.is_some() || resolver.roundings > 0;
-    resolver.warnings.extend(clamped);
+    let is_tightened = clamped.is_some() || resolver.rounded.count > 0;
+    warnings.extend(resolver.rounded.warning(&tasks).into_iter().chain(clamped));
     let mut spec = SystemSpec::new(usize::try_from(processors).unwrap_or(usize::MAX), tasks);
     (spec.name, spec.timebase) = (draft.name, timebase);
     (spec.level_names, spec.overhead) = (resolver.level_names, overhead.unwrap_or_default());
@@ -101,26 +86,22 @@ fn timebase(draft: &mut SystemDraft) -> Result<Timebase> {
     Timebase::new(draft.unit, draft.tick).map_err(|error| error.about(Field::of_system("tick")))
 }
 
-struct Resolver<'w> {
+struct Resolver {
     timebase: Timebase,
     /// Some times have a unit and nothing says what bare ones are. Taking `3` for 3 ns could hide a miss.
     bare_is_ambiguous: bool,
     level_names: Vec<String>,
     budget_factor: Option<BudgetFactor>,
-    made_budget: bool,
-    roundings: usize,
-    warnings: &'w mut Vec<Diagnostic>,
+    /// The most budgets that the factor gave one task, and that task's level.
+    most_made: Option<(usize, usize)>,
+    rounded: Rounded,
 }
 
-impl Resolver<'_> {
+impl Resolver {
     fn task(&mut self, index: usize, draft: &mut TaskDraft) -> Result<TaskSpec> {
         let name = draft.name.take().unwrap_or_else(|| draft.name_at(index));
         let name_it = |diagnostic: Diagnostic| diagnostic.within(format_args!("task {}", quoted(&name)));
-        let earlier_warnings = self.warnings.len();
         let mut task = self.unnamed_task(index, draft).map_err(name_it)?;
-        for warning in &mut self.warnings[earlier_warnings..] {
-            *warning = name_it(warning.clone());
-        }
         task.name = name;
         Ok(task)
     }
@@ -161,21 +142,42 @@ impl Resolver<'_> {
             section.lock = written.lock.take();
             task.sections.push(section);
         }
-        let raised = sections::make_room(&mut task, draft, self.timebase);
-        self.warnings.extend(raised.map(|warning| warning.about(field("wcet"))));
+        if let Some((factor, warning)) = sections::make_room(&mut task, draft, self.timebase) {
+            self.rounded.note(factor, || warning.about(field("wcet")));
+        }
         Ok(task)
     }
 
     /// From the budgets as written, so that they are rounded only once.
     fn add_budgets(&mut self, wcet: &mut Vec<Quantity>, level: usize, factor: BudgetFactor) -> Result<()> {
+        let written = wcet.len();
         while let Some(&below) = wcet.last().filter(|_| wcet.len() < level) {
             wcet.push(below.times(factor.0).ok_or_else(|| {
                 Diagnostic::new(format!("{below} times {} has too many digits", factor.0))
                     .with_help("round the budget or the factor up")
             })?);
-            self.made_budget = true;
+            self.most_made = self.most_made.max(Some((level - written, level)));
         }
         Ok(())
+    }
+
+    fn factor_warning(&self) -> Option<Diagnostic> {
+        let BudgetFactor(factor) = self.budget_factor?;
+        let Some((made, level)) = self.most_made else {
+            let message = "`--budget-factor` changed nothing: no task lacks a budget for one of its levels";
+            return Some(Diagnostic::new(message).with_help(
+                "raise the critical tasks, as in `--criticality 'brake*=HI'`, or remove their higher budgets",
+            ));
+        };
+        let whole = (1..made)
+            .try_fold(factor, |product, _| product.times(factor))
+            .filter(|&it| factor.is_below(it))?;
+        let name = self.level_names.get(level - 1).cloned().unwrap_or_else(|| level.to_string());
+        let whole = whole.shortened(4, Rounding::Up);
+        let message = format!(
+            "`--budget-factor {factor}` applies at each level, so it comes to {whole} at level {name}"
+        );
+        Some(Diagnostic::new(message).with_help("for other budgets, give each level its own in the file"))
     }
 
     fn level(&self, criticality: &Criticality) -> Result<usize> {
@@ -253,14 +255,13 @@ impl Resolver<'_> {
                 .with_help(help)
                 .about(field));
         }
-        self.roundings += 1;
-        if self.roundings <= ROUNDINGS_SHOWN {
+        let in_ticks = time.or_unit(self.timebase.unit()).unit().and(self.timebase.tick_picoseconds());
+        let written = time.or_unit(self.timebase.unit()).roughly() / in_ticks.unwrap_or(1) as f64;
+        self.rounded.note(ticks.0 as f64 / written, || {
             let way = if rounding == Rounding::Up { "up" } else { "down" };
-            let message =
-                format!("{stated} is not on a tick, and was rounded {way} to {}", self.timebase.show(ticks));
-            self.warnings
-                .push(Diagnostic::new(message).with_help(format!("to keep it exact, {help}")).about(field));
-        }
+            let message = format!("{stated} was rounded {way} to {}", self.timebase.show(ticks));
+            Diagnostic::new(message).with_help(format!("to keep it exact, {help}")).about(field)
+        });
         Ok(())
     }
 }

@@ -5,12 +5,14 @@ use modeshift_trusted::model::{Lock, Quantity, System, TaskSpec, Timebase};
 use rustc_hash::FxHashMap;
 
 use super::fields::TaskDraft;
+use crate::text::names::listed;
 
-/// More doubtful locks than this are only counted.
-const DOUBTS_SHOWN: usize = 10;
-
-/// Raises the largest budget to hold sections that fitted in it before they were rounded up, and says so.
-pub(super) fn make_room(task: &mut TaskSpec, draft: &TaskDraft, timebase: Timebase) -> Option<Diagnostic> {
+/// Raises the largest budget to hold sections that fitted in it before they were rounded up, and says by what factor.
+pub(super) fn make_room(
+    task: &mut TaskSpec,
+    draft: &TaskDraft,
+    timebase: Timebase,
+) -> Option<(f64, Diagnostic)> {
     /// More than the rounding of a sum of times.
     const ROUNDING: f64 = 1e-12;
     let needed = task.time_in_sections();
@@ -25,17 +27,18 @@ pub(super) fn make_room(task: &mut TaskSpec, draft: &TaskDraft, timebase: Timeba
     let was_rounded = |length: Quantity| timebase.ticks(length).is_err();
     let fitted = lengths.sum::<f64>() <= size(*draft.wcet.0.last()?) * (1.0 + ROUNDING);
     (fitted && draft.sections.iter().any(|section| was_rounded(section.length))).then(|| {
-        *budget = needed;
+        let factor = needed.0 as f64 / std::mem::replace(budget, needed).0 as f64;
         let needed = timebase.show(needed);
-        Diagnostic::new(format!(
-            "its largest budget was raised to {needed}, to hold its sections once they are on ticks"
-        ))
-        .with_help("to keep it as it is, choose a finer `tick`")
+        let message =
+            format!("its largest budget was raised to {needed}, to hold its sections once they are on ticks");
+        (factor, Diagnostic::new(message).with_help("to keep it as it is, choose a finer `tick`"))
     })
 }
 
 /// A misspelt lock protects nothing, and the tasks that it was meant for go unblocked.
 pub(super) fn doubtful_locks(system: &System) -> Vec<Diagnostic> {
+    /// Any further ones share one warning.
+    const EXPLAINED: usize = 2;
     let (mut spellings, mut doubts) = (FxHashMap::default(), Vec::new());
     for (lock, Lock { name, users, .. }) in system.locks().iter().enumerate() {
         let bare: String = name.to_lowercase().chars().filter(|letter| !" _-".contains(*letter)).collect();
@@ -48,9 +51,11 @@ pub(super) fn doubtful_locks(system: &System) -> Vec<Diagnostic> {
         let doubt = twin.map_or_else(|| lonely(system, lock), |twin| alike(system, [twin, lock]));
         doubt.about(Field::of_task(user, "sections").item(section).part("lock"))
     };
-    let more = doubts.len().checked_sub(DOUBTS_SHOWN).filter(|&more| more > 0);
-    let more = more.map(|more| Diagnostic::new(format!("{more} more locks may be misspelt")));
-    doubts.iter().take(DOUBTS_SHOWN).map(warning).chain(more).collect()
+    let others: Vec<&String> =
+        doubts.iter().skip(EXPLAINED).map(|&(lock, _)| &system.locks()[lock].name).collect();
+    let more = (!others.is_empty())
+        .then(|| Diagnostic::new(format!("these locks may be misspelt too: {}", listed(&others))));
+    doubts.iter().take(EXPLAINED).map(warning).chain(more).collect()
 }
 
 fn lonely(system: &System, lock: usize) -> Diagnostic {

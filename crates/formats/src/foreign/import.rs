@@ -112,7 +112,10 @@ impl Import {
     }
 
     pub(super) fn warn(&mut self, message: impl Into<String>, help: impl Into<String>) {
-        self.warnings.push(Diagnostic::new(message).with_help(help));
+        let warning = Diagnostic::new(message).with_help(help);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 }
 

@@ -49,7 +49,7 @@ pub(crate) fn parse(
     options: &LoadOptions,
     warnings: Vec<Diagnostic>,
 ) -> Result<Loaded> {
-    let draft = read(source, root)?;
+    let draft = read(source, root, options)?;
     finish(draft, None, options, warnings, |field| Some(source.place(span_of(root, field)?)))
 }
 
@@ -62,7 +62,7 @@ pub(crate) fn tree<'s>(source: &'s Source<'_>, format: Format) -> Result<Node<'s
     if format == Format::Toml { Node::from_toml(source) } else { Node::from_json(source) }
 }
 
-fn read(source: &Source<'_>, root: &Node<'_>) -> Result<SystemDraft> {
+fn read(source: &Source<'_>, root: &Node<'_>, options: &LoadOptions) -> Result<SystemDraft> {
     let reader = Reader { source };
     // A newer file may have keys that we do not know, and the version is the better thing to say.
     let version = reader.optional(root, "version", Reader::integer)?;
@@ -80,7 +80,7 @@ fn read(source: &Source<'_>, root: &Node<'_>) -> Result<SystemDraft> {
         overhead: reader.optional(root, "overhead", Reader::time)?,
         assumptions: reader.optional(root, "assumption", Reader::assumptions)?.unwrap_or_default(),
         assume: reader.optional(root, "assume", Reader::texts)?.unwrap_or_default(),
-        tasks: root.get("task").map(|tasks| reader.tasks(tasks)).transpose()?.unwrap_or_default(),
+        tasks: root.get("task").map(|tasks| reader.tasks(tasks, options)).transpose()?.unwrap_or_default(),
     })
 }
 
@@ -107,14 +107,14 @@ fn misplaced_in_section(key: &str) -> Option<&str> {
 }
 
 impl Reader<'_> {
-    fn tasks(&self, node: &Node<'_>) -> Result<Vec<TaskDraft>> {
+    fn tasks(&self, node: &Node<'_>, options: &LoadOptions) -> Result<Vec<TaskDraft>> {
         let Value::List(tasks) = &node.value else {
             return Err(self
                 .expected("a list of tasks", node)
                 .with_help("in TOML, begin each task with `[[task]]`"));
         };
         let read = |(index, task): (usize, &Node<'_>)| {
-            self.task(task).map_err(|error| match task.get("name").map(|name| &name.value) {
+            self.task(task, options).map_err(|error| match task.get("name").map(|name| &name.value) {
                 Some(Value::Text(name)) => error.within(format_args!("task {}", quoted(name))),
                 _ => error.within(format_args!("task number {}", index + 1)),
             })
@@ -122,12 +122,14 @@ impl Reader<'_> {
         tasks.iter().enumerate().map(read).collect()
     }
 
-    fn task(&self, node: &Node<'_>) -> Result<TaskDraft> {
+    fn task(&self, node: &Node<'_>, options: &LoadOptions) -> Result<TaskDraft> {
         self.check_keys(node, "a task", &TASK_KEYS, misplaced_in_task)?;
         let help = "every task needs a `period` and a `wcet`";
         let period = self.required(node, "period", Reader::time, help)?;
+        let is_read = node.get("wcet").is_some() || !options.will_be_calibrated;
         let wcet =
-            self.required(node, "wcet", |reader, node| reader.one_or_list(node, Reader::time), help)?;
+            || self.required(node, "wcet", |reader, node| reader.one_or_list(node, Reader::time), help);
+        let wcet = is_read.then(wcet).transpose()?;
         Ok(TaskDraft {
             name: self.optional(node, "name", Reader::text)?,
             deadline: self.optional(node, "deadline", Reader::time)?,
@@ -143,7 +145,7 @@ impl Reader<'_> {
                 .unwrap_or_default(),
             preemptive: self.optional(node, "preemptive", Reader::flag)?,
             blocking: self.optional(node, "blocking", Reader::time)?,
-            ..TaskDraft::new(period, wcet)
+            ..TaskDraft::measured_later(period, wcet)
         })
     }
 

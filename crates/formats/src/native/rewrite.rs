@@ -1,7 +1,8 @@
-//! Puts priorities and affinities into a user's own TOML file without losing its comments.
+//! Puts new values into a user's own TOML file without losing its comments.
 
-use modeshift_trusted::model::{Affinity, System};
-use toml_edit::{DocumentMut, Item, Table, Value};
+use modeshift_kernel::Ticks;
+use modeshift_trusted::model::{Affinity, System, TaskSpec};
+use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
 use super::read::parse;
 use crate::options::LoadOptions;
@@ -10,10 +11,48 @@ use crate::text::tree::Node;
 
 /// `original` with the priorities and affinities of `system`, if it is a TOML file that then reads as exactly that system.
 pub fn with_priorities_added(original: &str, system: &System) -> Option<String> {
-    let mut document: DocumentMut = original.parse().ok()?;
-    for (table, task) in document.get_mut("task")?.as_array_of_tables_mut()?.iter_mut().zip(system.tasks()) {
+    rewritten(original, system, |table, task| {
         set(table, "priority", i64::try_from(task.priority?).ok()?.into());
         task.affinity.into_iter().for_each(|affinity| set(table, "affinity", processors(affinity)));
+        Some(())
+    })
+}
+
+/// The same for its budgets, and for the lengths and counts of the sections that the file lists.
+pub fn with_budgets_replaced(original: &str, system: &System) -> Option<String> {
+    let time = |ticks: Ticks| match system.timebase().tick() {
+        Some(_) => system.timebase().show(ticks).into(),
+        None => Value::from(ticks.0 as i64),
+    };
+    rewritten(original, system, |table, task| {
+        set(
+            table,
+            "wcet",
+            if let [only] = task.wcet[..] {
+                time(only)
+            } else {
+                task.wcet.iter().copied().map(time).collect()
+            },
+        );
+        for (position, section) in task.sections.iter().enumerate() {
+            let written = table.get_mut("sections")?.get_mut(position)?.as_table_like_mut()?;
+            set(written, "length", time(section.length));
+            if section.count > 1 {
+                set(written, "count", i64::try_from(section.count).ok()?.into());
+            }
+        }
+        Some(())
+    })
+}
+
+fn rewritten(
+    original: &str,
+    system: &System,
+    edit: impl Fn(&mut Table, &TaskSpec) -> Option<()>,
+) -> Option<String> {
+    let mut document: DocumentMut = original.parse().ok()?;
+    for (table, task) in document.get_mut("task")?.as_array_of_tables_mut()?.iter_mut().zip(system.tasks()) {
+        edit(table, task)?;
     }
     let text = document.to_string();
     let source = Source::decode("system.toml", text.as_bytes(), &mut Vec::new()).ok()?;
@@ -22,11 +61,11 @@ pub fn with_priorities_added(original: &str, system: &System) -> Option<String> 
     (read_back == *system).then_some(text)
 }
 
-fn set(table: &mut Table, key: &str, mut value: Value) {
+fn set(table: &mut dyn TableLike, key: &str, mut value: Value) {
     if let Some(old) = table.get(key).and_then(Item::as_value) {
         *value.decor_mut() = old.decor().clone();
     }
-    table[key] = Item::Value(value);
+    *table.entry(key).or_insert(Item::None) = Item::Value(value);
 }
 
 fn processors(affinity: Affinity) -> Value {

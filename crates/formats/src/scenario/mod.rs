@@ -1,23 +1,24 @@
 //! Scenarios as tables: the header `task,release,execution`, then a row a job.
 
-mod section_cell;
+pub(crate) mod section_cell;
+pub(crate) mod task_names;
+mod trace;
 pub(crate) mod write;
 
 use std::path::Path;
 
 use modeshift_kernel::{Ticks, Time};
-use modeshift_trusted::diagnostic::{Diagnostic, Result, quoted, suggestion};
-use modeshift_trusted::model::{Job, JobDetails, JobList, Quantity, System, Unit};
-use rustc_hash::FxHashMap;
+use modeshift_trusted::diagnostic::{Diagnostic, Result};
+use modeshift_trusted::model::{Job, JobDetails, JobList, Quantity, Rounding, System, Unit};
 
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::Numbers;
 use crate::sheet::read::read_grid;
 use crate::sheet::words::Words;
 use crate::text::cell::unguarded;
-use crate::text::names::listed;
 use crate::text::source::{open, read_limited};
-use section_cell::{Written, normal_form};
+use section_cell::Written;
+use task_names::TaskNames;
 
 /// The first three are required.
 const COLUMNS: [&str; 5] = ["task", "release", "execution", "arrival", "sections"];
@@ -55,6 +56,48 @@ pub fn parse_scenario(
     system: &System,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<JobList> {
+    read_jobs(name, bytes, system, Kind::Exact, warnings).map_err(|error| {
+        let as_trace = read_jobs(name, bytes, system, Kind::Recorded, &mut Vec::new());
+        match error.help().filter(|_| as_trace.is_ok()).map(str::to_owned) {
+            Some(help) => error.with_help(format!("{help}; or, if it was recorded, pass it as `--trace`")),
+            None => error,
+        }
+    })
+}
+
+/// Reads a recorded trace as a scenario for `system`. Warnings are added to `warnings`.
+pub fn load_trace(path: &Path, system: &System, warnings: &mut Vec<Diagnostic>) -> Result<JobList> {
+    let (reader, name) = open(path)?;
+    parse_trace(&name, &read_limited(reader, &name)?, system, warnings)
+}
+
+/// Reads a recorded trace from memory.
+///
+/// It has a scenario's columns, but may start at any time and fall between ticks, and its executions lack the overhead.
+/// A release that came a little late is moved back, so that the next is a period away.
+pub fn parse_trace(
+    name: &str,
+    bytes: &[u8],
+    system: &System,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<JobList> {
+    read_jobs(name, bytes, system, Kind::Recorded, warnings)
+}
+
+/// How far a table's times are taken at their word.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Exact,
+    Recorded,
+}
+
+fn read_jobs(
+    name: &str,
+    bytes: &[u8],
+    system: &System,
+    kind: Kind,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<JobList> {
     let known = columns_of(system);
     let fit = |grid: &Grid| find_header(grid, known).map_or(0, |(header, _)| grid.fit_under(header));
     let grid = read_grid(name, bytes, None, usize::MAX, fit, warnings)?;
@@ -79,21 +122,26 @@ pub fn parse_scenario(
     let times =
         rows.clone().flat_map(|row| [RELEASE, EXECUTION, ARRIVAL].map(|column| columns.cell(row, column)));
     let numbers = Numbers::new(grid.separator, None, times.chain(sections.iter().flat_map(Written::times)));
-    let reader = JobReader { system, names: &names, columns, numbers };
+    let reader = JobReader { system, names: &names, columns, numbers, kind };
     let read = |row: Row<'_>| {
         let job = row.check_width(header.len()).and_then(|()| reader.job(row));
         job.map_err(|error| error.in_file(name, Some(row.line)))
     };
-    let (jobs, details): (Vec<Job>, Vec<JobDetails>) = rows.clone().map(read).collect::<Result<_>>()?;
+    let (mut jobs, mut details): (Vec<Job>, Vec<JobDetails>) =
+        rows.clone().map(read).collect::<Result<_>>()?;
     let is_empty = jobs.is_empty().then(|| Diagnostic::new("the scenario has no job"));
     let lacks_sections = (known[SECTIONS] && columns.position(SECTIONS).is_none()).then(|| {
         Diagnostic::new("the scenario has no column `sections`, so no job takes a lock")
             .with_help("list them as in `state 0..2; bus 5..7`")
     });
-    let notes = [unused(header, columns), reader.numbers.warning(), is_empty, lacks_sections];
+    let at_job =
+        |(job, error): (usize, Diagnostic)| error.in_file(name, rows.clone().nth(job).map(|row| row.line));
+    let moved = (kind == Kind::Recorded).then(|| trace::fit(system, &mut jobs, &mut details));
+    let moved = moved.transpose().map_err(at_job)?.flatten();
+    let used: Vec<usize> = columns.0.iter().flatten().map(|used| used.0).collect();
+    let notes = [header.unused_columns(&used), reader.numbers.warning(), is_empty, lacks_sections, moved];
     warnings.extend(notes.into_iter().flatten().map(|warning| warning.in_file(name, None)));
-    JobList::checked(system, jobs, details)
-        .map_err(|(job, error)| error.in_file(name, rows.clone().nth(job).map(|row| row.line)))
+    JobList::checked(system, jobs, details).map_err(at_job)
 }
 
 /// Where each of [`COLUMNS`] stands, and the unit in its heading.
@@ -131,55 +179,22 @@ fn positions(row: Row<'_>, known: [bool; 5]) -> Option<Positions> {
     found[..ARRIVAL].iter().all(Option::is_some).then_some(Positions(found))
 }
 
-fn unused(header: Row<'_>, columns: Positions) -> Option<Diagnostic> {
-    let is_unused = |&(position, cell): &(usize, &str)| {
-        !cell.is_empty() && columns.0.iter().flatten().all(|used| used.0 != position)
-    };
-    let names: Vec<&str> = header.cells().enumerate().filter(is_unused).map(|(_, cell)| cell).collect();
-    (!names.is_empty()).then(|| Diagnostic::new(format!("columns that are not used: {}", listed(&names))))
-}
-
-/// Finds a task by its name, even if an editor has changed how its accents or spaces are encoded.
-struct TaskNames<'s> {
-    exact: FxHashMap<&'s str, usize>,
-    /// Nothing for a form that two names share.
-    normalised: FxHashMap<String, Option<usize>>,
-}
-
-impl TaskNames<'_> {
-    fn of(system: &System) -> TaskNames<'_> {
-        let mut names = TaskNames { exact: FxHashMap::default(), normalised: FxHashMap::default() };
-        for (index, task) in system.tasks().iter().enumerate() {
-            names.exact.insert(task.name.trim(), index);
-            let form = normal_form(task.name.trim());
-            names.normalised.entry(form).and_modify(|shared| *shared = None).or_insert(Some(index));
-        }
-        names
-    }
-
-    fn find(&self, cell: &str) -> Option<usize> {
-        let exact = self.exact.get(unguarded(cell)).or_else(|| self.exact.get(cell)).copied();
-        exact.or_else(|| *self.normalised.get(&normal_form(unguarded(cell)))?)
-    }
-}
-
 struct JobReader<'s> {
     system: &'s System,
     names: &'s TaskNames<'s>,
     columns: Positions,
     numbers: Numbers,
+    kind: Kind,
 }
 
 impl JobReader<'_> {
     fn job(&self, row: Row<'_>) -> Result<(Job, JobDetails)> {
         let cell = |column: usize| self.columns.cell(row, column);
-        let task = self.names.find(cell(TASK)).ok_or_else(|| {
-            Diagnostic::new(format!("the system has no task {}", quoted(cell(TASK))))
-                .with_help(suggestion(cell(TASK), self.system.tasks().iter().map(|task| task.name.as_str())))
-        })?;
-        let time = |column: usize| self.time(cell(column), column);
-        let (release, execution, mut details) = (time(RELEASE)?, time(EXECUTION)?, JobDetails::default());
-        let arrival = if cell(ARRIVAL).is_empty() { release } else { time(ARRIVAL)? };
+        let task = self.names.task(cell(TASK))?;
+        let time = |column: usize, rounding: Rounding| self.time(cell(column), column, rounding);
+        let (release, execution) = (time(RELEASE, Rounding::Down)?, time(EXECUTION, Rounding::Up)?);
+        let arrival = if cell(ARRIVAL).is_empty() { release } else { time(ARRIVAL, Rounding::Down)? };
+        let mut details = JobDetails::default();
         if arrival > release {
             return Err(Diagnostic::new("the job is released before it arrives")
                 .with_help("put the earlier time in the column `arrival`"));
@@ -187,16 +202,19 @@ impl JobReader<'_> {
         details.jitter = release - arrival;
         if !cell(SECTIONS).is_empty() {
             let written = section_cell::split(self.system, task, unguarded(cell(SECTIONS)))?;
-            let resolved = |section: &Written| section.resolved(|text| self.time(text, SECTIONS));
+            let resolved = |section: &Written| section.resolved(|text, way| self.time(text, SECTIONS, way));
             details.sections = written.iter().map(resolved).collect::<Result<_>>()?;
         }
         Ok((Job { task, release: Time(release.0), execution }, details))
     }
 
-    fn time(&self, text: &str, column: usize) -> Result<Ticks> {
+    fn time(&self, text: &str, column: usize, rounding: Rounding) -> Result<Ticks> {
         let unit = self.columns.0[column].and_then(|(_, unit)| unit);
         let time = self.numbers.plain(text).and_then(|text| text.parse::<Quantity>());
-        time.and_then(|time| self.system.timebase().ticks(time.or_unit(unit)))
-            .map_err(|error| error.within(COLUMNS[column]))
+        let ticks = |time: Quantity| match self.kind {
+            Kind::Exact => self.system.timebase().ticks(time),
+            Kind::Recorded => Ok(self.system.timebase().rounded(time, rounding)?.0),
+        };
+        time.and_then(|time| ticks(time.or_unit(unit))).map_err(|error| error.within(COLUMNS[column]))
     }
 }

@@ -2,32 +2,33 @@
 
 use modeshift_kernel::Ticks;
 use modeshift_trusted::diagnostic::{Diagnostic, Result, printable, quoted};
-use modeshift_trusted::model::{JobSection, System};
+use modeshift_trusted::model::{JobSection, Rounding, System};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::text::names::listed;
 
 /// A section whose times are still text.
-pub(super) struct Written {
+pub(crate) struct Written {
     lock: Option<usize>,
     times: [String; 2],
     spin: Option<String>,
 }
 
 impl Written {
-    pub(super) fn times(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn times(&self) -> impl Iterator<Item = &str> {
         self.times.iter().chain(&self.spin).map(String::as_str)
     }
 
-    pub(super) fn resolved(&self, time: impl Fn(&str) -> Result<Ticks>) -> Result<JobSection> {
-        let (start, end) = (time(&self.times[0])?, time(&self.times[1])?);
+    /// `time` is told which way of rounding makes the section longer.
+    pub(crate) fn resolved(&self, time: impl Fn(&str, Rounding) -> Result<Ticks>) -> Result<JobSection> {
+        let (start, end) = (time(&self.times[0], Rounding::Down)?, time(&self.times[1], Rounding::Up)?);
         if end <= start {
             let [start, end] = &self.times;
             return Err(Diagnostic::new(format!("the section {start}..{end} does not end after it starts"))
                 .with_help("write where it starts and where it ends, as in `2..5`"));
         }
         let mut section = JobSection::new(self.lock, start, end - start);
-        section.spin = self.spin.as_deref().map(time).transpose()?;
+        section.spin = self.spin.as_deref().map(|spin| time(spin, Rounding::Up)).transpose()?;
         Ok(section)
     }
 }
@@ -38,7 +39,7 @@ pub(super) fn normal_form(text: &str) -> String {
 }
 
 /// A lock's name can be any text, so the cell is matched against those of the task, the longest first.
-pub(super) fn split(system: &System, task: usize, cell: &str) -> Result<Vec<Written>> {
+pub(crate) fn split(system: &System, task: usize, cell: &str) -> Result<Vec<Written>> {
     let own = system.locks_of(task).iter().flatten();
     let mut names: Vec<(String, usize)> =
         own.map(|&lock| (normal_form(&system.locks()[lock].name), lock)).collect();

@@ -4,6 +4,7 @@ use modeshift_trusted::diagnostic::{Diagnostic, Result};
 
 use super::numbers::is_number;
 use super::separator::Separator;
+use crate::text::names::listed;
 
 /// A header must be among the first this many rows that are not blank.
 const ROWS_SEARCHED: usize = 1000;
@@ -208,6 +209,13 @@ impl<'g> Row<'g> {
                 .with_help("name every column, and put quotes around a cell that holds the separator"));
         }
         Ok(())
+    }
+
+    /// For a header: a warning of the columns that are not among `used`.
+    pub(crate) fn unused_columns(self, used: &[usize]) -> Option<Diagnostic> {
+        let is_unused = |&(position, cell): &(usize, &str)| !cell.is_empty() && !used.contains(&position);
+        let names: Vec<&str> = self.cells().enumerate().filter(is_unused).map(|(_, cell)| cell).collect();
+        (!names.is_empty()).then(|| Diagnostic::new(format!("columns that are not used: {}", listed(&names))))
     }
 
     fn without_lone_mark(self) -> Row<'g> {

@@ -7,7 +7,7 @@ pub(crate) mod cell;
 mod code_page;
 pub(crate) mod escape;
 pub(crate) mod lines;
-pub(crate) mod names;
+pub mod names;
 pub mod source;
 pub mod tree;
 mod unicode;

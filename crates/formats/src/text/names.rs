@@ -8,7 +8,7 @@ pub(crate) fn in_task(name: &str) -> impl Fn(Diagnostic) -> Diagnostic {
 }
 
 /// The first few names in backticks, and how many more there are.
-pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
+pub fn listed(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 12;
     let shown: Vec<String> = names.iter().take(SHOWN).map(|name| quoted(name.as_ref())).collect();
     match names.len() - shown.len() {
@@ -17,6 +17,7 @@ pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
     }
 }
 
-pub(crate) fn tasks_named(names: &[impl AsRef<str>]) -> String {
+/// The same after `task` or `tasks`.
+pub fn tasks_named(names: &[impl AsRef<str>]) -> String {
     format!("{} {}", if names.len() == 1 { "task" } else { "tasks" }, listed(names))
 }

@@ -3,7 +3,7 @@
 from . import results
 from ._bridge import ModeshiftWarning
 from ._columns import columns
-from ._commands import check, compare, export, generate, place, simulate, sweep, tune, verify
+from ._commands import calibrate, check, compare, export, generate, place, simulate, sweep, tune, verify
 from ._native import VERSION as __version__
 from ._native import ModeshiftError
 from ._pictures import Gantt, Page
@@ -18,6 +18,7 @@ __all__ = [
     "System",
     "Task",
     "__version__",
+    "calibrate",
     "check",
     "columns",
     "compare",

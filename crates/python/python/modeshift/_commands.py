@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
 from ._bridge import call, decode
@@ -16,61 +14,38 @@ from ._options import (
     CompareOptions,
     ExportOptions,
     GenerateOptions,
+    LoadOptions,
     Path,
     SimulateOptions,
-    Time,
     VerifyOptions,
 )
 from ._system import System
-from .results import Analysis, Comparison, Simulation, Sweep, Tuning, Verification
+from ._tables import Measurements, Scenario, measurements_file, scenario_options
+from .results import Analysis, Calibration, Comparison, Simulation, Sweep, Tuning, Verification
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Scenario = Path | Iterable[tuple[str, Time, Time] | Mapping[str, object]]
-"""A scenario file, or its rows, as tuples, mappings or a DataFrame: task, release and execution.
 
-A mapping may also have `arrival`, and `sections` as in the file: `"state 0..2; bus 5..7"`.
-"""
-
-_JOB_KEYS = ("task", "release", "execution")
-_DETAIL_KEYS = ("arrival", "sections")
-
-
-def _request(
-    system: System, options: Mapping[str, object], scenario: Scenario | None = None
-) -> dict[str, Any]:
+def _request(system: System, options: Mapping[str, object]) -> dict[str, Any]:
     if not isinstance(system, System):
         raise TypeError(
             f"expected a System, not a {type(system).__name__}; `modeshift.load` reads one from a file"
         )
-    request = {**options, "system": system.to_json()}
-    if scenario is None or isinstance(scenario, str | os.PathLike):
-        return {**request, "scenario": scenario}
-    text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(_job_rows(scenario))
-    return {**request, "scenario_csv": text.getvalue()}
+    return {**options, "system": system.to_json()}
 
 
-def _job_rows(jobs: Iterable[Any]) -> list[Any]:
-    """The header, and a row a job."""
-    # Iterating over a DataFrame or a mapping gives its keys.
-    if callable(to_dict := getattr(jobs, "to_dict", None)):
-        jobs = to_dict("records")
-    jobs = list(jobs)
-    details = [key for key in _DETAIL_KEYS if any(isinstance(job, Mapping) and key in job for job in jobs)]
-
-    def row(job: Mapping[str, object]) -> list[object]:
-        # A DataFrame has NaN in an empty cell, and only that differs from itself.
-        cells = (job.get(key) for key in details)
-        return [*(job[key] for key in _JOB_KEYS), *(cell if cell == cell else None for cell in cells)]
-
-    return [[*_JOB_KEYS, *details], *(row(job) if isinstance(job, Mapping) else job for job in jobs)]
+def _jobs(scenario: Scenario | None, trace: Scenario | None, samples: Measurements | None) -> dict[str, object]:
+    if scenario is not None and trace is not None:
+        raise TypeError("pass a scenario or a trace, not both")
+    listed = scenario_options(scenario if trace is None else trace)
+    drawn = None if samples is None else measurements_file(samples)
+    return {**listed, "recorded": trace is not None, "samples": drawn}
 
 
 def _repeatable(request: Mapping[str, Any], data: Mapping[str, Any]) -> dict[str, Any]:
     """The request with its scenario in it, so that a result can be drawn after the file has gone."""
-    return {**request, "scenario": None, "scenario_csv": data["scenario_csv"]}
+    return {**request, "scenario": None, "recorded": None, "scenario_csv": data["scenario_csv"]}
 
 
 def place(system: System, **options: Unpack[AnalysisOptions]) -> System:
@@ -89,21 +64,29 @@ def simulate(
     system: System,
     scenario: Scenario | None = None,
     *,
+    trace: Scenario | None = None,
+    samples: Measurements | None = None,
     jobs: bool = False,
     **options: Unpack[SimulateOptions],
 ) -> Simulation:
     """Runs one scenario under one protocol. With `jobs`, the result lists every job."""
-    request = _request(system, options, scenario)
+    request = _request(system, {**options, **_jobs(scenario, trace, samples)})
     data, text = call("simulate", {**request, "jobs": jobs})
     return decode(Simulation, data, text=text, _request=_repeatable(request, data))
 
 
 def compare(
-    system: System, scenario: Scenario | None = None, **options: Unpack[CompareOptions]
+    system: System,
+    scenario: Scenario | None = None,
+    *,
+    trace: Scenario | None = None,
+    samples: Measurements | None = None,
+    details: bool = False,
+    **options: Unpack[CompareOptions],
 ) -> Comparison:
     """Runs one scenario under every protocol, and recommends one."""
-    request = _request(system, options, scenario)
-    data, text = call("compare", request)
+    request = _request(system, {**options, **_jobs(scenario, trace, samples)})
+    data, text = call("compare", {**request, "details": details})
     return decode(Comparison, data, text=text, _request=_repeatable(request, data))
 
 
@@ -119,6 +102,21 @@ def tune(system: System, **options: Unpack[AnalysisOptions]) -> Tuning:
     """Says how few processors suffice, how far budgets can grow, or what to change."""
     data, text = call("tune", _request(system, options))
     return decode(Tuning, data, text=text, prioritised=System._of_checked_json(data["prioritised"]))
+
+
+def calibrate(
+    system: System | Path,
+    measurements: Measurements,
+    *,
+    percentile: float | Decimal | str | None = None,
+    margin: float | Decimal | str | None = None,
+    **options: Unpack[LoadOptions],
+) -> Calibration:
+    """Sets budgets from measured execution times. A file in place of the system needs no budgets."""
+    source = {"system": system.to_json()} if isinstance(system, System) else {"path": system}
+    chosen = {"percentile": percentile, "margin": margin, "measurements": measurements_file(measurements)}
+    data, text = call("calibrate", {**options, **source, **chosen})
+    return decode(Calibration, data, text=text, system=System._of_checked_json(data["system"]))
 
 
 def export(system: System, to: Literal["c", "rust", "toml"] = "c", **options: Unpack[ExportOptions]) -> str:

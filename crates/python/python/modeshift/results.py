@@ -219,6 +219,7 @@ class Run(_Assuming):
     levels: tuple[LevelStatistics, ...] = field(repr=False)
     tasks: tuple[TaskStatistics, ...] = field(repr=False)
     clusters: tuple[ClusterStatistics, ...] = field(repr=False, kw_only=True, default=())
+    priorities: str = field(kw_only=True, default="given", compare=False)
 
 
 @dataclass(frozen=True)
@@ -370,6 +371,16 @@ class Fewest:
 
 
 @dataclass(frozen=True)
+class Margins:
+    """The room of the system in `Tuning.prioritised`, the tightest first."""
+
+    budget_growth: tuple[Change, ...] = ()
+    section_growth: tuple[SharingChange, ...] = ()
+    level_growth: tuple[LevelGrowth, ...] = ()
+    promotions: tuple[Promotion, ...] = ()
+
+
+@dataclass(frozen=True)
 class Tuning(_Judged, Report):
     schedulable: bool
     tick_ps: int | None
@@ -387,6 +398,39 @@ class Tuning(_Judged, Report):
     cluster_repairs: tuple[Change, ...] = field(kw_only=True, default=())
     affinities: tuple[tuple[int, ...], ...] = field(kw_only=True, default=())
     fewest_by_placement: tuple[Fewest, ...] = field(kw_only=True, default=())
+    margins: Margins = field(kw_only=True, default=Margins())
+    failing_alone: tuple[str, ...] = field(kw_only=True, default=())
+    joint_repair: tuple[Change, ...] = field(kw_only=True, default=())
+    joint_sharing_repair: tuple[SharingChange, ...] = field(kw_only=True, default=())
+
+
+@dataclass(frozen=True)
+class CalibratedSection:
+    lock: str | None
+    length: int
+    count: int
+
+
+@dataclass(frozen=True)
+class CalibratedTask:
+    name: str
+    samples: int | None
+    too_few: bool
+    longest: int | None
+    overrun_share: float | None
+    wcet: tuple[int, ...]
+    old_wcet: tuple[int, ...] | None
+    sections: tuple[CalibratedSection, ...]
+
+
+@dataclass(frozen=True)
+class Calibration(Report):
+    system: System
+    percentile: float
+    margin: float
+    samples_needed: int
+    tick_ps: int | None
+    tasks: tuple[CalibratedTask, ...]
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,8 @@ fn ranked_shares(order: &[usize], above: &mut Interferers, query: Query) -> Vec<
     if query.budget > query.until {
         return Vec::new();
     }
+    // The equations cap a workload at the time that the task can wait, which says nothing of its cause.
+    let query = Query { budget: 1, ..query };
     let shares = order.iter().copied().zip(above.solver.shares(query).into_iter().map(Ticks));
     let mut ranked: Vec<(usize, Ticks)> = shares.filter(|&(_, share)| share > Ticks::ZERO).collect();
     ranked.sort_by_key(|&(_, share)| std::cmp::Reverse(share));

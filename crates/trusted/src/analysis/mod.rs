@@ -127,7 +127,7 @@ pub struct Analysis {
     assumptions: Vec<Assumed>,
 }
 
-/// Assigns priorities and bounds every response. If no order passes, the result is the best attempt.
+/// Assigns priorities and bounds every response. If no order passes, the result is the one that comes nearest.
 ///
 /// It is an error to ask for given priorities if the system has none, and if its affinities overlap.
 ///

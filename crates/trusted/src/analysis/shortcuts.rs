@@ -55,7 +55,7 @@ fn passing(set: &TaskSet, order: &[usize], method: Method, carry_in: CarryIn) ->
 }
 
 #[test]
-fn the_sieve_finds_the_first_task_that_fails() {
+fn the_sieve_gives_the_verdict_of_every_bound() {
     let mut verdicts = [0; 2];
     for seed in 0..3000 {
         let (system, method, carry_in) = drawn(&mut Random::new(seed, 0), 4 + seed % 24, seed % 5 == 0);
@@ -63,9 +63,7 @@ fn the_sieve_finds_the_first_task_that_fails() {
         let (order, above) = (as_given(&set), &mut Interferers::new(&set));
         let (trial, count) =
             (Trial::new(&set, &order, method, carry_in), passing(&set, &order, method, carry_in));
-        assert_eq!((trial.passing(above, 0), trial.passes(above)), (count, count == order.len()), "{seed}");
-        let beaten = seed as usize % order.len();
-        assert_eq!(trial.passing(above, beaten).max(beaten), count.max(beaten), "{seed}");
+        assert_eq!(trial.passes(above), count == order.len(), "{seed}");
         verdicts[usize::from(count == order.len())] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");

@@ -35,8 +35,7 @@ struct Sieve<'a> {
     floors: Vec<Bounds>,
     /// Serves for the tasks above, with their floors.
     underrated: Option<Interferers>,
-    /// The first position that is known to fail.
-    failure: Option<usize>,
+    has_failed: bool,
 }
 
 impl<'a> Trial<'a> {
@@ -44,37 +43,28 @@ impl<'a> Trial<'a> {
         Trial { set, order, method, carry_in, known: &[], certain: &[] }
     }
 
-    /// Whether every task passes.
-    pub(super) fn passes(self, above: &mut Interferers) -> bool {
-        self.sift(above, usize::MAX).is_none()
-    }
-
-    /// How many tasks from the top pass. Any number up to `beaten` may stand for another up to that.
-    pub(super) fn passing(self, above: &mut Interferers, beaten: usize) -> usize {
-        self.sift(above, beaten).unwrap_or(self.order.len())
-    }
-
     /// Whether a task's bound depends on those of the tasks above.
-    pub(super) fn carries_responses(self) -> bool {
+    fn carries_responses(self) -> bool {
         self.carry_in == CarryIn::Response && !self.set.has_busy_periods()
     }
 
-    /// The position of the first task that fails, or of any that fails up to position `early_enough`.
-    fn sift(self, above: &mut Interferers, early_enough: usize) -> Option<usize> {
+    /// Whether every task passes.
+    pub(super) fn passes(self, above: &mut Interferers) -> bool {
         let is_in_doubt =
             |position: usize| position >= self.known.len() && self.certain.get(position) != Some(&true);
         let doubts = (0..self.order.len()).map(is_in_doubt).collect();
-        let mut sieve = Sieve { trial: self, doubts, floors: Vec::new(), underrated: None, failure: None };
+        let mut sieve =
+            Sieve { trial: self, doubts, floors: Vec::new(), underrated: None, has_failed: false };
         if self.carries_responses() {
             sieve.glance(above);
             if self.method.tries_offsets_at(self.set.top) {
                 sieve.judge(Method::Rtb, above);
             }
         }
-        if sieve.failure.is_none_or(|failure| failure > early_enough) {
+        if !sieve.has_failed {
             sieve.judge(self.method, above);
         }
-        sieve.failure
+        !sieve.has_failed
     }
 
     /// Walks down the order. `responses` is asked with the position of each task that is not known.
@@ -133,7 +123,7 @@ impl Sieve<'_> {
             // Nothing is overrated above the first task that is not known.
             let is_exact = rating == trial.method || position == trial.known.len();
             if self.doubts[position] && (is_exact || self.fails_if_underrated(position)) {
-                self.failure = Some(position);
+                self.has_failed = true;
                 self.doubts.truncate(position);
             }
             match position + 1 < self.doubts.len() {

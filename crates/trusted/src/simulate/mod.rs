@@ -6,6 +6,7 @@ mod course;
 mod delays;
 mod engine;
 mod event;
+mod execution_times;
 mod job_log;
 mod queue;
 mod recorder;
@@ -17,6 +18,7 @@ mod world;
 
 pub use delays::Delays;
 pub use event::{Event, JobRecord, Observer, Outcome};
+pub use execution_times::ExecutionTimes;
 pub use job_log::JobLog;
 pub use recorder::Recorder;
 pub use scenario::{Arrivals, Execution, Scenario, Seeded};

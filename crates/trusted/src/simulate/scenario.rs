@@ -2,6 +2,7 @@
 
 use modeshift_kernel::{Level, Time, named_enum};
 
+use super::ExecutionTimes;
 use super::stream::{JobSections, JobStream, SectionStream};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::model::{Job, JobDetails, JobList, MAX_TICKS, System, TaskSpec};
@@ -108,6 +109,8 @@ pub struct Scenario {
     source: Source,
     until: Option<Time>,
     requests: Vec<(Time, Level)>,
+    /// By task, or empty.
+    measured: Vec<Option<ExecutionTimes>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -134,6 +137,7 @@ impl Scenario {
             source: Source::Listed(jobs),
             until: until.map(checked_end).transpose()?,
             requests: Vec::new(),
+            measured: Vec::new(),
         })
     }
 
@@ -141,7 +145,47 @@ impl Scenario {
     pub fn seeded(system: &System, seeded: Seeded, until: Option<Time>) -> Result<Scenario> {
         seeded.validate()?;
         let until = until.map_or_else(|| Ok(default_horizon(system)), checked_end)?;
-        Ok(Scenario { source: Source::Seeded(seeded), until: Some(until), requests: Vec::new() })
+        Ok(Scenario {
+            source: Source::Seeded(seeded),
+            until: Some(until),
+            requests: Vec::new(),
+            measured: Vec::new(),
+        })
+    }
+
+    /// Draws the executions of each task that has `times` from those, independently, and adds its overhead.
+    ///
+    /// It is an error if one is above the task's highest budget, or if the jobs are listed.
+    pub fn with_executions(self, system: &System, times: Vec<Option<ExecutionTimes>>) -> Result<Scenario> {
+        if self.seeding().is_none() {
+            return Err(Diagnostic::new("listed jobs have executions of their own"));
+        }
+        for (task, times) in system.tasks().iter().zip(&times) {
+            let budget = task.wcet[task.wcet.len() - 1];
+            if let Some(longest) =
+                times.as_ref().map(ExecutionTimes::longest).filter(|&longest| longest > budget)
+            {
+                let ([longest, budget], name) =
+                    ([longest, budget].map(|it| system.timebase().show(it)), quoted(&task.name));
+                return Err(Diagnostic::new(format!(
+                    "task {name} was measured at {longest}, above its highest budget of {budget}"
+                ))
+                .with_help(
+                    "no verdict holds for such a job: `modeshift calibrate` sets budgets that cover it",
+                ));
+            }
+        }
+        Ok(Scenario { measured: times, ..self })
+    }
+
+    /// The same jobs, until another time.
+    pub fn ending_at(self, until: Time) -> Result<Scenario> {
+        Ok(Scenario { until: Some(checked_end(until)?), ..self })
+    }
+
+    /// The times from which the task's executions [are drawn](Self::with_executions), if they are.
+    pub fn executions_of(&self, task: usize) -> Option<&ExecutionTimes> {
+        self.measured.get(task)?.as_ref()
     }
 
     /// Adds requests for the mode to fall to a level, for a protocol that resumes on request. A request for a level
@@ -182,7 +226,7 @@ impl Scenario {
     pub fn jobs_of(&self, system: &System, task: usize) -> JobStream<'_> {
         match &self.source {
             Source::Listed(jobs) => JobStream::listed(jobs, task),
-            Source::Seeded(seeded) => JobStream::seeded(seeded, system, task),
+            Source::Seeded(seeded) => JobStream::seeded(seeded, self.executions_of(task), system, task),
         }
     }
 

@@ -3,7 +3,7 @@
 use modeshift_kernel::{Level, MAX_TASKS, Ticks, Time};
 
 use super::section_draws::SectionDraws;
-use super::{Arrivals, Seeded};
+use super::{Arrivals, ExecutionTimes, Seeded};
 use crate::model::{Job, JobList, JobSection, MAX_TICKS, System};
 use crate::random::{Chance, Random};
 
@@ -39,7 +39,7 @@ pub struct JobStream<'s> {
 #[derive(Clone, Debug)]
 enum StreamKind<'s> {
     Listed { jobs: &'s JobList, number: u64 },
-    Seeded(Draws),
+    Seeded(Draws<'s>),
 }
 
 impl<'s> JobStream<'s> {
@@ -47,8 +47,14 @@ impl<'s> JobStream<'s> {
         JobStream { task, kind: StreamKind::Listed { jobs, number: 0 } }
     }
 
-    pub(super) fn seeded(seeded: &Seeded, system: &System, task: usize) -> JobStream<'s> {
-        JobStream { task, kind: StreamKind::Seeded(Draws::new(seeded, system, task)) }
+    pub(super) fn seeded(
+        seeded: &Seeded,
+        measured: Option<&'s ExecutionTimes>,
+        system: &System,
+        task: usize,
+    ) -> JobStream<'s> {
+        let measured = measured.map(|times| (times, system.overhead(task)));
+        JobStream { task, kind: StreamKind::Seeded(Draws { measured, ..Draws::new(seeded, system, task) }) }
     }
 
     /// The next job, and when it arrived.
@@ -89,7 +95,7 @@ impl Iterator for JobStream<'_> {
 }
 
 #[derive(Clone, Debug)]
-struct Draws {
+struct Draws<'s> {
     random: Random,
     arrival: Time,
     period: Ticks,
@@ -99,11 +105,13 @@ struct Draws {
     overrun_chance: Chance,
     burst: u64,
     burst_left: u64,
+    /// With the overhead to add. They replace the five above.
+    measured: Option<(&'s ExecutionTimes, Ticks)>,
     details: Option<Box<DetailDraws>>,
 }
 
-impl Draws {
-    fn new(seeded: &Seeded, system: &System, task: usize) -> Draws {
+impl<'s> Draws<'s> {
+    fn new(seeded: &Seeded, system: &System, task: usize) -> Draws<'s> {
         let [budget, largest] =
             [Level::LOWEST, system.top_level()].map(|level| system.own_budget(task, level).0);
         let (spec, share) = (&system.tasks()[task], |share: f64| Chance::new(share).of(budget).max(1));
@@ -121,12 +129,16 @@ impl Draws {
             overrun_chance: Chance::new(if largest > budget { seeded.overrun_probability } else { 0.0 }),
             burst: seeded.burst,
             burst_left: 0,
+            measured: None,
             details,
         }
     }
 
     #[inline]
     fn execution(&mut self) -> Ticks {
+        if let Some((times, overhead)) = self.measured {
+            return times.draw(&mut self.random) + overhead;
+        }
         if self.burst_left == 0 && self.random.happens(self.overrun_chance) {
             self.burst_left = self.burst;
         }

@@ -102,7 +102,7 @@ impl Run {
         json.iter_mut().try_for_each(ModeChangeWriter::take_error)?;
         report.warnings.iter().filter(|warning| !warnings.contains(warning)).for_each(terminal::warning);
 
-        let scenario = as_it_ran(scenario, system, &report)?;
+        let scenario = as_it_ran(scenario, &report)?;
         let jobs = log.map(|log| log.into_records(system, &scenario));
         let both = Both { jobs: RunReport::new(&plan, &scenario, &report.statistics), linux: &report };
         let chart = pictures.map(|it| it.finish(&scenario, &report.statistics, |page| both.adapt(page)));
@@ -127,8 +127,8 @@ impl Run {
         let scenario =
             self.scenario.scenario_until(system, length.map(|ticks| Time::ZERO + ticks), output)?;
         match (length, scenario.seeding(), timebase.tick_picoseconds()) {
-            (None, Some(seeded), Some(tick)) => {
-                Scenario::seeded(system, seeded, Some(Time::ZERO + Ticks(DEFAULT_PICOSECONDS.div_ceil(tick))))
+            (None, Some(_), Some(tick)) => {
+                scenario.ending_at(Time::ZERO + Ticks(DEFAULT_PICOSECONDS.div_ceil(tick)))
             }
             _ => Ok(scenario),
         }
@@ -136,14 +136,8 @@ impl Run {
 }
 
 /// A run that was cut short must not be reported as if it had gone on to the scenario's end.
-fn as_it_ran(scenario: Scenario, system: &System, report: &Report) -> Result<Scenario, Diagnostic> {
-    let end = Some(report.statistics.end);
-    match (scenario.seeding(), scenario.job_list()) {
-        _ if report.ending == Ending::Finished => Ok(scenario),
-        (Some(seeded), _) => Scenario::seeded(system, seeded, end),
-        (_, Some(jobs)) => Scenario::listed(jobs.clone(), end),
-        (None, None) => Ok(scenario),
-    }
+fn as_it_ran(scenario: Scenario, report: &Report) -> Result<Scenario, Diagnostic> {
+    if report.ending == Ending::Finished { Ok(scenario) } else { scenario.ending_at(report.statistics.end) }
 }
 
 /// The runtime flushes its measurements once, when they are whole.

@@ -100,7 +100,7 @@ impl<'a> Submission<'a> {
             let mut logs = (1..).map(|number| folder.join(format!("slurm-{number}")));
             let logs = logs.find(|logs| !logs.is_dir()).unwrap_or_default();
             std::fs::create_dir(&logs)?;
-            Ok([std::env::current_exe()?, folder, logs])
+            Ok([crate::PROGRAM.get().cloned().map_or_else(std::env::current_exe, Ok)?, folder, logs])
         };
         let [program, folder, logs] = paths().map_err(|error| {
             Diagnostic::new(format!("cannot prepare the folder {}: {error}", folder.display()))

@@ -17,7 +17,7 @@ use super::{Span, Timeline, TimelineRecorder};
 use crate::compare::Comparison;
 use crate::options::{ProtocolOptions, protocol_warnings};
 use crate::report::words::{
-    counted, instant, level_name, protocol_line, protocol_name, scenario_line, task_name, title,
+    instant, level_name, protocol_line, protocol_name, scenario_line, task_name, title,
 };
 use crate::report::{CheckReport, CompareReport, RunReport};
 
@@ -83,7 +83,11 @@ pub struct Page {
     /// The lines that say what was analysed or run.
     facts: Vec<String>,
     protocols: Vec<tables::ProtocolRow>,
+    /// Those about the protocols of that table.
+    protocol_warnings: Vec<&'static str>,
     bounds: Vec<tables::TaskBounds>,
+    /// Under which protocols they hold.
+    reach_of_bounds: Option<String>,
     shows_worst: bool,
     timelines: Vec<Timeline>,
     chart_caption: Option<String>,
@@ -126,11 +130,14 @@ impl Page {
     pub fn run(timeline: Timeline, scenario: &Scenario, statistics: &Statistics) -> Page {
         let plan = &timeline.plan;
         let report = RunReport::new(plan, scenario, statistics);
-        let page = Page::of_report(
-            plan.system(),
-            if report.passes() { Verdict::Good } else { Verdict::Failed },
-            &report,
-        );
+        let is_open =
+            plan.analysis().assumptions_of_schedules(plan.system()).iter().any(|it| it.is_undecided);
+        let verdict = match (report.passes(), is_open) {
+            (true, false) => Verdict::Good,
+            (true, true) => Verdict::Undecided,
+            (false, _) => Verdict::Failed,
+        };
+        let page = Page::of_report(plan.system(), verdict, &report);
         Page {
             warnings: protocol_warnings([plan.protocol()]).map(String::from).collect(),
             bounds: tables::observed(plan, statistics),
@@ -144,24 +151,26 @@ impl Page {
     /// The page of `comparison`, which ran `scenario`. It simulates each protocol again, to draw `span` of it.
     pub fn compare(comparison: &Comparison, scenario: &Scenario, span: Span) -> Result<Page> {
         let (system, analysis) = (comparison.baseline().plan.system(), &comparison.analysis);
-        let report = CompareReport::new(comparison, scenario);
-        let mut page = Page::of_report(system, Verdict::of(analysis), &report)
-            .with_bounds(&CheckReport::bounds_only(system, analysis));
+        let (report, check) = (
+            CompareReport::new(comparison, scenario).with_every_protocol(),
+            CheckReport::bounds_only(system, analysis),
+        );
+        let mut page = Page {
+            facts: report.subject().lines().map(str::to_owned).collect(),
+            ..Page::of_report(system, Verdict::of(analysis), &report).with_bounds(&check)
+        };
         for run in &comparison.runs {
             let recorder =
                 TimelineRecorder::new(&run.plan, span).keeping(MOST_JOBS_COMPARED / comparison.runs.len());
             page.timelines.push(recorder.simulate(scenario)?.0);
         }
-        if let misses @ 1.. = comparison.safe_misses() {
+        if comparison.safe_misses() > 0 {
             page.verdict = Verdict::Failed;
-            page.headline +=
-                &format!("; {} MISSED under safe protocols", counted(misses, "guaranteed deadline"));
         } else if let Some(best) = comparison.recommended() {
             page.headline += &format!("; use {}", protocol_name(best.plan.protocol()));
         }
-        page.facts.push(scenario_line(system, scenario));
         let compared = comparison.runs.iter().map(|run| run.plan.protocol());
-        page.warnings.extend(protocol_warnings(compared).map(String::from));
+        page.protocol_warnings = protocol_warnings(compared).collect();
         page.protocols = tables::protocols(comparison);
         page.first_miss =
             comparison.runs.iter().filter_map(|run| Some(run.statistics.first_miss?.deadline)).min();
@@ -215,7 +224,9 @@ impl Page {
             paragraphs: Vec::new(),
             warnings: Vec::new(),
             protocols: Vec::new(),
+            protocol_warnings: Vec::new(),
             bounds: Vec::new(),
+            reach_of_bounds: None,
             shows_worst: false,
             timelines: Vec::new(),
             chart_caption: None,
@@ -225,8 +236,8 @@ impl Page {
     }
 
     fn with_bounds(mut self, report: &CheckReport<'_>) -> Page {
-        self.facts.extend(report.conditions());
-        Page { bounds: tables::analysed(report), ..self }
+        self.facts.extend(report.verdict_conditions());
+        Page { bounds: tables::analysed(report), reach_of_bounds: report.reach_of_bounds(), ..self }
     }
 
     /// The time of the first miss, if the chart does not reach it.

@@ -39,6 +39,8 @@ impl Page {
             warnings => Serde(&self.warnings),
             facts => Serde(&self.facts),
             protocols => Serde(&self.protocols),
+            protocol_warnings => Serde(&self.protocol_warnings),
+            reach_of_bounds => self.reach_of_bounds.as_deref(),
             bounds => Serde(&self.bounds),
             shows_worst => self.shows_worst,
             chart_caption => self.chart_caption.as_deref(),

@@ -11,8 +11,9 @@ use serde::Serialize;
 use crate::compare::{Comparison, Run};
 use crate::report::CheckReport;
 use crate::report::words::{
-    affinity_cell, delay_cells, grouped, level_name, or_nothing, percent, protocol_name, time_cell,
+    affinity_cell, delay_cells, grouped, level_name, or_nothing, percent, protocol_name,
 };
+use crate::times::Times;
 
 /// One task's bounds against its deadline.
 #[derive(Clone, Debug, Serialize)]
@@ -67,7 +68,7 @@ fn bounds(
     analysis: &Analysis,
     times: impl Fn(usize, Level) -> [Option<Ticks>; 2],
 ) -> Vec<TaskBounds> {
-    let (priorities, show) = (analysis.priorities(system), |ticks| time_cell(system, Some(ticks)));
+    let priorities = analysis.priorities(system);
     let (has_jitter, blocking) = (system.has_jitter(), analysis.blocking(system));
     let has_spins = system.has_spins();
     let is_blocked = system.has_blocking();
@@ -82,19 +83,26 @@ fn bounds(
             ),
             ("spinning", has_spins.then(|| system.spin(task))),
         ];
-        columns.into_iter().filter_map(|(heading, time)| Some((heading, show(time?)))).collect()
+        columns
+            .into_iter()
+            .filter_map(|(heading, time)| Some((heading, Times::of(system).need(time?))))
+            .collect()
     };
     let row = |&task: &usize| {
         let spec = &system.tasks()[task];
+        let needs =
+            |level: Level| times(task, level).into_iter().flatten().chain([system.budget(task, level)]);
+        let shown =
+            Times::of(system).against(spec.deadline, system.criticality(task).and_below().flat_map(needs));
         let length = |ticks: Ticks| {
             let share = ticks.0 as f64 / spec.deadline.0 as f64;
-            Length { text: show(ticks), of_deadline: percent(share), width: width(share) }
+            Length { text: shown.need(ticks), of_deadline: percent(share), width: width(share) }
         };
         let level = |level: Level| {
             let [bound, worst] = times(task, level);
             LevelBound {
                 name: level_name(system, level),
-                budget: show(system.budget(task, level)),
+                budget: shown.need(system.budget(task, level)),
                 bound: bound.map(length),
                 worst: worst.map(length),
                 is_late: worst.is_some_and(|worst| worst > spec.deadline),
@@ -105,8 +113,8 @@ fn bounds(
             name: printable(&spec.name),
             affinity: affinity_cell(system, task),
             priority: priorities[task].to_string(),
-            period: show(spec.period),
-            deadline: show(spec.deadline),
+            period: shown.limit(spec.period),
+            deadline: shown.limit(spec.deadline),
             more: more(task),
             levels: system.criticality(task).and_below().map(level).collect(),
         }

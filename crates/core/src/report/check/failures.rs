@@ -8,13 +8,14 @@ use modeshift_trusted::analysis::Failure;
 use super::CheckReport;
 use crate::report::assumptions::proviso;
 use crate::report::words::{cluster_name, level_name, task_name};
+use crate::times::Times;
 
 const FAILURES_EXPLAINED: usize = 5;
 const INTERFERERS_NAMED: usize = 3;
 
 impl CheckReport<'_> {
     /// The headline. Only an exact test may say that a system is not schedulable.
-    pub(super) fn verdict(&self) -> String {
+    pub(crate) fn verdict(&self) -> String {
         match self.failures.iter().find(|failure| failure.misses) {
             Some(failure) => {
                 format!("not schedulable: {} {}", task_name(self.system, failure.task), self.fault(failure))
@@ -26,27 +27,34 @@ impl CheckReport<'_> {
         }
     }
 
+    /// What is wrong with the first task that fails, unless the headline has said it.
+    pub(crate) fn first_fault(&self) -> Option<String> {
+        let first = self.failures.first().filter(|_| self.failures.iter().all(|failure| !failure.misses))?;
+        Some(format!("Task {} {}.", task_name(self.system, first.task), self.fault(first)))
+    }
+
     fn fault(&self, failure: &Failure) -> String {
-        let (system, show) = (self.system, |ticks: Ticks| self.system.timebase().show(ticks));
+        let (system, show) = (self.system, |ticks: Ticks| Times::of(self.system).need(ticks));
         let deadline = system.tasks()[failure.task].deadline;
+        let limit = Times::of(system).limit(deadline);
         match (failure.misses, failure.response) {
             (true, Some(bound)) => {
                 format!("misses its deadline by {} in the worst case", show(bound - deadline))
             }
             (true, None) => "misses its deadline in the worst case".to_owned(),
             (false, Some(bound)) => {
-                format!("has a bound of {}, above its deadline of {}", show(bound), show(deadline))
+                format!("has a bound of {}, above its deadline of {limit}", show(bound))
             }
             (false, None) => {
                 let level = level_name(system, failure.level);
-                format!("has no bound within its deadline of {} at level {level}", show(deadline))
+                format!("has no bound within its deadline of {limit} at level {level}")
             }
         }
     }
 
     fn write_failure(&self, f: &mut fmt::Formatter<'_>, failure: &Failure) -> fmt::Result {
         let (system, task) = (self.system, failure.task);
-        let show = |ticks: Ticks| system.timebase().show(ticks);
+        let show = |ticks: Ticks| Times::of(system).need(ticks);
         write!(f, "Task {} {}", task_name(system, task), self.fault(failure))?;
         let (budget, jitter) = (system.budget(task, failure.level), system.tasks()[task].jitter);
         if budget + jitter > system.tasks()[task].deadline {

@@ -157,6 +157,16 @@ impl<'a> CheckReport<'a> {
 
     /// Sentences that say when the bounds of a schedulable system hold.
     pub(crate) fn conditions(&self) -> Vec<String> {
+        self.reach_of_bounds().into_iter().chain(self.verdict_conditions()).collect()
+    }
+
+    /// Those of them that concern the verdict too.
+    pub(crate) fn verdict_conditions(&self) -> impl Iterator<Item = String> {
+        verdict_conditions(self.system).filter(|_| self.analysis.is_schedulable_if_assumed())
+    }
+
+    /// The other, which says under which protocols they hold.
+    pub(crate) fn reach_of_bounds(&self) -> Option<String> {
         let protocols = match self.bounded_trigger() {
             Trigger::Window => {
                 "The bounds are those of `window`: each holds while no job exceeds its budget of that level."
@@ -166,12 +176,8 @@ impl<'a> CheckReport<'a> {
             }
             _ => "Under `slack` or `window`, responses can be above these bounds, up to the deadlines.",
         };
-        let protocols = (self.system.top_level() > Level::LOWEST).then(|| protocols.to_owned());
-        protocols
-            .into_iter()
-            .chain(verdict_conditions(self.system))
-            .filter(|_| self.analysis.is_schedulable_if_assumed())
-            .collect()
+        let applies = self.system.top_level() > Level::LOWEST && self.analysis.is_schedulable_if_assumed();
+        applies.then(|| protocols.to_owned())
     }
 
     fn with_window_limits(mut self) -> CheckReport<'a> {

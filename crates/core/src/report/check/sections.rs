@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::CheckReport;
 use crate::report::table::Table;
 use crate::report::words::{affinity_cell, affinity_heading, lock_name, or_nothing, task_name};
+use crate::times::Times;
 
 /// A section that holds another task up.
 #[derive(Clone, Copy)]
@@ -82,7 +83,7 @@ impl CheckReport<'_> {
     }
 
     pub(super) fn write_sections(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (system, show) = (self.system, |ticks: Ticks| self.system.timebase().show(ticks));
+        let (system, show) = (self.system, |ticks: Ticks| Times::of(self.system).need(ticks));
         let has_spins = system.has_spins();
         let first = ["task".to_owned()].into_iter().chain(affinity_heading(system));
         let causes = ["blocking", "by the section of", "spinning", "mostly behind"];

@@ -9,8 +9,9 @@ use super::CheckReport;
 use crate::report::assumptions;
 use crate::report::table::Table;
 use crate::report::words::{
-    NOTHING, affinity_cell, affinity_heading, counted, level_name, or_nothing, time_cell, title,
+    NOTHING, affinity_cell, affinity_heading, counted, level_name, need_cell, or_nothing, title,
 };
+use crate::times::Times;
 
 impl CheckReport<'_> {
     fn per_level(&self, heading: &'static str) -> impl Iterator<Item = String> {
@@ -31,25 +32,28 @@ impl CheckReport<'_> {
         let priorities = analysis.priorities(system);
         for &task in analysis.order() {
             let (spec, own) = (&system.tasks()[task], system.criticality(task));
+            let needs =
+                own.and_below().flat_map(|level| [self.bound(task, level), Some(system.budget(task, level))]);
+            let times = Times::of(system).against(spec.deadline, needs.flatten());
             let failed = |level: Level| self.failure_of(task).filter(|failure| failure.level == level);
             let bound = |level: Level| match (self.bound(task, level), failed(level)) {
                 (None, Some(failure)) => {
-                    let figure = failure.response.map(|bound| format!(" {}", system.timebase().show(bound)));
+                    let figure = failure.response.map(|bound| format!(" {}", times.need(bound)));
                     if failure.misses { "MISSES" } else { "FAILS" }.to_owned() + &figure.unwrap_or_default()
                 }
                 (None, _) if level <= own => "?".to_owned(),
-                (bound, _) => time_cell(system, bound),
+                (bound, _) => need_cell(times, bound),
             };
-            let budget = |level: Level| time_cell(system, (level <= own).then(|| system.budget(task, level)));
+            let budget = |level: Level| need_cell(times, (level <= own).then(|| system.budget(task, level)));
             let levels = system.top_level().and_below();
-            let [period, deadline] = [spec.period, spec.deadline].map(|time| system.timebase().show(time));
+            let [period, deadline] = [spec.period, spec.deadline].map(|time| times.limit(time));
             table.row(
                 [spec.name.clone(), system.level_name(own)]
                     .into_iter()
                     .chain(affinity_cell(system, task))
                     .chain([priorities[task].to_string(), period])
-                    .chain(has_jitter.then(|| system.timebase().show(spec.jitter)))
-                    .chain(has_blocking.then(|| system.timebase().show(spec.blocking)))
+                    .chain(has_jitter.then(|| times.need(spec.jitter)))
+                    .chain(has_blocking.then(|| times.need(spec.blocking)))
                     .chain(levels.clone().map(budget))
                     .chain(levels.map(bound))
                     .chain([deadline]),
@@ -104,7 +108,7 @@ impl CheckReport<'_> {
         let mut table = Table::new(1, ["task".to_owned()].into_iter().chain(headings));
         for &task in self.analysis.order() {
             let cell = |(_, bounds): &(_, Vec<Option<RemJobBound>>)| match bounds[task]? {
-                RemJobBound::Within(ticks) => Some(self.system.timebase().show(ticks)),
+                RemJobBound::Within(ticks) => Some(Times::of(self.system).need(ticks)),
                 RemJobBound::Unbounded => Some("unbounded".to_owned()),
             };
             if let Some(cells) = self.rem_job_bounds.iter().map(cell).collect::<Option<Vec<String>>>() {
@@ -127,26 +131,24 @@ impl CheckReport<'_> {
             let mut cells = vec![system.tasks()[task].name.clone()];
             if let Some(window) = self.window_limits() {
                 let show = |limit: &Option<Ticks>| {
-                    limit.map_or("no limit".to_owned(), |limit| system.timebase().show(limit))
+                    limit.map_or("no limit".to_owned(), |limit| Times::of(system).limit(limit))
                 };
                 cells.extend((0..lower).map(|index| or_nothing(window.limits(task).get(index).map(show))));
             }
             if let Some(slack) = &self.slack {
                 cells.extend(system.top_level().and_below().skip(1).map(|level| match level {
                     level if level > system.criticality(task) => NOTHING.to_owned(),
-                    level => system.timebase().show(slack.budget(task, level)),
+                    level => Times::of(system).limit(slack.budget(task, level)),
                 }));
             }
             table.row(cells);
         }
         write!(f, "\n{table}")
     }
-}
 
-impl fmt::Display for CheckReport<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// What was analysed, and under which assumptions.
+    pub(crate) fn write_subject(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (system, analysis) = (self.system, self.analysis);
-        writeln!(f, "{}{}", title(system), self.verdict())?;
         let clusters = match system.clusters().len() as u64 {
             _ if system.is_global() => String::new(),
             count => format!(" in {}", counted(count, "cluster")),
@@ -161,10 +163,15 @@ impl fmt::Display for CheckReport<'_> {
             analysis.order_source(),
             if analysis.is_best_attempt() { " (the best attempt)" } else { "" }
         )?;
-        assumptions::write(f, analysis.assumptions(), self.passes_if_assumed())?;
+        assumptions::write(f, analysis.assumptions(), self.passes_if_assumed())
+    }
+
+    /// The bounds, with those of the verdict's `conditions` that have not been said.
+    pub(crate) fn write_findings(&self, f: &mut fmt::Formatter<'_>, conditions: &[String]) -> fmt::Result {
+        let (system, analysis) = (self.system, self.analysis);
         writeln!(f, "\n{}", self.bounds_table())?;
         self.write_modes(f)?;
-        self.conditions().iter().try_for_each(|condition| writeln!(f, "{condition}"))?;
+        conditions.iter().try_for_each(|condition| writeln!(f, "{condition}"))?;
         if analysis.was_cut_short() {
             writeln!(
                 f,
@@ -190,5 +197,13 @@ impl fmt::Display for CheckReport<'_> {
             )?;
         }
         self.placement_line().iter().try_for_each(|line| writeln!(f, "{line}"))
+    }
+}
+
+impl fmt::Display for CheckReport<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}{}", title(self.system), self.verdict())?;
+        self.write_subject(f)?;
+        self.write_findings(f, &self.conditions())
     }
 }

@@ -1,6 +1,7 @@
-//! What `compare` shows: the analysis, a row for each protocol, and a recommendation.
+//! What `compare` shows: the verdict, a recommendation, and a row for each protocol.
 
 mod advice;
+mod details;
 mod text;
 
 use modeshift_trusted::model::System;
@@ -16,18 +17,34 @@ use crate::compare::{Comparison, Run};
 pub struct CompareReport<'a> {
     scenario: &'a Scenario,
     comparison: &'a Comparison,
-    has_details: bool,
+    depth: Depth,
+}
+
+/// How much the text holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Depth {
+    /// The answer, and a few protocols.
+    Summary,
+    /// Also the bounds, and every protocol.
+    Protocols,
+    /// Also each protocol's own tables.
+    Tasks,
 }
 
 impl<'a> CompareReport<'a> {
     /// The report of `comparison`, which ran `scenario`.
     pub fn new(comparison: &'a Comparison, scenario: &'a Scenario) -> CompareReport<'a> {
-        CompareReport { scenario, comparison, has_details: false }
+        CompareReport { scenario, comparison, depth: Depth::Summary }
     }
 
-    /// Whether the text also has each protocol's tables by level and by task. The JSON always has.
+    /// Whether the text also has the bounds, every protocol, and each one's tables by level and by task. The JSON always has.
     pub fn with_details(self, has_details: bool) -> CompareReport<'a> {
-        CompareReport { has_details, ..self }
+        CompareReport { depth: if has_details { Depth::Tasks } else { Depth::Summary }, ..self }
+    }
+
+    /// With the bounds and every protocol, but without their own tables.
+    pub(crate) fn with_every_protocol(self) -> CompareReport<'a> {
+        CompareReport { depth: Depth::Protocols, ..self }
     }
 
     fn system(&self) -> &'a System {

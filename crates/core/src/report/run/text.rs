@@ -2,25 +2,31 @@
 
 use std::fmt;
 
-use modeshift_kernel::{Level, Ticks};
+use modeshift_kernel::Level;
 use modeshift_trusted::simulate::{JobRecord, Outcome};
 
 use super::RunReport;
 use crate::report::assumptions;
 use crate::report::table::Table;
 use crate::report::words::{
-    affinity_cell, affinity_heading, counted, delay_cells, grouped, instant, or_nothing, percent,
-    protocol_line, rough_cell, scenario_line, task_name, time_cell, title,
+    affinity_cell, affinity_heading, attempt_line, counted, delay_cells, grouped, instant, need_cell,
+    or_nothing, percent, protocol_line, scenario_line, task_name, title,
 };
+use crate::times::Times;
 
 impl RunReport<'_> {
     fn write_verdict(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (system, jobs) = (self.plan.system(), self.statistics.jobs());
         let released = counted(jobs.released(), "job");
         let Some(miss) = self.statistics.first_miss else {
-            return writeln!(f, "{}no guaranteed deadline missed by {released}", title(system));
+            return writeln!(f, "{}no guaranteed deadline missed in a run of {released}", title(system));
         };
-        writeln!(f, "{}{} MISSED by {released}", title(system), counted(jobs.misses, "guaranteed deadline"))?;
+        writeln!(
+            f,
+            "{}{} MISSED in a run of {released}",
+            title(system),
+            counted(jobs.misses, "guaranteed deadline")
+        )?;
         let end = match miss.finish() {
             Some(finish) => format!("completed at {}", instant(system, finish)),
             None => "did not complete".to_owned(),
@@ -114,19 +120,14 @@ impl RunReport<'_> {
             let mut cells = vec![spec.name.clone(), system.level_name(system.criticality(task))];
             cells.extend(affinity_cell(system, task));
             cells.extend([statistics.jobs().released(), statistics.jobs().lost()].map(grouped));
-            for mode in modes.clone() {
-                let (worst, bound) = (statistics.worst_response(mode), self.plan.response_bound(task, mode));
-                // Rounding must not make a response look longer than a bound that it keeps.
-                let is_close =
-                    worst.zip(bound).is_some_and(|(worst, bound)| worst.0.abs_diff(bound.0) <= bound.0 / 100);
-                let rough = rough_cell(system, worst.map(|Ticks(ticks)| ticks as f64));
-                cells.extend([
-                    if is_close { time_cell(system, worst) } else { rough },
-                    time_cell(system, bound),
-                ]);
-            }
+            let responses = modes
+                .clone()
+                .flat_map(|mode| [statistics.worst_response(mode), self.plan.response_bound(task, mode)]);
+            let times = Times::of(system).against(spec.deadline, responses.clone().flatten());
+            cells.extend(responses.map(|time| need_cell(times, time)));
+            cells.push(times.limit(spec.deadline));
             let spins = [statistics.worst_spin(), system.spin(task)].into_iter().filter(|_| has_spins);
-            cells.extend([spec.deadline].into_iter().chain(spins).map(|time| system.timebase().show(time)));
+            cells.extend(spins.map(|time| times.need(time)));
             table.row(cells);
         }
         table
@@ -181,6 +182,7 @@ impl fmt::Display for RunReport<'_> {
         if !self.plan.analysis().is_schedulable_if_assumed() {
             writeln!(f, "The system is not shown schedulable, so other jobs than these may miss.")?;
         }
+        attempt_line(self.plan.analysis()).iter().try_for_each(|line| writeln!(f, "{line}"))?;
         writeln!(f, "{}", protocol_line(self.plan.protocol()))?;
         writeln!(f, "{}", scenario_line(self.plan.system(), self.scenario))?;
         assumptions::write(f, &self.plan.analysis().assumptions_of_schedules(self.plan.system()), false)?;

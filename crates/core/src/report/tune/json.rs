@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::{TuneReport, level_of};
 use crate::placement::Placement;
 use crate::report::assumptions;
-use crate::tuning::{Change, Parameter};
+use crate::tuning::{Change, LevelGrowth, Parameter, Promotion};
 
 #[derive(Serialize)]
 struct Json<'a, Assumptions> {
@@ -19,14 +19,16 @@ struct Json<'a, Assumptions> {
     keeps_priorities: bool,
     fewest_processors: Option<usize>,
     fewest_need_new_priorities: bool,
-    budget_growth: Vec<ChangeJson<'a>>,
-    section_growth: Vec<SharingChangeJson<'a>>,
-    level_growth: Vec<GrowthJson>,
-    promotions: Vec<PromotionJson<'a>>,
+    #[serde(flatten)]
+    under_any_priorities: MarginsJson<'a>,
+    margins: MarginsJson<'a>,
     repairs: Vec<ChangeJson<'a>>,
     sharing_repairs: Vec<SharingChangeJson<'a>>,
     cluster_repairs: Vec<ChangeJson<'a>>,
     cluster_sharing_repairs: Vec<SharingChangeJson<'a>>,
+    failing_alone: Vec<&'a str>,
+    joint_repair: Vec<ChangeJson<'a>>,
+    joint_sharing_repair: Vec<SharingChangeJson<'a>>,
     affinities: Vec<Vec<usize>>,
     fewest_by_placement: Vec<FewestJson>,
     interrupted: bool,
@@ -118,6 +120,38 @@ struct PromotionJson<'a> {
     needs_new_priorities: bool,
 }
 
+#[derive(Serialize)]
+struct MarginsJson<'a> {
+    budget_growth: Vec<ChangeJson<'a>>,
+    section_growth: Vec<SharingChangeJson<'a>>,
+    level_growth: Vec<GrowthJson>,
+    promotions: Vec<PromotionJson<'a>>,
+}
+
+fn margins<'a>(
+    tasks: &'a [TaskSpec],
+    [budgets, sections]: [&[Change]; 2],
+    levels: &[LevelGrowth],
+    promotions: &[Promotion],
+) -> MarginsJson<'a> {
+    let growth = |growth: &LevelGrowth| GrowthJson {
+        level: growth.level.number(),
+        factor: growth.thousandths as f64 / 1000.0,
+        needs_new_priorities: growth.needs_new_priorities,
+    };
+    let promotion = |promotion: &Promotion| PromotionJson {
+        task: &tasks[promotion.task].name,
+        level: promotion.level.number(),
+        needs_new_priorities: promotion.needs_new_priorities,
+    };
+    MarginsJson {
+        budget_growth: changes(tasks, budgets),
+        section_growth: sharing_changes(tasks, sections),
+        level_growth: levels.iter().map(growth).collect(),
+        promotions: promotions.iter().map(promotion).collect(),
+    }
+}
+
 impl Serialize for TuneReport<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (tuning, tasks) = (self.tuning, self.system.tasks());
@@ -126,8 +160,7 @@ impl Serialize for TuneReport<'_> {
             cluster_size: placement.cluster_size(),
             processors,
         };
-        let growth = tuning.level_growth.iter();
-        let promotions = tuning.promotions.iter();
+        let saved = &tuning.margins;
         Json {
             schedulable: tuning.passes(),
             schedulable_if_assumed: tuning.analysis.is_schedulable_if_assumed(),
@@ -137,26 +170,25 @@ impl Serialize for TuneReport<'_> {
             keeps_priorities: tuning.keeps_priorities,
             fewest_processors: tuning.fewest_processors,
             fewest_need_new_priorities: tuning.fewest_need_new_priorities,
-            budget_growth: changes(tasks, &tuning.budget_growth),
-            section_growth: sharing_changes(tasks, &tuning.section_growth),
-            level_growth: growth
-                .map(|growth| GrowthJson {
-                    level: growth.level.number(),
-                    factor: growth.thousandths as f64 / 1000.0,
-                    needs_new_priorities: growth.needs_new_priorities,
-                })
-                .collect(),
-            promotions: promotions
-                .map(|promotion| PromotionJson {
-                    task: &tasks[promotion.task].name,
-                    level: promotion.level.number(),
-                    needs_new_priorities: promotion.needs_new_priorities,
-                })
-                .collect(),
+            under_any_priorities: margins(
+                tasks,
+                [&tuning.budget_growth, &tuning.section_growth],
+                &tuning.level_growth,
+                &tuning.promotions,
+            ),
+            margins: margins(
+                tasks,
+                [&saved.budget_growth, &saved.section_growth],
+                &saved.level_growth,
+                &saved.promotions,
+            ),
             repairs: changes(tasks, &tuning.repairs),
             sharing_repairs: sharing_changes(tasks, &tuning.repairs),
             cluster_repairs: changes(tasks, &tuning.cluster_repairs),
             cluster_sharing_repairs: sharing_changes(tasks, &tuning.cluster_repairs),
+            failing_alone: tuning.failing_alone.iter().map(|&task| tasks[task].name.as_str()).collect(),
+            joint_repair: changes(tasks, &tuning.joint_repair),
+            joint_sharing_repair: sharing_changes(tasks, &tuning.joint_repair),
             affinities: (0..tasks.len()).map(|task| self.system.affinity(task).iter().collect()).collect(),
             fewest_by_placement: tuning.fewest_by_placement.iter().map(fewest).collect(),
             interrupted: tuning.was_interrupted,

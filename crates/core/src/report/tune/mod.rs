@@ -1,20 +1,20 @@
 //! What `tune` shows.
 
 mod json;
+mod margins;
+mod repairs;
 
 use std::fmt;
 
-use modeshift_kernel::{Level, Ticks};
+use modeshift_kernel::Level;
 use modeshift_trusted::analysis::OrderSource;
 use modeshift_trusted::model::System;
 
 use super::assumptions;
 use super::table::Table;
-use super::words::{counted, level_name, members_cell, on_cluster, percent, task_name, title};
+use super::words::{counted, members_cell, percent, title};
 use crate::placement::Placement;
 use crate::tuning::{Change, Parameter, Tuning};
-
-const REPAIRS_SHOWN: usize = 12;
 
 /// A tuning, ready to be shown.
 #[derive(Clone, Copy, Debug)]
@@ -25,10 +25,6 @@ pub struct TuneReport<'a> {
 
 fn signed_percent(Change { from, to, .. }: &Change) -> String {
     format!("{}{}", if to < from { "-" } else { "+" }, percent(to.0.abs_diff(from.0) as f64 / from.0 as f64))
-}
-
-fn mark(needs_new_priorities: bool) -> &'static str {
-    if needs_new_priorities { " *" } else { "" }
 }
 
 fn level_of(change: &Change) -> Option<Level> {
@@ -67,115 +63,37 @@ impl<'a> TuneReport<'a> {
 
     fn changes_table(&self, changes: &[Change], heading: &str) -> Table {
         let mut table = Table::new(2, ["task", "value", "now", heading, "change"]);
-        let show = |ticks: Ticks| self.system.timebase().show(ticks);
         for change in changes {
             let name = self.system.tasks()[change.task].name.clone();
             table.row([
                 name,
-                self.subject(change) + mark(change.needs_new_priorities),
-                show(change.from),
-                show(change.to),
+                self.subject(change),
+                change.shown_from(),
+                change.shown_to().to_string(),
                 signed_percent(change),
             ]);
         }
         table
     }
 
-    fn write_room(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write_processors(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (tuning, system) = (self.tuning, self.system);
-        if !tuning.budget_growth.is_empty() {
-            let table = self.changes_table(&tuning.budget_growth, "at most");
-            writeln!(f, "\nAny one budget can grow this far:\n{table}")?;
+        if tuning.failing_alone.is_empty() {
+            self.write_fewest(f)?;
+        } else {
+            writeln!(f, "So no number of processors passes, and no placement.")?;
         }
-        for growth in &tuning.level_growth {
-            let (level, whole, rest) =
-                (level_name(system, growth.level), growth.thousandths / 1000, growth.thousandths % 1000);
-            writeln!(
-                f,
-                "All budgets of level {level} together can grow by a factor of {whole}.{rest:03}{}.",
-                mark(growth.needs_new_priorities)
-            )?;
-        }
-        if !tuning.section_growth.is_empty() {
-            let table = self.changes_table(&tuning.section_growth, "at most");
-            write!(f, "\nAny one section can grow this far, within its task's budget:\n{table}")?;
-        }
-        if system.top_level() == Level::LOWEST || (tuning.promotions.is_empty() && tuning.was_interrupted) {
+        if system.is_global() {
             return Ok(());
         }
-        if tuning.promotions.is_empty() {
-            return writeln!(f, "\nNo task can stay enabled in a higher mode.");
+        let mut table = Table::new(2, ["CPUs", "tasks"]);
+        for (index, cluster) in system.clusters().iter().enumerate() {
+            table.row([cluster.processors.to_string(), members_cell(system, index)]);
         }
-        writeln!(f, "\nThese tasks can all stay enabled in higher modes, if their `criticality` is raised:")?;
-        tuning.promotions.iter().try_for_each(|promotion| {
-            let (task, level) = (task_name(system, promotion.task), level_name(system, promotion.level));
-            writeln!(f, "  {task} to {level}{}", mark(promotion.needs_new_priorities))
-        })
+        write!(f, "\nWhat follows holds for these affinities:\n{table}")
     }
 
-    fn has_marks(&self) -> bool {
-        let Tuning {
-            budget_growth,
-            section_growth,
-            level_growth,
-            promotions,
-            repairs,
-            cluster_repairs,
-            fewest_need_new_priorities,
-            ..
-        } = self.tuning;
-        *fewest_need_new_priorities
-            || budget_growth
-                .iter()
-                .chain(repairs.iter().take(REPAIRS_SHOWN))
-                .chain(cluster_repairs)
-                .chain(section_growth)
-                .any(|change| change.needs_new_priorities)
-            || level_growth.iter().any(|growth| growth.needs_new_priorities)
-            || promotions.iter().any(|promotion| promotion.needs_new_priorities)
-    }
-
-    fn write_repairs(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let clusters = self.tuning.analysis.clusters().iter().enumerate();
-        let failing: Vec<usize> =
-            clusters.filter(|(_, cluster)| !cluster.is_schedulable()).map(|(at, _)| at).collect();
-        if let [_] = failing[..] {
-            return self.write_choice(f, &self.tuning.repairs, "it");
-        }
-        let count = counted(failing.len() as u64, "cluster");
-        if self.tuning.repairs.is_empty() && self.tuning.was_interrupted {
-            writeln!(f, "\n{count} fail.")?;
-        } else if self.tuning.repairs.is_empty() {
-            writeln!(f, "\n{count} fail, and each needs a change of its own.")?;
-        } else {
-            self.write_choice(f, &self.tuning.repairs, "it")?;
-            writeln!(f, "\nOr each of the {count} that fail gets a change of its own.")?;
-        }
-        failing.into_iter().try_for_each(|cluster| {
-            let mut own = self.tuning.cluster_repairs.clone();
-            own.retain(|change| self.system.cluster_of(change.task) == cluster);
-            self.write_choice(f, &own, &format!("the tasks{}", on_cluster(self.system, cluster)))
-        })
-    }
-
-    fn write_choice(&self, f: &mut fmt::Formatter<'_>, repairs: &[Change], subject: &str) -> fmt::Result {
-        if repairs.is_empty() && self.tuning.was_interrupted {
-            return writeln!(f, "\nNo change was found yet that makes {subject} pass.");
-        }
-        if repairs.is_empty() {
-            let has = [(self.system.has_jitter(), "jitter, "), (self.system.has_sections(), "section, ")];
-            let more: String = has.into_iter().filter_map(|(has, value)| has.then_some(value)).collect();
-            return writeln!(f, "\nNo change of one budget, {more}deadline or period makes {subject} pass.");
-        }
-        let shown = &repairs[..repairs.len().min(REPAIRS_SHOWN)];
-        write!(f, "\nAny one of these changes makes {subject} pass:\n{}", self.changes_table(shown, "new"))?;
-        match (repairs.len() - shown.len()) as u64 {
-            0 => Ok(()),
-            more => writeln!(f, "`--json` lists {} more.", counted(more, "larger change")),
-        }
-    }
-
-    fn write_processors(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write_fewest(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (tuning, system) = (self.tuning, self.system);
         let how = match tuning.placement {
             Placement::Given if system.is_global() => String::new(),
@@ -186,7 +104,7 @@ impl<'a> TuneReport<'a> {
             Some(fewest) => writeln!(
                 f,
                 "The fewest processors that pass{how}: {fewest}{}.",
-                mark(tuning.fewest_need_new_priorities)
+                if tuning.fewest_need_new_priorities { ", under other priorities" } else { "" }
             )?,
             None if tuning.fewest_by_placement.iter().all(|(kind, _)| *kind != tuning.placement) => {}
             None => writeln!(f, "No number of processors passes{how}.")?,
@@ -200,14 +118,7 @@ impl<'a> TuneReport<'a> {
         if !others.is_empty() {
             writeln!(f, "Placed otherwise: {}.", others.join(", "))?;
         }
-        if system.is_global() {
-            return Ok(());
-        }
-        let mut table = Table::new(2, ["CPUs", "tasks"]);
-        for (index, cluster) in system.clusters().iter().enumerate() {
-            table.row([cluster.processors.to_string(), members_cell(system, index)]);
-        }
-        write!(f, "\nWhat follows holds for these affinities:\n{table}")
+        Ok(())
     }
 }
 
@@ -224,17 +135,12 @@ impl fmt::Display for TuneReport<'_> {
             counted(system.processors() as u64, "processor")
         )?;
         assumptions::write(f, assumed, passes)?;
+        self.write_failing_alone(f)?;
         self.write_processors(f)?;
-        if tuning.keeps_priorities && tuning.analysis.order_source() != OrderSource::Given {
+        if !passes && tuning.keeps_priorities && tuning.analysis.order_source() != OrderSource::Given {
             writeln!(f, "What follows holds under the priorities that `--write` saves.")?;
         }
-        if passes { self.write_room(f) } else { self.write_repairs(f) }?;
-        if self.has_marks() {
-            writeln!(
-                f,
-                "\n* Only with other priorities than those that `--write` saves; `--priorities best` finds them."
-            )?;
-        }
+        if passes { self.write_margins(f) } else { self.write_repairs(f) }?;
         if tuning.was_interrupted {
             writeln!(f, "\nInterrupted: what is shown holds, but answers are missing.")?;
         }

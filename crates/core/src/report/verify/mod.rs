@@ -14,9 +14,10 @@ use super::assumptions;
 use super::story::story;
 use super::table::Table;
 use super::words::{
-    NOTHING, affinity_cell, affinity_heading, counted, grouped, instant, level_name, members_cell,
-    protocol_line, task_name, time_cell, title, verdict_conditions,
+    NOTHING, affinity_cell, affinity_heading, attempt_line, counted, grouped, instant, level_name,
+    members_cell, need_cell, protocol_line, task_name, title, verdict_conditions,
 };
+use crate::times::Times;
 
 /// A verification, ready to be shown.
 #[derive(Clone, Debug)]
@@ -128,12 +129,15 @@ impl<'a> VerifyReport<'a> {
                 [exact.responses.get(mode.index()).copied().flatten(), self.plan.response_bound(task, mode)]
             };
             let delays = [exact.rem_job_delay, delay_bounds[task]].into_iter().filter(|_| has_delays);
-            let times = modes.clone().flat_map(pair).chain([Some(spec.deadline)]).chain(delays);
+            let responses = modes.clone().flat_map(pair);
+            let times = Times::of(system).against(spec.deadline, responses.clone().flatten());
             table.row(
                 [spec.name.clone()]
                     .into_iter()
                     .chain(affinity_cell(system, task))
-                    .chain(times.map(|time| time_cell(system, time))),
+                    .chain(responses.map(|time| need_cell(times, time)))
+                    .chain([times.limit(spec.deadline)])
+                    .chain(delays.map(|time| need_cell(times, time))),
             );
         }
         table
@@ -173,6 +177,7 @@ impl fmt::Display for VerifyReport<'_> {
             self.headline(),
             protocol_line(self.plan.protocol())
         )?;
+        attempt_line(self.plan.analysis()).iter().try_for_each(|line| writeln!(f, "{line}"))?;
         match verdict {
             _ if progress.scenarios > 0 => writeln!(f, "Tried {}.", counted(progress.scenarios, "scenario"))?,
             Verdict::Unknown(Limit::TooLarge) => {}

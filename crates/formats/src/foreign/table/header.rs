@@ -4,7 +4,7 @@ use modeshift_trusted::diagnostic::Diagnostic;
 
 use super::heading::Heading;
 use super::role::Role;
-use crate::options::Columns;
+use crate::options::{Columns, LoadOptions};
 use crate::sheet::grid::{Grid, Row};
 use crate::text::names::listed;
 
@@ -24,8 +24,12 @@ fn gives_period(heading: &Heading) -> bool {
     heading.role.is_some_and(Role::is_period)
 }
 
-fn is_complete(headings: &[Heading]) -> bool {
+fn has_budgets(headings: &[Heading]) -> bool {
     headings.iter().any(gives_period) && headings.iter().any(Heading::may_give_budgets)
+}
+
+fn has_names(headings: &[Heading]) -> bool {
+    headings.iter().any(gives_period) && headings.iter().any(|heading| heading.role == Some(Role::Name))
 }
 
 /// `P` is the priority beside a period, and else the period.
@@ -48,7 +52,12 @@ fn headings_of(row: Row<'_>) -> Vec<Heading> {
 }
 
 impl<'g> Header<'g> {
-    pub(super) fn find(grid: &'g Grid) -> Option<Header<'g>> {
+    pub(super) fn find(grid: &'g Grid, options: &LoadOptions) -> Option<Header<'g>> {
+        let without_budgets = || options.will_be_calibrated.then(|| Header::that(grid, has_names))?;
+        Header::that(grid, has_budgets).or_else(without_budgets)
+    }
+
+    fn that(grid: &'g Grid, is_complete: fn(&[Heading]) -> bool) -> Option<Header<'g>> {
         let rows: Vec<Row<'g>> = grid.opening().filter(|row| !row.is_comment && !grid.is_spaced()).collect();
         let pairs = rows
             .array_windows()
@@ -104,12 +113,12 @@ fn stacked([upper, lower]: [Row<'_>; 2]) -> Vec<Heading> {
 }
 
 /// How much the grid looks like a task table.
-pub(super) fn fit(grid: &Grid, columns: Option<&Columns>) -> usize {
-    match columns {
+pub(super) fn fit(grid: &Grid, options: &LoadOptions) -> usize {
+    match &options.columns {
         Some(Columns(given)) => {
             grid.opening().map(Row::numbers).filter(|n| (2..=given.len()).contains(n)).sum()
         }
-        None => Header::find(grid).map_or(0, |Header { rows: [upper, lower], .. }| {
+        None => Header::find(grid, options).map_or(0, |Header { rows: [upper, lower], .. }| {
             grid.fit_under(if upper.len() > lower.len() { upper } else { lower })
         }),
     }
@@ -126,8 +135,10 @@ pub(super) fn lacks_column(headings: &[Heading]) -> Diagnostic {
     let (what, example) =
         if headings.iter().any(gives_period) { ("budget", "WCET") } else { ("period", "Period") };
     let found = listed(&headings.iter().map(|heading| &heading.text).collect::<Vec<_>>());
+    let otherwise =
+        if example == "WCET" { "; `modeshift calibrate` makes budgets from measurements" } else { "" };
     Diagnostic::new(format!("the header has no column for the {what}: it has {found}"))
-        .with_help(format!("name one like `{example}` or `{example} (ms)`, or {COLUMNS_HELP}"))
+        .with_help(format!("name one like `{example}` or `{example} (ms)`, or {COLUMNS_HELP}{otherwise}"))
 }
 
 pub(super) fn no_header(grid: &Grid, file: &str) -> Diagnostic {

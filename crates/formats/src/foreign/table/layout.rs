@@ -81,12 +81,15 @@ impl<'g> Layout<'g> {
         self.column(role).into_iter().flat_map(|column| filled(rows, column))
     }
 
-    /// Whether the row has a number where a period belongs, and where a budget does.
+    /// Whether the row has a number where a period belongs, and where a budget does, if one does.
     pub(super) fn has_times(&self, row: Row<'_>) -> [bool; 2] {
         let is_time = |column: usize| {
             is_number(&notes::bare_time(row.cell(column), self.headings[column].role.and_then(Role::side)))
         };
-        [self.columns(Role::is_period).any(is_time), self.budgets.iter().copied().any(is_time)]
+        [
+            self.columns(Role::is_period).any(is_time),
+            self.budgets.is_empty() || self.budgets.iter().copied().any(is_time),
+        ]
     }
 
     /// Some columns show by their cells what they are.
@@ -194,11 +197,11 @@ impl<'g> Layout<'g> {
         Ok(())
     }
 
-    pub(super) fn check(&self, is_given: bool) -> Result<()> {
+    pub(super) fn check(&self, is_given: bool, needs_budgets: bool) -> Result<()> {
         let refuse = |message: String| {
             Err(Diagnostic::new(message).with_help(format!("rename it, or {COLUMNS_HELP}")))
         };
-        if self.columns(Role::is_period).next().is_none() || self.budgets.is_empty() {
+        if self.columns(Role::is_period).next().is_none() || (needs_budgets && self.budgets.is_empty()) {
             let given =
                 || Diagnostic::new("`--columns` must name a period and a budget").with_help(COLUMNS_HELP);
             return Err(if is_given { given() } else { lacks_column(&self.headings) });

@@ -18,10 +18,10 @@ pub(in crate::foreign) const MOST_CELLS: usize = 1_000_000;
 const MOST_MEBIBYTES: usize = 4;
 
 pub(in crate::foreign) fn read(file: &str, bytes: &[u8], options: &LoadOptions) -> Result<Import> {
-    let (mut import, columns) = (Import::default(), options.columns.as_ref());
+    let mut import = Import::default();
     // Text without a full header is still split as well as can be, so that the error can say what it lacks.
     // Two known headings over numbers count for more than a full header that no row fits.
-    let fit = |grid: &Grid| match header::fit(grid, columns) {
+    let fit = |grid: &Grid| match header::fit(grid, options) {
         0 if grid.separator.is_some() => match header::partial_fit(grid) {
             Some((2.., _)) if grid.opening().any(|row| row.numbers() > 0) => 3,
             partial => usize::from(partial.is_some()),
@@ -52,7 +52,7 @@ fn add_tasks(
         None => Opening::from_header(
             grid,
             file,
-            Header::find(grid).ok_or_else(|| header::no_header(grid, file))?,
+            Header::find(grid, options).ok_or_else(|| header::no_header(grid, file))?,
         )?,
     };
     opening.note_unread_units(options.unit, import);
@@ -68,7 +68,10 @@ fn add_tasks(
     layout.judge_by_cells(&likely);
     let levels = NamedLevels::find(&mut layout, &likely);
     layout.adopt_only_budget();
-    layout.settle_roles().and_then(|()| layout.check(is_given)).map_err(in_header)?;
+    layout
+        .settle_roles()
+        .and_then(|()| layout.check(is_given, !options.will_be_calibrated))
+        .map_err(in_header)?;
     let rows = if is_list { body } else { rows::task_rows(grid, &layout, &body, import) };
     let times = Times::new(grid, &layout, &rows, options, import).map_err(in_header)?;
     if !is_given {

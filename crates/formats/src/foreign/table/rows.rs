@@ -145,7 +145,7 @@ fn total(layout: &Layout<'_>, row: Row<'_>, above: [&[Row<'_>]; 2], is_last: boo
             || [TOTALS, SUMMARIES, LABEL_WORDS].iter().any(|list| has(list, word))
     });
     let is_summary = is_among(TOTALS) || is_among(SUMMARIES);
-    let sums_budgets = || sums(layout.budgets[0]);
+    let sums_budgets = || layout.budgets.first().copied().is_some_and(sums);
     let is_harmless = match (lacks_period, lacks_budget) {
         (true, true) if row.len() == 1 => {
             (is_summary && is_plain) || is_among("tasks note notes") || label.ends_with(':')
@@ -170,7 +170,9 @@ fn total(layout: &Layout<'_>, row: Row<'_>, above: [&[Row<'_>]; 2], is_last: boo
 pub(super) fn check_shape(grid: &Grid, layout: &Layout<'_>, row: Row<'_>) -> Result<()> {
     let columns = layout.headings.len();
     row.check_width(columns)?;
-    if grid.is_spaced() && !(row.len()..columns).all(|column| layout.budgets[1..].contains(&column)) {
+    if grid.is_spaced()
+        && !(row.len()..columns).all(|column| layout.budgets.iter().skip(1).any(|&later| later == column))
+    {
         return Err(Diagnostic::new(format!(
             "the row has {} cells, and the table has {columns} columns",
             row.len()

@@ -108,7 +108,10 @@ impl<'t> Tasks<'t> {
 
     fn task(&mut self, row: Row<'_>, name: &str, import: &Import) -> Result<(ImportedTask, Vec<Caveat>)> {
         let (times, period) = (self.times, self.times.period(row)?);
-        let budgets = self.levels.spread(times.budgets(row, period, !import.grading.names.is_empty())?);
+        let is_left_out = self.options.will_be_calibrated
+            && self.layout.budgets.iter().all(|&column| notes::is_blank(row.cell(column)));
+        let budgets = (!is_left_out).then(|| times.budgets(row, period, !import.grading.names.is_empty()));
+        let budgets = budgets.transpose()?.map(|budgets| self.levels.spread(budgets));
         let draft = TaskDraft {
             jitter: times.of(row, Role::Jitter)?,
             blocking: times.of(row, Role::Blocking)?,
@@ -116,7 +119,7 @@ impl<'t> Tasks<'t> {
             offset: times.of(row, Role::Offset)?,
             overhead: times.of(row, Role::Overhead)?,
             importance: self.integer(row, Role::Importance)?,
-            ..TaskDraft::new(period, budgets)
+            ..TaskDraft::measured_later(period, budgets)
         };
         let ((band, rank, policy), (holds, lacks_lock)) =
             (self.priorities.of(row)?, self.sharing.holds(row)?);

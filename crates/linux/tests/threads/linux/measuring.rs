@@ -57,7 +57,7 @@ pub fn every_job_and_section_is_measured_and_none_is_cut_off() {
     }
     let warnings: Vec<&str> = report.warnings.iter().map(|warning| warning.message()).collect();
     assert!(
-        warnings.iter().any(|warning| warning.contains("`endless` has a job that did not complete")),
+        warnings.iter().any(|warning| warning.contains("`endless`: a job that did not complete")),
         "{warnings:?}"
     );
 }

@@ -2,6 +2,7 @@
 
 mod audsley;
 mod heuristics;
+mod nearest;
 mod retries;
 mod stuck;
 
@@ -16,7 +17,6 @@ use super::interferers::Interferers;
 use super::sieve::Trial;
 use super::task_set::TaskSet;
 use super::{CarryIn, ClusterAnalysis, Method};
-use crate::progress::Stage;
 
 named_enum! {
     /// Where priorities come from.
@@ -95,46 +95,11 @@ pub(super) fn assign(
             analysed(order, OrderSource::Audsley, CarryIn::Deadline)
         };
     }
-    if priorities == Priorities::Audsley || audsley_is_optimal(set, carry_in) {
+    if priorities == Priorities::Audsley {
         return analysed(order, OrderSource::Audsley, CarryIn::Deadline);
     }
-    let (source, order) = best_attempt(set, method, carry_in, order);
+    let (source, order) = nearest::best_attempt(set, method, carry_in, order);
     analysed(order, source, carry_in)
-}
-
-/// Of Audsley's attempt and the simple orders, the first under which most tasks pass.
-fn best_attempt(
-    set: &TaskSet,
-    method: Method,
-    carry_in: CarryIn,
-    by_audsley: Vec<usize>,
-) -> (OrderSource, Vec<usize>) {
-    let passing = |order: &[usize], beaten: usize| {
-        let (trial, mut above, mut count) =
-            (Trial::new(set, order, method, carry_in), Interferers::new(set), 0);
-        if trial.carries_responses() {
-            return trial.passing(&mut above, beaten);
-        }
-        above.walk(set, order, method, carry_in, |task, bounds| {
-            count += usize::from(bounds.failed_level(&set.tasks[task]).is_none());
-            true
-        });
-        count
-    };
-    let simple = heuristics::orders(set);
-    let stage = Stage::of("trying other priorities", 1 + simple.len());
-    let (mut most, mut best) = (passing(&by_audsley, 0), (OrderSource::Audsley, by_audsley));
-    for attempt in simple {
-        stage.advance(1);
-        if most == set.tasks.len() {
-            break;
-        }
-        let count = passing(&attempt.1, most);
-        if count > most {
-            (most, best) = (count, attempt);
-        }
-    }
-    best
 }
 
 /// As [`assign`], but with an order that `window` can use, if there is one.
@@ -145,7 +110,9 @@ pub(super) fn assign_for_window(
     priorities: Priorities,
 ) -> ClusterAnalysis {
     if priorities != Priorities::Given {
-        let found = assign(set, Method::Rtb, CarryIn::Deadline, priorities);
+        let quickest =
+            if audsley_is_optimal(set, CarryIn::Deadline) { Priorities::Audsley } else { priorities };
+        let found = assign(set, Method::Rtb, CarryIn::Deadline, quickest);
         if found.schedulable {
             let wanted = found.repeated_with(set, method, carry_in);
             return if wanted.schedulable { wanted } else { found };

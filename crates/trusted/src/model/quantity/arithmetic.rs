@@ -1,6 +1,7 @@
 //! Exact arithmetic on times as they are written, for files that state a rate, a clock or a factor.
 
 use super::{Quantity, Unit};
+use crate::model::Rounding;
 
 impl Unit {
     /// The power of ten hertz that `Hz`, `kHz`, `MHz` or `GHz` is.
@@ -31,6 +32,16 @@ impl Quantity {
             (self.digits, self.exponent) = (self.digits / 10, self.exponent + 1);
         }
         self
+    }
+
+    /// Without the decimals past so many significant digits.
+    #[doc(hidden)]
+    pub fn shortened(self, digits: u32, rounding: Rounding) -> Quantity {
+        let spare = self.digits.checked_ilog10().map_or(0, |last| (last + 1).saturating_sub(digits));
+        let dropped = spare.min(self.exponent.min(0).unsigned_abs());
+        let power = 10_u128.pow(dropped);
+        let digits = if rounding == Rounding::Up { self.digits.div_ceil(power) } else { self.digits / power };
+        Quantity { digits, exponent: self.exponent + dropped as i32, ..self }
     }
 
     /// The power of ten of the last digit, in picoseconds if there is a unit.
