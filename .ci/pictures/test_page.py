@@ -9,7 +9,7 @@ WCRT = "simulate examples/wcrt.toml --scenario examples/wcrt.csv --rem-jobs wcrt
 ABOVE, INSIDE = 5, 18
 
 POINT = """([label, time, y]) => {
-    const lane = chart.lanes.find((lane) => lane.label === label);
+    const lane = chart.lanes.find((lane) => lane.label === label && lane.type !== "heading");
     const box = document.getElementById("chart").getBoundingClientRect();
     const [whole, part = "0"] = time.split(".");
     const x = chart.view.x(BigInt(whole)) + Number(`0.${part}`) * chart.view.scale;
@@ -41,6 +41,21 @@ def hover(page, label, time, y=INSIDE):
 def shown(page):
     settle(page)
     return page.inner_text("#range")
+
+
+def scroll_lanes(page, pixels):
+    page.locator("#frame").scroll_into_view_if_needed()
+    page.evaluate(f"document.getElementById('scroller').scrollTop = {pixels}")
+    settle(page)
+
+
+def write_25_tasks(folder, **more):
+    def task(at):
+        wcet = [f"{100 + 10 * at}us", f"{200 + 20 * at}us"][: 1 + at % 2]
+        keys = {key: value(at) for key, value in more.items()}
+        return {"name": f"rail_pressure_control_{at}", "period": f"{2 + at // 4}ms", "wcet": wcet, **keys}
+
+    folder.write_system([task(at) for at in range(25)], processors=4, levels=["ASIL-B", "ASIL-D"])
 
 
 def go_to(page, time):
@@ -175,9 +190,12 @@ def test_the_page_writes_times_as_the_reports_do(show, folder):
     wcet = 2**53 + 1
     for keys in [{"tick": "1ps"}, {"tick": "2.5ns"}]:
         folder.write_system([{"name": "long", "period": 2 * wcet, "wcet": wcet}], **keys)
-        page = show(f"simulate system.json --execution wcet --until {2 * wcet}")
-        budget = page.locator("#bounds tbody td").nth(5).inner_text()
-        assert f"needs {budget}\n" in hover(page, "1 long", wcet // 2)
+        command = f"simulate system.json --execution wcet --until {2 * wcet}"
+        page = show(command)
+        # The list of jobs ends the report. It is exact, where the tables round.
+        listed = folder.run(f"{command} --jobs").strip().splitlines()[-1].split()
+        needed = hover(page, "1 long", wcet // 2).split("needs ")[1].splitlines()[0]
+        assert needed in listed and len(needed) > 16
 
 
 def test_names_stay_text(show, folder):
@@ -214,9 +232,10 @@ def test_compare_puts_protocols_on_one_axis(show):
     recommended = page.inner_text(".recommended label").strip()
     assert page.inner_text("#verdict").endswith(f"schedulable; use {recommended}")
     assert "under budget wcrt chain (UNSAFE) job 0 of t3 misses" in page.inner_text("#status")
+    scroll_lanes(page, 1e6)
     assert "MISSED" in hover(page, "budget wcrt drain (UNSAFE)", 12, 12)
     assert "MISSED" not in hover(page, "budget wcet drain", 12, 12)
-    headings = "chart.lanes.filter((lane) => lane.type === 'heading').map((lane) => lane.label)"
+    headings = "chart.lanes.filter((lane) => lane.type === 'heading' && lane.run).map((lane) => lane.label)"
     assert len(page.evaluate(headings)) == 2
     page.get_by_label("budget wcrt drain").check()
     assert "budget wcrt drain (UNSAFE)" in page.evaluate(headings)
@@ -255,7 +274,7 @@ def test_the_last_of_many_tasks_can_be_reached(show, folder):
     tasks = [{"name": f"t{at}", "period": 4000, "wcet": 1, "priority": at} for at in range(1, 1501)]
     folder.write_system(tasks)
     page = show("simulate system.json --until 1500")
-    page.evaluate("document.getElementById('scroller').scrollTop = 1e6")
+    scroll_lanes(page, 1e6)
     assert hover(page, "1500 t1500", 1499.5).startswith("t1500, job 0")
 
 
@@ -271,5 +290,56 @@ def test_each_cluster_has_a_mode_of_its_own(show, folder):
     page.keyboard.type("nnn")
     assert page.inner_text("#status") == "At 12ms the mode on CPUs 1-2 rises to HI: radar used up its budget."
     page = show("compare examples/pinned.toml --scenario jobs.csv")
+    scroll_lanes(page, 1e6)
     assert hover(page, "budget drop idle", 2, 6).startswith("Mode HI on CPU 0")
     assert hover(page, "budget drop idle", 2, 18).startswith("Mode LO on CPUs 1-2")
+
+
+def test_the_mode_of_the_lanes_in_sight_stays_in_view(show, folder):
+    write_25_tasks(folder, affinity=lambda at: [0, 1] if at < 12 else [2, 3])
+    page = show("simulate system.json --until 10ms --overrun-probability 0")
+    page.set_viewport_size({"width": 1366, "height": 400})
+    for pixels, cluster in [(150, "CPUs 0-1"), (480, "CPUs 2-3")]:
+        scroll_lanes(page, pixels)
+        x, y = (
+            page.locator("#chart").bounding_box()["x"] + 700,
+            page.locator("#chart").bounding_box()["y"] + 36,
+        )
+        page.mouse.move(x, y)
+        assert page.inner_text("#details").startswith(f"Mode ASIL-B on {cluster}")
+        assert max(page.evaluate(PIXELS, [x - 50, y])[0::4]) < 250, "the band is not drawn"
+
+
+def test_compare_opens_on_the_baseline_and_the_recommendation(show, folder):
+    write_25_tasks(folder)
+    page = show("compare system.json --until 100ms")
+    page.set_viewport_size({"width": 1366, "height": 660})
+    page.reload()
+    recommended = page.inner_text(".recommended label").strip()
+    top = page.locator("#chart").bounding_box()["y"]
+    lanes = page.evaluate(
+        "chart.inSight.scrolling.map(([lane, y]) => [lane.run?.name, lane.label, y + lane.height])"
+    )
+    visible = {(run, label) for run, label, bottom in lanes if top + bottom <= 660}
+    labels = ["mode", "lost jobs", "CPU 0", "CPU 3"]
+    assert visible >= {(run, label) for run in ["budget drop idle", recommended] for label in labels}
+    assert "rises to ASIL-D" in page.inner_text("#status")
+    drop = page.evaluate("String(chart.open[0].losses.drop.start.exact(0))")
+    go_to(page, f"{drop}ns")
+    assert "dropped at" in hover(page, "lost jobs", drop)
+
+
+def test_a_narrow_table_keeps_its_verdict(show, folder):
+    write_25_tasks(folder)
+    bounds, protocols = ["bound", "of deadline"], ["misses", "lost"]
+    for command, headings in [
+        ("check", bounds),
+        ("simulate", ["worst seen", *bounds]),
+        ("compare", bounds + protocols),
+    ]:
+        page = show(f"{command} system.json" + (" --until 20ms" if command != "check" else ""))
+        page.set_viewport_size({"width": 420, "height": 800})
+        for heading in headings:
+            box = page.get_by_role("columnheader", name=heading, exact=True).bounding_box()
+            assert box["x"] + box["width"] <= 420
+        assert page.evaluate("document.documentElement.scrollWidth") <= 420

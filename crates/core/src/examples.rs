@@ -38,6 +38,7 @@ pub const ALL: &[Example] = &[
     example!("wcrt", "wcrt.toml", "a schedulable system in which `wcrt` misses a deadline"),
     example!("wcrt-scenario", "wcrt.csv", "the jobs that make it miss"),
     example!("drone", "drone.csv", "the tutorial's spreadsheet"),
+    example!("drone-times", "drone-times.csv", "invented measurements of its tasks"),
     example!("simso-scheduler", "ClusteredFP.py", "what SimSo needs to run an exported system with clusters"),
 ];
 

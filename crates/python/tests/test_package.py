@@ -5,6 +5,8 @@ import dataclasses
 import pickle
 import re
 import signal
+import subprocess
+import sys
 import threading
 from decimal import Decimal
 from pathlib import Path
@@ -251,3 +253,41 @@ def test_export_gives_source_and_refuses_a_system_that_fails():
     assert "9030, // A, with 30 for the driver" in ms.export(system, "rust", **target)
     with pytest.raises(ms.ModeshiftError, match="with the driver's time"):
         ms.export(system, timer="1MHz", call_time=0.5)
+
+
+def test_measurements_come_in_any_shape():
+    system = ms.System([ms.Task("a", 1000, [1, 1])], processors=1, unit="us", tick="1us")
+    times = [10] * 396 + [50] * 4
+    jobs = pd.DataFrame({"task": "a", "execution (us)": times})
+    with pytest.warns(ms.ModeshiftWarning):
+        shapes = [jobs, {"a": times}, jobs.groupby("task")["execution (us)"].describe(percentiles=[0.98])]
+        found = [ms.calibrate(system, shape, percentile=98) for shape in shapes]
+    assert [(it.tasks[0].wcet, it.tasks[0].samples) for it in found] == [((10, 60), 400)] * 3
+    assert pickle.loads(pickle.dumps(found[0])) == found[0]
+    run = ms.simulate(found[0].system, samples=jobs, until="1s", jobs=True)
+    assert {job.execution for job in run.jobs} == {10, 50}
+    assert "drawn from the measurements" in ms.compare(found[0].system, samples=jobs, until="1s").page().html
+
+
+def test_a_file_is_calibrated_with_its_warnings():
+    with pytest.warns(ms.ModeshiftWarning, match="`logging`: too few samples"):
+        found = ms.calibrate(ROOT / "examples/drone.csv", ROOT / "examples/drone-times.csv", processors=2)
+    assert found.system.tasks[0].wcet == (Decimal("1.8"), Decimal("3.9"))
+
+
+def test_a_trace_is_fitted_once():
+    system = ms.System([ms.Task("a", 100, 9)], processors=1, overhead=2)
+    with pytest.warns(ms.ModeshiftWarning, match="moved earlier"):
+        run = ms.simulate(system, trace=[("a", 504, 9), ("a", 601, 3)], jobs=True)
+    assert [(job.release, job.execution) for job in run.jobs] == [(0, 11), (100, 5)]
+    assert "<svg" in run.gantt().svg
+
+
+def test_the_package_installs_the_command():
+    for command in [[Path(sys.executable).with_name("modeshift")], [sys.executable, "-m", "modeshift"]]:
+        arguments = [*command, "check", ROOT / "examples/amc.toml", "--analysis", "rtb"]
+        ran = subprocess.run(arguments, capture_output=True, text=True, check=False)
+        assert (ran.returncode, ran.stdout.strip()) == (
+            1,
+            str(ms.check(ms.example("amc"), analysis="rtb")).strip(),
+        )

@@ -7,6 +7,8 @@ mod cases;
 mod export;
 mod main_job;
 mod manual;
+mod many_tasks;
+mod measurements;
 mod pinned;
 #[cfg(target_os = "linux")]
 mod progress;

@@ -1,11 +1,13 @@
 //! Every suggestion of `tune` passes, and is at the edge of what does.
 
 use modeshift_core::analysis::{AnalysisOptions, Priorities, analyse};
-use modeshift_core::model::System;
+use modeshift_core::model::{System, SystemSpec};
 use modeshift_core::tune::{Change, Parameter, tune};
 use modeshift_core::{Diagnostic, Ticks};
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
 use crate::support::strategies::{config, real_systems, systems};
 use crate::support::system_of_json;
@@ -30,6 +32,13 @@ proptest! {
             let mut further: Change = *change;
             further.to = if matches!(change.parameter, Parameter::Budget(_)) { change.to + Ticks(1) } else { change.to - Ticks(1) };
             prop_assert!(passes(change.applied(&system)) && !passes(further.applied(&system)), "{change:?}");
+        }
+        prop_assert_eq!(tuning.margins.budget_growth.len(), tuning.budget_growth.len());
+        for change in &tuning.margins.budget_growth {
+            let mut further: Change = *change;
+            further.to += Ticks(1);
+            prop_assert!(passes_as_saved(change.applied(&tuning.prioritised)), "{change:?}");
+            prop_assert!(!passes_as_saved(further.applied(&tuning.prioritised)), "{change:?}");
         }
         for growth in &tuning.level_growth {
             let grown = |thousandths: u64| system.edited(|spec| for task in &mut spec.tasks {
@@ -61,6 +70,31 @@ proptest! {
             prop_assert!(passes(change) && !passes(&further), "{change:?}");
         }
     }
+}
+
+#[test]
+fn a_joint_repair_passes_and_needs_each_of_its_changes() {
+    let mut runner = TestRunner::deterministic();
+    let mut repaired = 0;
+    for _ in 0..200 {
+        let drawn = systems(6, 3, 60).new_tree(&mut runner).unwrap().current();
+        let doubled = |spec: &mut SystemSpec| {
+            spec.tasks.iter_mut().flat_map(|it| &mut it.wcet).for_each(|it| it.0 *= 2)
+        };
+        let system = drawn.edited(doubled).unwrap();
+        let changes = tune(&system, Default::default()).unwrap().joint_repair;
+        let passes_without = |left_out: usize| {
+            let mut kept = changes.iter().enumerate().filter(|&(position, _)| position != left_out);
+            let changed =
+                kept.try_fold(system.clone(), |so_far, (_, change)| change.applied(&so_far)).unwrap();
+            analyse(&changed, Default::default()).unwrap().is_schedulable()
+        };
+        if !changes.is_empty() {
+            assert!(passes_without(changes.len()) && !(0..changes.len()).any(passes_without), "{system:?}");
+            repaired += 1;
+        }
+    }
+    assert!(repaired > 20, "{repaired}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use modeshift_kernel::Ticks;
 use modeshift_trusted::model::{Affinity, System, TaskSpec};
-use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
+use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use super::read::parse;
 use crate::options::LoadOptions;
@@ -48,11 +48,11 @@ pub fn with_budgets_replaced(original: &str, system: &System) -> Option<String> 
 fn rewritten(
     original: &str,
     system: &System,
-    edit: impl Fn(&mut Table, &TaskSpec) -> Option<()>,
+    edit: impl Fn(&mut dyn TableLike, &TaskSpec) -> Option<()>,
 ) -> Option<String> {
     let mut document: DocumentMut = original.parse().ok()?;
-    for (table, task) in document.get_mut("task")?.as_array_of_tables_mut()?.iter_mut().zip(system.tasks()) {
-        edit(table, task)?;
+    for (position, task) in system.tasks().iter().enumerate() {
+        edit(document.get_mut("task")?.get_mut(position)?.as_table_like_mut()?, task)?;
     }
     let text = document.to_string();
     let source = Source::decode("system.toml", text.as_bytes(), &mut Vec::new()).ok()?;
@@ -64,6 +64,11 @@ fn rewritten(
 fn set(table: &mut dyn TableLike, key: &str, mut value: Value) {
     if let Some(old) = table.get(key).and_then(Item::as_value) {
         *value.decor_mut() = old.decor().clone();
+    } else if let Some(last) = table.iter_mut().filter_map(|(_, item)| item.as_value_mut()).last()
+        && last.decor().suffix().and_then(|suffix| suffix.as_str()) == Some(" ")
+    {
+        // The space before an inline table's brace would come before a comma.
+        last.decor_mut().set_suffix("");
     }
     *table.entry(key).or_insert(Item::None) = Item::Value(value);
 }

@@ -35,7 +35,9 @@ def _request(system: System, options: Mapping[str, object]) -> dict[str, Any]:
     return {**options, "system": system.to_json()}
 
 
-def _jobs(scenario: Scenario | None, trace: Scenario | None, samples: Measurements | None) -> dict[str, object]:
+def _jobs(
+    scenario: Scenario | None, trace: Scenario | None, samples: Measurements | None
+) -> dict[str, object]:
     if scenario is not None and trace is not None:
         raise TypeError("pass a scenario or a trace, not both")
     listed = scenario_options(scenario if trace is None else trace)

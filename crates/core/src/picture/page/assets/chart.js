@@ -38,33 +38,40 @@ class Chart {
   }
 
   laneAt(y) {
-    const place = y + element("scroller").scrollTop;
-    const lane = y > AXIS_HEIGHT && this.lanes.find(({ top, height }) => place >= top && place < top + height);
-    return lane ? [lane, place - lane.top] : [];
+    const { scrolling, pinned } = this.inSight;
+    const [lane, top] = [...pinned, ...scrolling].find(([{ height }, top]) => y >= top && y < top + height) ?? [];
+    return lane && y > AXIS_HEIGHT ? [lane, y - top] : [];
+  }
+
+  get inSight() {
+    const { clientHeight, scrollTop } = element("scroller");
+    return lanesInSight(this.lanes, scrollTop, clientHeight);
   }
 
   draw() {
-    const { clientWidth: width, clientHeight: height, scrollTop } = element("scroller");
+    const { clientWidth: width, clientHeight: height } = element("scroller");
     const left = Math.round(Math.min(this.labelWidth, WIDEST_LABELS, width / 3)) + OVERHANG;
     const plot = { left, width: Math.max(width - left - OVERHANG - 4, 1) };
     const { view } = this;
     Object.assign(view, plot);
     Object.assign(this.whole, plot);
     const painter = this.#painter;
-    const inSight = this.lanes.filter((lane) => lane.top + lane.height > scrollTop && lane.top < scrollTop + height);
+    const { scrolling, pinned } = this.inSight;
     const labelRoom = painter.widthOf(showTime(view.end - 1n)) + 30;
     const times = view.roundTimes(Math.max(labelRoom, 70));
 
     painter.clear(width, height);
     painter.isFar = RUNS[0].all("job").reduce((sum, jobs) => sum + painter.count(jobs), 0) > FAR_JOBS;
-    for (const { type, modes, level, top, height } of inSight) {
-      if (type === "task") painter.suspensions(modes, level, top - scrollTop, height);
+    for (const [{ type, modes, level, height }, top] of scrolling) {
+      if (type === "task") painter.suspensions(modes, level, top, height);
     }
     for (const time of times) painter.fill("#dde1e7", Math.round(view.x(time)), 0, 1, height);
     if (this.focusIsInView) painter.fill("#1f5f9944", view.x(this.focus) - 2, 0, 4, height);
-    for (const lane of inSight) {
-      painter.lane(lane, lane.top - scrollTop);
-      this.#label(lane, lane.top - scrollTop, width);
+    for (const [lane, top] of scrolling) this.#lane(lane, top, width);
+    for (const [lane, top] of pinned) {
+      painter.fill("#fff", 0, top, width, lane.height);
+      painter.fill("#aab3c0", 0, top + lane.height, width, 1);
+      this.#lane(lane, top, width);
     }
     if (this.selection) painter.fill("#1f5f9930", this.selection[0], 0, this.selection[1] - this.selection[0], height);
     this.#axis(times, width);
@@ -83,12 +90,16 @@ class Chart {
     return cut(firstWhere(characters.length, (count) => this.#painter.widthOf(cut(count + 1)) > room));
   }
 
-  #label({ type, label, level, height }, top, width) {
+  #lane(lane, top, width) {
+    const { type, label, note, level, height } = lane;
     const [painter, right] = [this.#painter, this.view.left - OVERHANG];
     if (type === "heading") {
-      painter.fill("#eef1f5", 0, top + 8, width, height - 8);
-      return painter.text(label, 8, top + height - 7, { font: `bold ${FONT}` });
+      const font = `bold ${FONT}`;
+      painter.fill("#eef1f5", 0, top + 4, width, height - 4);
+      if (note) painter.text(note, 20 + painter.widthOf(label, font), top + height - 7, { colour: FAINT });
+      return painter.text(label, 8, top + height - 7, { font });
     }
+    painter.lane(lane, top);
     const levelName = type === "task" ? this.#shortened(DATA.levels[level].name, right / 3) : "";
     const room = right - 8 - painter.widthOf(`${levelName}  `);
     painter.text(this.#shortened(label, room), 8, top + height - 6);

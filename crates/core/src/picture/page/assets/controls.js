@@ -5,15 +5,23 @@ const ZOOM_STEP = 2;
 const READABLE_JOBS = Math.max(80, 3 * DATA.tasks.length);
 const JOBS = [...RUNS[0].all("release"), ...RUNS[0].all("skip")].reduce((sum, { count }) => sum + count, 0);
 const READABLE_SPAN = JOBS <= 3 * READABLE_JOBS ? LENGTH : (LENGTH * READABLE_JOBS) / JOBS;
-const protocolBoxes = [...document.querySelectorAll("#protocols input")];
 
 function say(text) {
   element("status").textContent = text;
 }
 
+const openRuns = () => RUNS.filter((_, index) => protocolBoxes[index]?.checked ?? true);
+
 function arrange() {
-  const open = RUNS.filter((_, index) => protocolBoxes[index]?.checked ?? true);
-  chart.arrange(open, { byTask: element("by-task").checked, byProcessor: element("by-processor").checked });
+  chart.arrange(openRuns(), { byTask: element("by-task").checked, byProcessor: element("by-processor").checked });
+}
+
+/** A comparison opens with the most detail at which its schedules fit the window together. */
+function fitComparison() {
+  const room = innerHeight - (element("scroller").getBoundingClientRect().top + scrollY);
+  const choices = [{ byTask: true, byProcessor: true }, { byTask: true, byProcessor: false }];
+  const choice = choices.find((options) => heightInFull(openRuns(), options) <= room) ?? { byTask: false, byProcessor: true };
+  [element("by-task").checked, element("by-processor").checked] = [choice.byTask, choice.byProcessor];
 }
 
 function focusOn(time) {
@@ -165,10 +173,13 @@ function start() {
   on(element("scroller"), "scroll", () => {});
   new ResizeObserver(() => chart.refresh()).observe(element("scroller"));
   chart.view.show(FROM, 0, READABLE_SPAN);
+  if (RUNS.length > 1) fitComparison();
   arrange();
   const hasMiss = nearest(TARGETS.miss, FROM, true) !== undefined;
   element("next-miss").disabled = element("previous-miss").disabled = !hasMiss;
   if (hasMiss) jump(TARGETS.miss, true);
+  // Until the mode changes, all protocols have the same schedule.
+  else if (RUNS.length > 1 && nearest(TARGETS.change, FROM, true)) jump(TARGETS.change, true);
   chart.draw();
 }
 

@@ -105,6 +105,7 @@ function markAt(lane, view, x, y) {
 
 /** The lines to show for a point in a lane; none if nothing is there. */
 function detailsAt(lane, view, x, y) {
+  if (lane.type === "heading") return [];
   if (x < view.left - OVERHANG) {
     return lane.type === "task" ? [nameOf(lane.task), `criticality ${DATA.levels[lane.level].name}`] : [];
   }

@@ -223,6 +223,7 @@ class Painter {
   lane({ type, run, series, bands, showsMisses }, top) {
     if (type === "mode") this.bands(bands, top + 3, HEIGHTS.mode - 5);
     if (showsMisses) run.all("miss").forEach((misses) => this.glyphs(misses, top + 3));
+    if (type === "losses") this.marks(series, top);
     if (type === "task" && this.marks(series, top)) {
       const lockOf = (index) => DATA.locks[series.lock.detail.low[index]];
       this.each(series.lock, (index, left, right) => this.labelInside([lockOf(index)], left, right, top + 10));

@@ -2,6 +2,7 @@
 
 const KINDS = Object.fromEntries(DATA.kinds.map((kind) => [kind.name, kind]));
 const EXECUTION = ["running", "overrun", "rem_job", "spin"].filter((kind) => KINDS[kind]);
+const LOSSES = ["miss", "late", "drop", "skip"];
 
 /** Numbers of 64 bits, each in two halves. */
 class Column {
@@ -100,9 +101,10 @@ class Series {
 
 class Run {
   #processors;
+  #losses;
 
-  constructor({ name, orders, series }) {
-    Object.assign(this, { name, orders, rank: [], tasks: DATA.tasks.map(() => ({})) });
+  constructor({ name, role, orders, series }) {
+    Object.assign(this, { name, role, orders, rank: [], tasks: DATA.tasks.map(() => ({})) });
     // By cluster. The `task` of a mode is its cluster.
     this.modes = orders.map(() => new Series("mode", 0));
     for (const order of orders) order.forEach((task, row) => (this.rank[task] = row + 1));
@@ -115,6 +117,13 @@ class Run {
   /** Every task's series of one kind. */
   all(kind) {
     return this.tasks.flatMap((series) => series[kind] ?? []);
+  }
+
+  /** The jobs of all tasks that missed, or were late, dropped or skipped, by kind. */
+  get losses() {
+    const picks = (series) => Array.from({ length: series.count }, (_, index) => [series, index]);
+    const merged = (kind) => [kind, Series.merge(kind, this.all(kind).flatMap(picks))];
+    return (this.#losses ??= Object.fromEntries(LOSSES.map(merged)));
   }
 
   /** Like `tasks`, but for each processor. */
@@ -132,5 +141,6 @@ class Run {
   }
 }
 
-const RUNS = DATA.runs.map((run) => new Run(run));
+const protocolBoxes = [...document.querySelectorAll("#protocols input")];
+const RUNS = DATA.runs.map((run, index) => new Run({ ...run, role: protocolBoxes[index]?.dataset.role }));
 
