@@ -69,6 +69,16 @@ fn statistics_are_read_as_tools_write_them() {
 }
 
 #[test]
+fn a_mark_that_may_separate_thousands_is_pointed_out() {
+    let warnings = |rows: &str| {
+        let table = format!("task\texecution (us)\n{rows}");
+        Folder::with_system(SYSTEM).write("t.csv", table).run("calibrate s.toml t.csv").err
+    };
+    assert!(warnings("log\t1.250\nlog\t980\n").contains("`1.250` was read as a decimal mark"));
+    assert!(!warnings("log\t1.250\nlog\t9.8\n").contains("decimal mark"));
+}
+
+#[test]
 fn bad_measurements_are_refused_with_their_place() {
     for (table, parts) in [
         ("task,response (us)\ncontrol,5\n", &["no header"][..]),
@@ -160,7 +170,7 @@ fn a_trace_is_fitted_to_the_periods() {
     let header = "task,release (us),execution (us)";
     folder.write(
         "t.csv",
-        format!("{header}\ncontrol,7030,50.2\ncontrol,8010,60\ncontrol,9025,70\nlog,7100,9\n"),
+        format!("{header}\ncontrol,7030,50.2\nlog,7100,9\ncontrol,8010,60\ncontrol,9025,70\n"),
     );
     let ran = folder.run("simulate s.toml --trace t.csv --jobs --json");
     let jobs = &ran.json()["jobs"];

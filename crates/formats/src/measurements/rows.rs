@@ -15,6 +15,7 @@ use crate::scenario::section_cell;
 use crate::scenario::task_names::TaskNames;
 use crate::sheet::grid::{Grid, Row};
 use crate::sheet::numbers::Numbers;
+use crate::sheet::separator::Separator;
 use crate::text::cell::unguarded;
 use crate::text::names::{in_task, listed};
 
@@ -94,7 +95,13 @@ pub(super) fn read(
         Diagnostic::new(format!("times without a unit were read as {unit}, the system's unit"))
             .with_help("put their unit in the heading, as in `execution (us)`")
     });
-    warnings.extend([unknown, bare, reader.numbers.warning()].into_iter().flatten());
+    // Decimals are the smaller reading, and so the one that flatters.
+    let doubtful = reader.numbers.other_reading().filter(|_| grid.separator != Some(Separator::Mark(b',')));
+    let doubtful = doubtful.map(|(number, _)| {
+        Diagnostic::new(format!("the mark in {} was read as a decimal mark", quoted(number)))
+            .with_help("if it separates thousands, remove it from all times")
+    });
+    warnings.extend([unknown, bare, doubtful, reader.numbers.warning()].into_iter().flatten());
     Ok(Measurements { tasks, strangers })
 }
 

@@ -49,7 +49,9 @@ fn the_options_apply_to_system_files_too() {
 #[test]
 fn a_tick_rounds_the_safe_way_and_never_rescales() {
     let tick = |options: &mut LoadOptions| options.tick = "0.5ms".parse().ok();
-    table_with("name,T_ms,C_ms\na,9.9,1.1", tick).tells(&["down", "up"]).is(&["a 9.5ms/9.5ms 1.5ms"]);
+    table_with("name,T_ms,C_ms\na,9.9,1.1", tick)
+        .tells(&["1.1ms was rounded up to 1.5ms; task `a`: the period 9.9ms was rounded down to 9.5ms"])
+        .is(&["a 9.5ms/9.5ms 1.5ms"]);
     read_with("s.toml", "processors = 1\ntick = '2ms'\n[[task]]\nperiod = 9\nwcet = 1", tick)
         .is(&["t1 18ms/18ms 2ms"]);
     table_with(FLAT, tick).is_refused(&["--unit"]);
