@@ -135,7 +135,7 @@ def test_compare_recommends_a_safe_protocol():
     table = pd.DataFrame(ms.columns(comparison.runs))
     assert comparison.recommended.safe and table["misses"].sum() == 0
     assert table["protocol_rem_jobs"][0] == "drop" and table["lost_share"][0] > table["lost_share"].min()
-    assert str(comparison).splitlines()[-1] == comparison.recommendation
+    assert " ".join(str(comparison).split("\n\n")[0].splitlines()[1:]) == comparison.recommendation
     assert "<iframe" in comparison.page("0..100")._repr_html_()
 
 
