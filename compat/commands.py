@@ -77,6 +77,12 @@ def command_breaks(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     yield from breaks(old["output"], output, f"`{command}`: output", not command.startswith("~"))
 
 
+def corrections(release: Path) -> list[str]:
+    lines = Path(__file__).with_name("corrections.txt").read_text("utf-8").splitlines()
+    prefix = f"{release.name}: "
+    return [line.removeprefix(prefix) for line in lines if line.startswith(prefix)]
+
+
 def check(binary: Path, release: Path) -> list[str]:
     old_options, *old_results = map(json.loads, (release / "results.jsonl").read_text("utf-8").splitlines())
     new_options = options(binary)
@@ -89,6 +95,9 @@ def check(binary: Path, release: Path) -> list[str]:
     found += [f"`{command}` is gone" for command in old_options if command not in new_options]
     for old, new in zip(old_results, results(binary, release), strict=True):
         found += command_breaks(old, new)
+    corrected = corrections(release)
+    unmet = [f"no longer corrected: {line}" for line in corrected if line not in found]
+    found = [line for line in found if line not in corrected] + unmet
     print(f"{release.name}: {len(old_results)} commands replayed, {len(found)} breaks")
     return found
 
