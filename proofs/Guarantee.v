@@ -1,0 +1,49 @@
+(** What is proved: the guarantee of docs/model.md, as a statement about [run]. Nothing here mentions the analysis. *)
+From Modeshift Require Export Model.
+
+Section Guarantee.
+  Variables (c : cluster) (p : protocol) (jobs : scenario).
+  Let at_instant := run c p jobs.
+
+  (** No job exceeds its largest budget. Arrivals are a period apart, and each is released within the jitter. *)
+  Definition legal : Prop :=
+    forall i, (i < size c)%nat ->
+    exists arrival : nat -> Z, forall t time, jobs t i = Some time ->
+      1 <= time <= budget (c i) (criticality (c i))
+      /\ Z.of_nat t - jitter (c i) <= arrival t <= Z.of_nat t
+      /\ forall later, (t < later)%nat -> jobs later i <> None -> arrival t + period (c i) <= arrival later.
+
+  (** A job, and no rem-job, is unfinished at the earliest time at which its deadline can be. *)
+  Definition misses (t i : nat) : bool := is_due c i (slots (at_instant t) i).
+
+  Definition falls_to (l t : nat) : Prop :=
+    exists before, t = S before /\ (mode (at_instant t) < raised_mode c p (at_instant before))%nat
+                   /\ (mode (at_instant t) <= l)%nat.
+
+  (** Since the start, or since a fall to [l] or below, no job has been unfinished after its budget of level [l]. *)
+  Definition keeps_to (l t : nat) : Prop :=
+    exists since, (since <= t)%nat /\ (since = O \/ falls_to l since)
+      /\ forall u, (since <= u < t)%nat -> overruns c (after_completions p (at_instant u)) l = false.
+
+  (** [bound i l] is task [i]'s response bound at level [l], from the release. *)
+  Record holds_in_run (bound : nat -> nat -> Z) : Prop := {
+    no_miss : forall t i, (i < size c)%nat -> misses t i = false;
+    mode_stays : forall l t, (1 <= l)%nat -> keeps_to l t -> (mode (at_instant t) <= l)%nat;
+    within_bounds : forall l t i, (i < size c)%nat -> (1 <= l <= criticality (c i))%nat -> keeps_to l t ->
+      let x := slots (at_instant t) i in holds x = Job -> age x < bound i l;
+    released_on_time : forall t i time, (i < size c)%nat -> jobs (S t) i = Some time ->
+      enabled c (mode (at_instant (S t))) i = true ->
+      let x := slots (at_instant (S t)) i in
+      holds x = Job /\ age x = 0 /\ needs x = time \/ holds x = RemJob /\ rem_jobs p = Background
+  }.
+End Guarantee.
+
+Definition guarantee (c : cluster) (p : protocol) (bound : nat -> nat -> Z) : Prop :=
+  forall jobs, legal c jobs -> holds_in_run c p jobs bound.
+
+(** Every protocol that the kernel accepts, but [Wcrt]. *)
+Definition is_safe (p : protocol) : bool :=
+  match trigger p, rem_jobs p with
+  | _, Wcrt | Window, Wcet | Window, Slack => false
+  | _, _ => true
+  end.
