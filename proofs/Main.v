@@ -176,3 +176,15 @@ Proof.
   intros cert checked p same safe jobs is_legal. apply (accepted_holds (carrying cert)); auto.
   rewrite same. now apply checked_accepted.
 Qed.
+
+(** What a certificate states: the guarantee under its trigger and these rem-job policies, with any order and resume. *)
+Definition certified (cert : certificate) (policies : list rem_policy) : Prop :=
+  forall p, trigger p = for_trigger cert -> In (rem_jobs p) policies -> guarantee (certified_cluster cert) p (certified_bound cert).
+
+Corollary by_check cert policies :
+  check cert && forallb (fun policy => is_safe (Build_protocol (for_trigger cert) policy ByDeadline Never Lowest)) policies = true ->
+  certified cert policies.
+Proof.
+  intros [checked safe]%andb_prop p same listed. apply certificate_sound; auto.
+  rewrite forallb_forall in safe. specialize (safe _ listed). unfold is_safe in *. now rewrite same.
+Qed.

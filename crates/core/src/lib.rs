@@ -22,6 +22,7 @@
 
 pub mod calibrate;
 pub mod campaign;
+pub mod certificate;
 pub mod compare;
 pub mod examples;
 pub mod experiment;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use modeshift_core::calibrate::CalibrateOptions;
+use modeshift_core::certificate::Certificate;
 use modeshift_core::compare::Comparison;
 use modeshift_core::experiment::{self, Experiment, SweepOptions};
 use modeshift_core::export::{ExportOptions, Tables};
@@ -46,6 +47,7 @@ pub fn dispatch(command: &str, options: Options) -> Called {
         "to_toml" => as_toml,
         "place" => place,
         "check" => check,
+        "certificate" => certificate,
         "simulate" => simulate,
         "gantt" => gantt,
         "run_page" => run_page,
@@ -109,6 +111,15 @@ fn check(mut options: Options) -> Called {
         report
     };
     answer(Judged { report: &report, passes: report.passes(), scenario_csv: None }, &report, warnings)
+}
+
+fn certificate(mut options: Options) -> Called {
+    let (system, planning) = (options.system()?, options.planning(&PlanOptions::keys())?);
+    let mut warnings = options.finish()?;
+    let system = planning.place(&system, &|_| {}, &mut warnings)?;
+    let certificate =
+        Certificate::new(&system, planning.analyse(&system)?, planning.protocol.for_system(&system));
+    answer((), certificate.map_err(Diagnostic::from)?, warnings)
 }
 
 fn planned(mut options: Options) -> Result<(Plan, Scenario, Vec<Diagnostic>), Failure> {

@@ -1,6 +1,7 @@
 //! Groups of options that several commands share, one a file.
 
 mod analysis;
+pub mod certificate;
 pub mod input;
 pub mod pictures;
 mod protocol;

@@ -30,9 +30,14 @@ impl PageArguments {
         self.html.is_some()
     }
 
+    /// Its option, for [`check_files`].
+    pub fn file(&self) -> (&str, &Option<PathBuf>) {
+        ("--html", &self.html)
+    }
+
     /// Refuses, before the work is done, a page that cannot be written or would replace one of `inputs`.
     pub fn check(&self, inputs: &[&Path], output: &Output<'_>) -> Result<(), Diagnostic> {
-        check_files(&[("--html", &self.html)], inputs, output)
+        check_files(&[self.file()], inputs, output)
     }
 
     /// Makes and writes the page, with the warnings so far, if it is wanted.
@@ -95,12 +100,7 @@ impl PictureArguments {
 
     /// Each option that names a file.
     pub fn files(&self) -> [(&str, &Option<PathBuf>); 4] {
-        [
-            ("--html", &self.page.html),
-            ("--svg", &self.svg),
-            ("--events", &self.events),
-            ("--perfetto", &self.perfetto),
-        ]
+        [self.page.file(), ("--svg", &self.svg), ("--events", &self.events), ("--perfetto", &self.perfetto)]
     }
 
     /// The observer that makes the pictures, if any is wanted. Call this before the run: it refuses bad paths.

@@ -7,7 +7,8 @@ use modeshift_core::options::PlanOptions;
 use modeshift_core::picture::Page;
 use modeshift_core::report::CheckReport;
 
-use crate::arguments::pictures::PageArguments;
+use crate::arguments::certificate::CertificateArguments;
+use crate::arguments::pictures::{PageArguments, check_files};
 use crate::arguments::{AnalysisArguments, InputArguments, named};
 use crate::batch::for_each_system;
 use crate::outcome::{Outcome, Status};
@@ -29,6 +30,8 @@ pub struct Check {
     #[arg(long)]
     details: bool,
     #[command(flatten)]
+    certificate: CertificateArguments,
+    #[command(flatten)]
     analysis: AnalysisArguments,
     #[command(flatten)]
     page: PageArguments,
@@ -38,16 +41,18 @@ impl Check {
     pub fn run(&self) -> Outcome {
         let mut options = self.analysis.options()?;
         options.protocol.trigger = self.trigger;
+        self.certificate.choose_protocol(&mut options)?;
         for_each_system(&self.input, &options, |system: &System, output: &mut Output<'_>| {
             self.check(system, &options, output)
         })
     }
 
     fn check(&self, given: &System, options: &PlanOptions, output: &mut Output<'_>) -> Outcome {
-        self.page.check(&[&self.input.file], output)?;
+        check_files(&[self.page.file(), self.certificate.file()], &[&self.input.file], output)?;
         // The report itself tells of a search that failed.
         let system = &showing_progress(|show| options.place(given, show, &mut Vec::new()))?;
         let analysis = options.analyse(system)?;
+        self.certificate.refuse_uncovered(system, &analysis, options)?;
         let report = CheckReport::new(system, &analysis).for_trigger(self.trigger);
         let report = if output.is_tightened { report.of_tightened_system() } else { report };
         let mut report = if self.details { report.with_details() } else { report };
@@ -57,6 +62,7 @@ impl Check {
         }
         self.page.write(&output.warnings, || Page::check(&report))?;
         let status = Status::of(&analysis, report.passes_if_assumed());
+        self.certificate.write(system, &analysis, options, status, output)?;
         if self.json {
             let append = |text: &mut Vec<u8>| {
                 report.append_json(text);

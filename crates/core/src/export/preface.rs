@@ -1,19 +1,16 @@
 //! The comment that opens exported source: what the tables are of, and what they assume.
 
-use std::fmt;
-
 use modeshift_kernel::Ticks;
-use modeshift_trusted::diagnostic::printable;
 
 use super::Tables;
-use crate::report::assumptions;
-use crate::report::words::{protocol_line, title, verdict_conditions};
+use crate::report::comment;
+use crate::report::words::{protocol_line, title};
 
 /// Lines without a control character. An empty one ends a paragraph.
 pub(super) fn lines(tables: &Tables) -> Vec<String> {
     let (fitted, system, protocol) = (&tables.fitted, tables.plan().system(), tables.plan().protocol());
     let verdict = if tables.is_guaranteed { "schedulable" } else { "UNSAFE: no deadline is guaranteed" };
-    let mut lines = vec![
+    let lines = vec![
         "Written by `modeshift export`. Do not edit: the kernel refuses a table whose checksum is wrong.".to_owned(),
         String::new(),
         format!("{}{verdict}", title(system)),
@@ -35,26 +32,7 @@ pub(super) fn lines(tables: &Tables) -> Vec<String> {
             ),
         },
     ];
-    lines.extend(verdict_conditions(system));
-    if system.timebase().tick().is_none() {
-        lines.push("The verdict assumes that releases and completions fall on ticks.".to_owned());
-    }
-    let assumed = fmt::from_fn(|f| assumptions::write(f, &tables.assumptions, false)).to_string();
-    lines.extend(assumed.lines().map(str::to_owned));
-    lines.iter().flat_map(|line| wrapped(&printable(line))).collect()
-}
-
-fn wrapped(text: &str) -> Vec<String> {
-    const WIDTH: usize = 105;
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
-        match lines.last_mut() {
-            Some(line) if line.len() + word.len() < WIDTH => *line += &format!(" {word}"),
-            Some(_) => lines.push(format!("  {word}")),
-            None => lines.push(word.to_owned()),
-        }
-    }
-    lines
+    comment::with_conditions(lines, system, &tables.assumptions)
 }
 
 /// What stands beside a task's numbers.

@@ -4,6 +4,7 @@ pub(crate) mod assumptions;
 mod calibrate;
 mod campaign;
 mod check;
+pub(crate) mod comment;
 mod compare;
 mod lazy;
 mod mode_changes;

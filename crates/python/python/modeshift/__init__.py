@@ -3,7 +3,19 @@
 from . import results
 from ._bridge import ModeshiftWarning
 from ._columns import columns
-from ._commands import calibrate, check, compare, export, generate, place, simulate, sweep, tune, verify
+from ._commands import (
+    calibrate,
+    certificate,
+    check,
+    compare,
+    export,
+    generate,
+    place,
+    simulate,
+    sweep,
+    tune,
+    verify,
+)
 from ._native import VERSION as __version__
 from ._native import ModeshiftError
 from ._pictures import Gantt, Page
@@ -19,6 +31,7 @@ __all__ = [
     "Task",
     "__version__",
     "calibrate",
+    "certificate",
     "check",
     "columns",
     "compare",

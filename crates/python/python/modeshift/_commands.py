@@ -10,6 +10,7 @@ from ._bridge import call, decode
 from ._native import PLAN_KEYS
 from ._options import (
     AnalysisOptions,
+    CertificateOptions,
     CheckOptions,
     CompareOptions,
     ExportOptions,
@@ -60,6 +61,11 @@ def check(system: System, **options: Unpack[CheckOptions]) -> Analysis:
     """Assigns priorities and bounds every response time."""
     data, text = call("check", _request(system, options))
     return decode(Analysis, data, text=text)
+
+
+def certificate(system: System, **options: Unpack[CertificateOptions]) -> str:
+    """Coq source that proves the verdict. It is an error if the system fails, or the proofs do not cover it."""
+    return call("certificate", _request(system, options))[1]
 
 
 def simulate(

@@ -69,6 +69,10 @@ class CheckOptions(AnalysisOptions, TriggerOption, total=False):
     details: bool
 
 
+class CertificateOptions(AnalysisOptions, ProtocolOptions, total=False):
+    pass
+
+
 class SimulateOptions(AnalysisOptions, ProtocolOptions, ScenarioOptions, total=False):
     pass
 

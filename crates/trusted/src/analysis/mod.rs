@@ -10,6 +10,7 @@ mod blocking;
 mod bounds;
 mod busy_period;
 mod cluster;
+mod evidence;
 mod failure;
 mod interferers;
 mod priorities;
@@ -33,6 +34,8 @@ pub use assumptions::Assumed;
 pub use baseline::Baseline;
 pub use blocking::Blocking;
 pub use cluster::ClusterAnalysis;
+#[doc(hidden)]
+pub use evidence::{Evidence, LevelEvidence, Piece};
 pub use failure::Failure;
 pub use priorities::{OrderSource, Priorities};
 pub use rem_jobs::RemJobBound;

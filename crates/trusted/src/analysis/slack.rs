@@ -48,7 +48,7 @@ impl EnlargedBudgets {
     }
 }
 
-fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Vec<(Timing, Bounds)> {
+pub(super) fn enlarged(real: &TaskSet, analysis: &ClusterAnalysis) -> Vec<(Timing, Bounds)> {
     let ClusterAnalysis { method, carry_in, ref order, .. } = *analysis;
     let mut above = Interferers::new(real);
     let mut passes = |set: &TaskSet| Trial::new(set, order, method, carry_in).passes(&mut above);

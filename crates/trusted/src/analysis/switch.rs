@@ -137,7 +137,7 @@ impl Search<'_> {
 /// has a tight bound. Along the diagonal that count is fixed, and each workload grows by 0 or 1 a tick. So it is
 /// a line, or lies below its last value. The total of such lines is convex, and passes if it does at both ends.
 /// Work in sections could make a workload grow by 2, so it is held at its last value, which is its largest.
-fn diagonal_passes(solver: &mut dyn Solver, query: Query) -> bool {
+pub(super) fn diagonal_passes(solver: &mut dyn Solver, query: Query) -> bool {
     let Offsets { earliest, latest } = query.offsets;
     let width = latest - earliest;
     // Offset 0 has an equation of its own.

@@ -55,6 +55,17 @@ fn limits_in(set: &TaskSet, order: &[usize]) -> Option<Vec<TaskLimits>> {
     found.is_continue().then_some(tasks)
 }
 
+/// By position in the set. Where there is no limit it is the longest window.
+pub(super) fn bounds_and_limits(set: &TaskSet, order: &[usize]) -> Option<Vec<(Bounds, PerLevel)>> {
+    let of_task = |(found, task): (TaskLimits, &Timing)| {
+        let limit = |level| {
+            found.limits.get(level).copied().flatten().map_or(task.longest_window(), |limit: Ticks| limit.0)
+        };
+        (found.bounds, std::array::from_fn(limit))
+    };
+    Some(limits_in(set, order)?.into_iter().zip(&set.tasks).map(of_task).collect())
+}
+
 /// Maximises the limit of level 1 first, then that of level 2, and so on.
 fn largest_limits(above: &mut Interferers, task: &Timing) -> Option<TaskLimits> {
     if task.criticality == Level::LOWEST {

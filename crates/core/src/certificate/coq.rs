@@ -1,0 +1,108 @@
+//! Writes a certificate in the terms of `proofs/Check.v`.
+
+use std::fmt::{self, Display};
+
+use modeshift_kernel::{Level, RemJobPolicy, Ticks, Trigger};
+use modeshift_trusted::analysis::{CarryIn, Evidence, LevelEvidence, Piece};
+use modeshift_trusted::diagnostic::printable;
+use modeshift_trusted::{ClusterPlan, Plan};
+
+use crate::report::comment;
+use crate::report::words::title;
+
+pub(super) fn write(f: &mut fmt::Formatter<'_>, plan: &Plan, clusters: &[Evidence]) -> fmt::Result {
+    let preface: Vec<String> = preface(plan).iter().map(|line| inert(line)).collect();
+    writeln!(f, "(* {} *)", preface.join("\n   ").replace("\n   \n", "\n\n"))?;
+    writeln!(f, "From Modeshift Require Import Main.")?;
+    (0..).zip(plan.clusters()).zip(clusters).try_for_each(|((number, cluster), evidence)| {
+        write_cluster(f, plan, &format!("cluster_{number}"), cluster, evidence)
+    })
+}
+
+fn preface(plan: &Plan) -> Vec<String> {
+    let system = plan.system();
+    let times = match system.timebase().tick() {
+        Some(tick) => format!("Times are ticks of {tick}."),
+        None => "Times are the bare ticks of the system file.".to_owned(),
+    };
+    let lines = vec![
+        format!("{}schedulable", title(system)),
+        "Written by `modeshift check --certificate`. To confirm it, in modeshift's source tree:".to_owned(),
+        "make -C proofs && coqc -Q proofs Modeshift THIS_FILE.v".to_owned(),
+        String::new(),
+        format!("{times} Budgets include the overhead, and bounds count from the release."),
+        "The tasks of a cluster stand from the highest priority down.".to_owned(),
+    ];
+    comment::with_conditions(lines, system, plan.analysis().assumptions())
+}
+
+fn write_cluster(
+    f: &mut fmt::Formatter<'_>,
+    plan: &Plan,
+    name: &str,
+    cluster: &ClusterPlan,
+    evidence: &Evidence,
+) -> fmt::Result {
+    let (trigger, policies) = match (plan.protocol().trigger, plan.protocol().rem_jobs) {
+        (Trigger::Window, _) => ("Window", "Drop; Naive; Background"),
+        (_, RemJobPolicy::Slack) => ("Budget", "Slack"),
+        _ => ("Budget", "Drop; Naive; Background; Wcet"),
+    };
+    let carry_in = if evidence.carry_in == CarryIn::Response { "ByResponse" } else { "ByOwnDeadline" };
+    writeln!(f, "\n(* On CPUs {}. *)\nDefinition {name} : certificate := {{|", cluster.processors)?;
+    let processors = cluster.processors.count();
+    writeln!(
+        f,
+        "  on_processors := {processors}; for_trigger := {trigger}; carrying := {carry_in};\n  entries :="
+    )?;
+    for (&position, levels) in cluster.tasks.iter().zip(&evidence.tasks) {
+        let pieces = |level: &LevelEvidence| list(level.pieces.iter().map(piece));
+        writeln!(f, "    (* {} *)", inert(&printable(&plan.system().tasks()[position].name)))?;
+        writeln!(f, "    {{| task_with_bounds := {{| timing :=\n         {};", task(plan, position))?;
+        writeln!(f, "         bounds := {} |}};", list(levels.iter().map(|level| level.bound.0)))?;
+        writeln!(f, "       pieces := {} |}} ::", list(levels.iter().map(pieces)))?;
+    }
+    writeln!(f, "    [] |}}.\n\nTheorem {name}_is_schedulable : certified {name} [{policies}].")?;
+    writeln!(f, "Proof. apply by_check. vm_cast_no_check (eq_refl true). Qed.")?;
+    writeln!(f, "Print Assumptions {name}_is_schedulable.")
+}
+
+/// The task at this position in the system, with its row of the kernel's table, as a `task` of `proofs/Model.v`.
+pub fn task(plan: &Plan, position: usize) -> String {
+    let (spec, protocol) = (&plan.system().tasks()[position], plan.protocol());
+    let row = &plan.clusters()[plan.system().cluster_of(position)].table[plan.row(position).index()];
+    let by_level =
+        |time: &dyn Fn(Level) -> Ticks| list(row.criticality().and_below().map(|level| time(level).0));
+    let budgets = by_level(&|level| row.budget(level));
+    let enlarged = match protocol.rem_jobs {
+        RemJobPolicy::Slack => by_level(&|level| row.stand_in_budget(level)),
+        _ => budgets.clone(),
+    };
+    let limit = |level| match row.window_limit(level) {
+        Ticks::FOREVER => "None".to_owned(),
+        Ticks(limit) => format!("Some {limit}"),
+    };
+    let limits = row.criticality().and_below().filter(|_| protocol.trigger == Trigger::Window).map(limit);
+    format!(
+        "{{| period := {}; deadline := {}; jitter := {}; budgets := {budgets};\n            \
+         enlarged_budgets := {enlarged}; planned_bounds := {}; window_limits := {} |}}",
+        spec.period.0,
+        spec.deadline.0,
+        spec.jitter.0,
+        by_level(&|level| row.response_bound(level)),
+        list(limits)
+    )
+}
+
+fn piece(piece: &Piece) -> String {
+    format!("{} {} {}", if piece.slides { "Sliding" } else { "Fixed" }, piece.latest.0, piece.window.0)
+}
+
+fn list(items: impl Iterator<Item = impl Display>) -> String {
+    format!("[{}]", items.map(|item| item.to_string()).collect::<Vec<_>>().join("; "))
+}
+
+/// Text that can neither end a Coq comment, nor open a comment or a string inside it.
+fn inert(text: &str) -> String {
+    text.replace("(*", "( *").replace("*)", "* )").replace('"', "''")
+}
