@@ -1,6 +1,6 @@
 (** The boolean check of a certificate. It solves nothing: it evaluates the inequality at the windows that it is given. *)
 From Coq Require Import Mergesort Orders.
-From Modeshift Require Export Soundness.
+From Modeshift Require Export Counting Equations.
 
 (** Pieces cover the offsets of [switch] in order, each up to its [latest]. In a [Fixed] one, one window passes for
     all. In a [Sliding] one, an offset that is [d] earlier passes with a window that is [d] shorter. *)
@@ -10,7 +10,7 @@ Inductive piece := Fixed (latest window : Z) | Sliding (latest window : Z).
 Record entry := { task_with_bounds :> bounded; pieces : list (list piece) }.
 Record certificate := { on_processors : Z; for_trigger : trigger_kind; carrying : carry_in; entries : list entry }.
 
-Definition no_entry : entry := Build_entry (Build_bounded (Build_task 0 0 0 [] [] [] []) []) [].
+Definition no_entry : entry := Build_entry (Build_bounded (Build_task 0 0 0 [] [] [] [] []) []) [].
 Definition entry_at (cert : certificate) (i : nat) : entry := nth i (entries cert) no_entry.
 Definition certified_cluster (cert : certificate) : cluster :=
   cluster_of (on_processors cert) (length (entries cert)) (entry_at cert).
@@ -24,17 +24,22 @@ Module Descending <: TotalLeBool.
 End Descending.
 Module Largest := Sort Descending.
 
-Definition total {A} (f : A -> Z) (items : list A) : Z := fold_right (fun item rest => f item + rest) 0 items.
-
 Section Check.
   Variable cert : certificate.
   Notation m := (on_processors cert).
-  Notation load := (load (for_trigger cert) (carrying cert)).
+  Notation n := (length (entries cert)).
+
+  (** What is the same at every level and window of one task. *)
+  Record setting := { own :> entry; highest : nat; blocked_for : Z; others : list (comparison * bounded) }.
+  Definition setting_of (i : nat) : setting :=
+    let c := certified_cluster cert in
+    Build_setting (entry_at cert i) (top c) (blocking c i) (map (fun j => ((j ?= i)%nat, entry_at cert j : bounded)) (seq 0 n)).
 
   (** For any [floor], no [m - 1] gains add up to more than [m - 1] floors and all that lies above the floor.
       With the [m]th largest as the floor that is exact, but the proof needs nothing of the sort. *)
-  Definition fitsb (above : list entry) (room : Z) (load : bool -> bounded -> Z) : bool :=
-    let loads := map (fun e : entry => let plain := load false e in (plain, load true e - plain)) above in
+  Definition fitsb (e : setting) (room : Z) (load : bool -> comparison -> bounded -> Z) : bool :=
+    let with_gain other := let plain := load false (fst other) (snd other) in (plain, load true (fst other) (snd other) - plain) in
+    let loads := map with_gain (others e) in
     let floor := Z.max 0 (nth (Z.to_nat (m - 1)) (Largest.sort (map snd loads)) 0) in
     (m - 1) * floor + total (fun l => fst l + Z.max 0 (snd l - floor)) loads <? m * room.
 
@@ -42,39 +47,42 @@ Section Check.
       passes if it does at both ends. *)
   Definition line_start (first last width : Z) : Z := if last - first =? width then first else last.
 
-  Definition piece_passes (above : list entry) (own : bounded) (l : nat) (earliest : Z) (part : piece) : bool :=
-    let C := enlarged own l in
+  Definition piece_passes (e : setting) (l : nat) (earliest : Z) (part : piece) : bool :=
+    let load := load (for_trigger cert) (carrying cert) m (highest e) e l in
+    let room x := x - (enlarged e l + blocked_for e) + 1 in
     match part with
-    | Fixed latest x => (C <=? x) && (x <=? bound own l) && fitsb above (x - C + 1) (load own l x earliest latest)
+    | Fixed latest x => (1 <=? room x) && (x <=? bound e l) && fitsb e (room x) (load (room x) x x earliest latest)
     | Sliding latest x =>
       let width := latest - earliest in
-      let last := load own l x latest latest in
-      (0 <? earliest) && (0 <? width) && (C <=? x - width) && (x <=? bound own l) && fitsb above (x - C + 1) last
-      && fitsb above (x - width - C + 1)
-           (fun carries t => line_start (load own l (x - width) earliest earliest carries t) (last carries t) width)
+      let first := load (room (x - width)) (x - width) x earliest earliest in
+      let last := load (room x) x x latest latest in
+      (0 <? earliest) && (0 <? width) && (1 <=? room (x - width)) && (x <=? bound e l) && fitsb e (room x) last
+      && fitsb e (room (x - width)) (fun carries place t => line_start (first carries place t) (last carries place t) width)
     end.
 
-  Fixpoint covers (above : list entry) (own : bounded) (l : nat) (earliest : Z) (parts : list piece) : bool :=
+  Fixpoint covers (e : setting) (l : nat) (earliest : Z) (parts : list piece) : bool :=
     match parts with
-    | [] => bound own (l - 1) <? earliest
+    | [] => bound e (l - 1) <? earliest
     | (Fixed latest _ | Sliding latest _) as part :: rest =>
-      (0 <=? earliest) && piece_passes above own l earliest part && covers above own l (latest + 1) rest
+      (0 <=? earliest) && piece_passes e l earliest part && covers e l (latest + 1) rest
     end.
 
-  Definition level_checks (above : list entry) (e : entry) (l : nat) : bool :=
+  Definition level_checks (e : setting) (l : nat) : bool :=
     let B := carried_bound (carrying cert) e l in
     (1 <=? budget e l) && (budget e l <=? enlarged e l) && (enlarged e l <=? bound e l)
     && (bound e l + jitter e <=? B) && (B <=? deadline e)
     && forallb (fun k => (budget e k <=? budget e l) && (enlarged e k <=? enlarged e l)) (seq 1 l)
     && match limit e l with Some z => bound e l <=? z | None => true end
-    && covers above e l 0 match nth (l - 1) (pieces e) [] with [] => [Fixed (bound e (l - 1)) (bound e l)] | parts => parts end.
+    && covers e l 0 match nth (l - 1) (pieces e) [] with [] => [Fixed (bound e (l - 1)) (bound e l)] | parts => parts end.
 
   Definition task_checks (i : nat) : bool :=
     let e := entry_at cert i in
     (1 <=? criticality e)%nat && (0 <=? jitter e) && (deadline e <=? period e)
-    && forallb (level_checks (firstn i (entries cert)) e) (seq 1 (criticality e)).
+    && (0 <=? section_work e) && (section_work e <=? period e)
+    && forallb (fun s => ceiling s <=? if Z.eqb m 1 then i else 0)%nat (sections e)
+    && forallb (level_checks (setting_of i)) (seq 1 (criticality e)).
 
   Definition check : bool :=
     (1 <=? m) && match for_trigger cert, carrying cert with Window, ByResponse => false | _, _ => true end
-    && forallb task_checks (seq 0 (length (entries cert))).
+    && forallb task_checks (seq 0 n).
 End Check.

@@ -32,6 +32,44 @@ Proof. induction k; intros H; [reflexivity|]. rewrite count_next, IHk, H; auto. 
 Lemma count_grows f j k : (j <= k)%nat -> count f j <= count f k.
 Proof. induction 1; [|rewrite count_next]; lia. Qed.
 
+Lemma sum_above f i k : (i <= k)%nat -> sum (fun j => if (j <? i)%nat then f j else 0) k = sum f i.
+Proof.
+  induction 1 as [|k ? IH]; [apply sum_eq; intros j ?; now replace (j <? i)%nat with true by lia|].
+  cbn [sum]. rewrite IH. replace (k <? i)%nat with false by lia. lia.
+Qed.
+
+Lemma count_above f i k : (i <= k)%nat -> count (fun j => (j <? i)%nat && f j) k = count f i.
+Proof. intros. unfold count. rewrite <- (sum_above _ i k) by auto. apply sum_eq. intros j _. now destruct (j <? i)%nat. Qed.
+
+Lemma sum_one f i k : (i < k)%nat -> sum (fun j => if (j =? i)%nat then f j else 0) k = f i.
+Proof.
+  intros. pose proof (sum_above f i k). pose proof (sum_above f (S i) k) as next. cbn [sum] in next.
+  rewrite (sum_eq _ (fun j => (if (j <? i)%nat then f j else 0) + if (j =? i)%nat then f j else 0)), sum_add in next; [lia|].
+  intros j _. destruct (j <? S i)%nat eqn:?, (j <? i)%nat eqn:?, (j =? i)%nat eqn:?; lia.
+Qed.
+
+Lemma sum_member f i k : (forall j, (j < k)%nat -> 0 <= f j) -> (i < k)%nat -> f i <= sum f k.
+Proof. intros H Hi. rewrite <- (sum_one f i k Hi). apply sum_le. intros j Hj. specialize (H j Hj). destruct (j =? i)%nat; lia. Qed.
+
+Lemma sum_positive f k : (forall j, (j < k)%nat -> 0 <= f j) -> 0 <= sum f k.
+Proof. intros H. rewrite <- (count_none (fun _ => false) k) by auto. now apply sum_le. Qed.
+
+Lemma sum_capped f room k : 0 <= room -> (forall j, (j < k)%nat -> 0 <= f j) ->
+  Z.min room (sum f k) <= sum (fun j => Z.min room (f j)) k.
+Proof.
+  intros ?. induction k; intros positive; cbn [sum]; [lia|]. pose proof (positive k).
+  pose proof (sum_positive f k (fun j _ => positive j ltac:(lia))). specialize (IHk (fun j _ => positive j ltac:(lia))). lia.
+Qed.
+
+Lemma count_some f i k : (i < k)%nat -> f i = true -> 1 <= count f k.
+Proof. intros Hi E. pose proof (count_grows f (S i) k Hi). pose proof (count_range f i). rewrite count_next in *. lia. Qed.
+
+Lemma count_witness f k : 1 <= count f k -> exists j, (j < k)%nat /\ f j = true /\ count f j = 0.
+Proof.
+  induction k; [cbn; lia|]. rewrite count_next. pose proof (count_range f k). intros.
+  destruct (Z_le_gt_dec 1 (count f k)); [destruct IHk as (j & ?); auto; exists j|exists k]; lia.
+Qed.
+
 Lemma count_reaches f k goal : 1 <= goal <= count f k ->
   exists j, (j < k)%nat /\ count f j = goal - 1 /\ count f (S j) = goal.
 Proof.
@@ -41,8 +79,8 @@ Proof.
 Qed.
 
 (** Of any claims, the first [m] are granted. *)
-Lemma count_granted f m k : 0 <= m -> count (fun j => f j && (count f j <? m)) k = Z.min m (count f k).
-Proof. intros. induction k; [cbn|rewrite !count_next]; lia. Qed.
+Lemma count_granted f m k : count (fun j => f j && (count f j <? m)) k = Z.max 0 (Z.min m (count f k)).
+Proof. induction k; [cbn|pose proof (count_range f k); rewrite !count_next]; lia. Qed.
 
 Lemma any_true f k : any f k = true <-> exists j, (j < k)%nat /\ f j = true.
 Proof.
@@ -51,6 +89,9 @@ Qed.
 
 Lemma any_false f k : any f k = false -> forall j, (j < k)%nat -> f j = false.
 Proof. intros H j Hj. destruct (f j) eqn:E; auto. rewrite <- H. symmetry. apply any_true. eauto. Qed.
+
+Lemma any_eq f g k : (forall j, f j = g j) -> any f k = any g k.
+Proof. intros H. unfold any. induction (seq 0 k); cbn; congruence. Qed.
 
 Lemma first_spec f steps : forall from, (from <= first f from steps <= from + steps)%nat
   /\ forall j, (from <= j < first f from steps)%nat -> f j = false.
@@ -108,6 +149,9 @@ Proof.
   pose proof (H k). pose proof (count_range _ k : 0 <= ticks f t k <= _).
   enough (ticks f t k <= x) by lia. auto.
 Qed.
+
+Lemma ticks_all f t k : (forall d, (d < k)%nat -> f (t + d)%nat = true) -> ticks f t k = Z.of_nat k.
+Proof. induction k; intros H; [reflexivity|]. rewrite ticks_last, IHk, H; auto. lia. Qed.
 
 Lemma ticks_cover f g h t k :
   (forall d, (d < k)%nat -> f (t + d)%nat = true -> g (t + d)%nat = true \/ h (t + d)%nat = true) ->

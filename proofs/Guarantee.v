@@ -1,6 +1,17 @@
 (** What is proved: the guarantee of docs/model.md, as a statement about [run]. Nothing here mentions the analysis. *)
 From Modeshift Require Export Model.
 
+(** A job's sections follow one another, and are no longer than its task states, one by one and in total. *)
+Fixpoint lie_from (t : task) (from : Z) (listed : list section) : Prop :=
+  match listed with
+  | [] => True
+  | s :: rest => In (kind s) (sections t) /\ from <= enters s < leaves s /\ leaves s - enters s <= longest s /\ lie_from t (leaves s) rest
+  end.
+Definition section_work (t : task) : Z := total (fun s => times s * longest s) (sections t).
+Definition is_job_of (t : task) (j : job) : Prop :=
+  1 <= execution j <= budget t (criticality t)
+  /\ lie_from t 0 (its_sections j) /\ total (fun s => leaves s - enters s) (its_sections j) <= section_work t.
+
 Section Guarantee.
   Variables (c : cluster) (p : protocol) (jobs : scenario).
   Let at_instant := run c p jobs.
@@ -8,12 +19,12 @@ Section Guarantee.
   (** No job exceeds its largest budget. Arrivals are a period apart, and each is released within the jitter. *)
   Definition legal : Prop :=
     forall i, (i < size c)%nat ->
-    exists arrival : nat -> Z, forall t time, jobs t i = Some time ->
-      1 <= time <= budget (c i) (criticality (c i))
+    exists arrival : nat -> Z, forall t new, jobs t i = Some new ->
+      is_job_of (c i) new
       /\ Z.of_nat t - jitter (c i) <= arrival t <= Z.of_nat t
       /\ forall later, (t < later)%nat -> jobs later i <> None -> arrival t + period (c i) <= arrival later.
 
-  (** A job, and no rem-job, is unfinished at the earliest time at which its deadline can be. *)
+  (** A job, and no rem-job or lingering one, is unfinished at the earliest time at which its deadline can be. *)
   Definition misses (t i : nat) : bool := is_due c i (slots (at_instant t) i).
 
   Definition falls_to (l t : nat) : Prop :=
@@ -31,19 +42,22 @@ Section Guarantee.
     mode_stays : forall l t, (1 <= l)%nat -> keeps_to l t -> (mode (at_instant t) <= l)%nat;
     within_bounds : forall l t i, (i < size c)%nat -> (1 <= l <= criticality (c i))%nat -> keeps_to l t ->
       let x := slots (at_instant t) i in holds x = Job -> age x < bound i l;
-    released_on_time : forall t i time, (i < size c)%nat -> jobs (S t) i = Some time ->
+    released_on_time : forall t i new, (i < size c)%nat -> jobs (S t) i = Some new ->
       enabled c (mode (at_instant (S t))) i = true ->
       let x := slots (at_instant (S t)) i in
-      holds x = Job /\ age x = 0 /\ needs x = time \/ holds x = RemJob /\ rem_jobs p = Background
+      holds x = Job /\ age x = 0 /\ needs x = execution new \/ holds x = RemJob /\ rem_jobs p = Background
   }.
 End Guarantee.
 
 Definition guarantee (c : cluster) (p : protocol) (bound : nat -> nat -> Z) : Prop :=
   forall jobs, legal c jobs -> holds_in_run c p jobs bound.
 
+Definition has_sections (c : cluster) : bool := any (fun i => match sections (c i) with [] => false | _ => true end) (size c).
+
 (** Every protocol that the kernel accepts, but [Wcrt]. *)
-Definition is_safe (p : protocol) : bool :=
-  match trigger p, rem_jobs p with
-  | _, Wcrt | Window, Wcet | Window, Slack => false
+Definition is_safe (with_sections : bool) (p : protocol) : bool :=
+  match rem_jobs p, trigger p with
+  | Wcrt, _ | (Wcet | Slack), Window => false
+  | (Wcet | Slack), Budget => negb with_sections
   | _, _ => true
-  end.
+  end && match resume p with Chain => negb with_sections | _ => true end.

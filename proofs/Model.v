@@ -1,15 +1,23 @@
-(** One cluster as an executable step function. Read it beside docs/model.md and docs/protocols.md.
+(** One cluster as an executable step function. Read it beside docs/model.md, docs/protocols.md and docs/sharing.md.
 
     Tasks are numbered from the highest priority down, from 0. Levels are numbered from 1. *)
 From Coq Require Export ZArith List Bool.
 Export ListNotations.
 Open Scope Z_scope.
 
+(** Sections as a task states them. Only the tasks above the ceiling can preempt one. *)
+Record stated := { ceiling : nat; longest : Z; times : Z }.
+
+(** A job's sections are in order. It enters and leaves each when it has executed so much. *)
+Record section := { kind :> stated; enters : Z; leaves : Z }.
+Record job := { execution : Z; its_sections : list section }.
+
 (** A task, with the columns that the kernel's table has for it. Each list starts at level 1. *)
 Record task := {
   period : Z;
   deadline : Z;
   jitter : Z;
+  sections : list stated;
   budgets : list Z;
   enlarged_budgets : list Z;       (* read by [Slack] *)
   planned_bounds : list Z;         (* read by [Chain] and [Wcrt] *)
@@ -36,8 +44,8 @@ Record protocol := {
 
 (** What a task has. [Completed] lasts for the instant at which a job completes. The age counts from the release.
     A stand-in carries on its job's accounts, and [needs] is where it ends. *)
-Inductive holding := Nothing | Job | Completed | StandIn | RemJob.
-Record slot := { holds : holding; age : Z; executed : Z; needs : Z; running : bool }.
+Inductive holding := Nothing | Job | Completed | StandIn | Lingering | RemJob.
+Record slot := { holds : holding; age : Z; executed : Z; needs : Z; ahead : list section; running : bool }.
 Record state := { mode : nat; cursor : nat; slots : nat -> slot; windows : nat -> nat }.
 
 Definition is_job x := match holds x with Job => true | _ => false end.
@@ -45,12 +53,20 @@ Definition is_completed x := match holds x with Completed => true | _ => false e
 Definition is_stand_in x := match holds x with StandIn => true | _ => false end.
 Definition is_rem_job x := match holds x with RemJob => true | _ => false end.
 Definition claims x := match holds x with Job | StandIn => true | _ => false end.
-Definition turn (h : holding) x := Build_slot h (age x) (executed x) (needs x) (running x).
+Definition lingers x := match holds x with Lingering => true | _ => false end.
+Definition is_pending x := claims x || lingers x.
+Definition has_work x := match holds x with Job | Lingering | RemJob => true | _ => false end.
+Definition has_entered (executed : Z) (ahead : list section) := match ahead with s :: _ => enters s <? executed | [] => false end.
+Definition is_inside x := has_work x && has_entered (executed x) (ahead x).
+Definition ceiling_of x : nat := match ahead x with s :: _ => ceiling s | [] => O end.
+Definition turn (h : holding) x := Build_slot h (age x) (executed x) (needs x) (ahead x) (running x).
 
 (** These range over 0 .. k - 1. *)
 Fixpoint sum (f : nat -> Z) (k : nat) : Z := match k with O => 0 | S j => sum f j + f j end.
 Definition count (f : nat -> bool) : nat -> Z := sum (fun j => Z.b2z (f j)).
 Definition any (f : nat -> bool) (k : nat) : bool := existsb f (seq 0 k).
+
+Definition total {A} (f : A -> Z) (items : list A) : Z := fold_right (fun item rest => f item + rest) 0 items.
 
 (** The first number from [from] on that has [f], or [from + steps]. *)
 Fixpoint first (f : nat -> bool) (from steps : nat) : nat :=
@@ -73,16 +89,24 @@ Section Step.
 
   (** Stand-ins count here, but neither the trigger nor the resume asks while there is one. *)
   Definition clear (s : nat -> slot) (i : nat) : bool :=
-    negb (claims (s i)) && (count (fun j => claims (s j)) i <? m)
-    && negb (any (fun j => claims (s j) && (executed (s j) <=? 0)) i).
+    negb (is_pending (s i)) && (count (fun j => is_pending (s j)) i <? m)
+    && negb (any (fun j => is_pending (s j) && (executed (s j) <=? 0)) i).
 
-  (** 1. A tick has passed. Completions. *)
-  Definition elapse x := Build_slot (holds x) (age x + 1) (executed x + Z.b2z (running x)) (needs x) (running x).
-  Definition completes x := (is_job x || is_rem_job x) && (needs x <=? executed x).
+  (** 1. A tick has passed. Jobs complete and leave their sections, and one that lingered meets its fate. *)
+  Definition still_ahead (executed : Z) (ahead : list section) : list section :=
+    match ahead with s :: rest => if leaves s <=? executed then rest else ahead | [] => [] end.
+  Definition elapse x :=
+    let done := executed x + Z.b2z (running x) in
+    Build_slot (holds x) (age x + 1) done (needs x) (still_ahead done (ahead x)) (running x).
+  Definition completes x := has_work x && (needs x <=? executed x).
+  Definition put_off x :=
+    if has_entered (executed x) (ahead x) then turn Lingering x
+    else match rem_jobs p with Drop => turn Nothing x | _ => turn RemJob x end.
   Definition complete x :=
     match holds x with
     | Job => if completes x then turn Completed x else x
     | RemJob => if completes x then turn Nothing x else x
+    | Lingering => if completes x then turn Nothing x else put_off x
     | StandIn => if needs x <=? (match rem_jobs p with Wcrt => age x | _ => executed x end) then turn Nothing x else x
     | Nothing | Completed => turn Nothing x
     end.
@@ -105,15 +129,11 @@ Section Step.
 
   Definition suspend (l i : nat) x :=
     if enabled l i then x
-    else match holds x, rem_jobs p with
-         | Job, Drop | StandIn, _ | Completed, _ => turn Nothing x
-         | Job, _ => turn RemJob x
-         | _, _ => x
-         end.
+    else match holds x with Job => put_off x | StandIn | Completed => turn Nothing x | _ => x end.
   Definition waits_for_rem_jobs (s : nat -> slot) : bool :=
-    match rem_jobs p with Background => false | _ => any (fun i => is_rem_job (s i)) n end.
+    any (fun i => lingers (s i) || match rem_jobs p with Background => false | _ => is_rem_job (s i) end) n.
   Definition stand_in (waits : bool) (l i : nat) x :=
-    let until used last := if used <? last then Build_slot StandIn (age x) (executed x) last (running x) else x in
+    let until used last := if used <? last then Build_slot StandIn (age x) (executed x) last [] (running x) else x in
     match holds x, waits, rem_jobs p with
     | Completed, true, Wcet => until (executed x) (budget (c i) l)
     | Completed, true, Slack => until (executed x) (enlarged (c i) l)
@@ -133,7 +153,7 @@ Section Step.
   Definition passes (s : nat -> slot) (l i : nat) : bool :=
     match resume p with
     | Never => false
-    | Idle => negb (any (fun j => claims (s j)) n)
+    | Idle => negb (any (fun j => is_pending (s j)) n)
     | Chain => if enabled l i then is_completed (s i) && (age (s i) <=? planned (c i) (target l)) else clear s i
     | Drain => clear s i
     end.
@@ -146,14 +166,14 @@ Section Step.
     | O => (l, at_task)
     end.
 
-  (** 4. Releases. [released] is the execution time of the job that the task releases now, if it does.
-      The kernel queues a job behind a late one. That takes a miss, and from there on this model says nothing. *)
-  Definition release (l i : nat) (released : option Z) x :=
+  (** 4. Releases. The kernel queues a job behind a late one. That takes a miss, and from there on this model says nothing. *)
+  Definition release (l i : nat) (released : option job) x :=
     match released with
-    | Some time =>
-      if is_job x || is_rem_job x then x
-      else if enabled l i then Build_slot Job 0 0 time false
-      else match rem_jobs p with Background => Build_slot RemJob 0 0 time false | _ => x end
+    | Some new =>
+      let admit h := Build_slot h 0 0 (execution new) (its_sections new) false in
+      if has_work x then x
+      else if enabled l i then admit Job
+      else match rem_jobs p with Background => admit RemJob | _ => x end
     | None => x
     end.
 
@@ -174,22 +194,30 @@ Section Step.
   Definition precedes (s : nat -> slot) (j i : nat) : bool :=
     let '((a, b), (a', b')) := (rank j (s j), rank i (s i)) in
     (a <? a') || (a =? a') && ((b <? b') || (b =? b') && (j <? i)%nat).
-  Definition dispatch (s : nat -> slot) (i : nat) : slot :=
-    let granted j := claims (s j) && (count (fun k => claims (s k)) j <? m) in
-    let runs := if is_rem_job (s i)
-                then count (fun j => is_job (s j) && granted j || is_rem_job (s j) && precedes s j i) n <? m
-                else granted i in
-    Build_slot (holds (s i)) (age (s i)) (executed (s i)) (needs (s i)) runs.
+
+  (** Sections keep their processors unless something is above their ceiling. Claims take the others, and then rem-jobs. *)
+  Definition competes x := claims x && negb (is_inside x).
+  Definition keeps (s : nat -> slot) (i : nat) : bool :=
+    let outranks j := if is_inside (s j) then (ceiling_of (s j) <? ceiling_of (s i))%nat
+                      else claims (s j) && (j <? ceiling_of (s i))%nat in
+    if is_inside (s i) then negb (any outranks n) else false.
+  Definition granted (s : nat -> slot) (free : Z) (i : nat) : bool := competes (s i) && (count (fun j => competes (s j)) i <? free).
+  Definition is_chosen (s : nat -> slot) (i : nat) : bool :=
+    let free := m - count (keeps s) n in
+    let goes_before j := is_job (s j) && granted s free j || is_rem_job (s j) && negb (is_inside (s j)) && precedes s j i in
+    if is_inside (s i) then keeps s i else if is_rem_job (s i) then count goes_before n <? free else granted s free i.
+  Definition with_running (runs : bool) x := Build_slot (holds x) (age x) (executed x) (needs x) (ahead x) runs.
+  Definition dispatch (s : nat -> slot) (i : nat) : slot := with_running (is_chosen s i) (s i).
 
   (** One instant, in order. *)
-  Definition step (released : nat -> option Z) (s : state) : state :=
+  Definition step (released : nat -> option job) (s : state) : state :=
     let high := raised_mode s in
     let has_risen := (mode s <? high)%nat in
     let suspended i := suspend high i (after_completions s i) in
     let waits := waits_for_rem_jobs suspended in
     let settled := stored n (fun i => stand_in waits high i (suspended i)) in
     let watched := if has_risen || waits then O else watch settled high (cursor s) in
-    let may_resume := negb waits && (has_risen || any (fun i => completes (elapse (slots s i))) n) in
+    let may_resume := negb waits && (has_risen || any (fun i => completes (elapse (slots s i)) || lingers (slots s i)) n) in
     let resumed := if may_resume then fall settled high high watched else (high, watched) in
     let admitted i := release (fst resumed) i (released i) (settled i) in
     {| mode := fst resumed;
@@ -197,11 +225,11 @@ Section Step.
        slots := stored n (dispatch (stored n (discard admitted)));
        windows := stored n (fun i => if clear settled i then O else S (windows s i)) |}.
 
-  (** A scenario gives, for each instant and task, the execution time of the job that is released, if any.
+  (** A scenario gives, for each instant and task, the job that is released, if any.
       Instant 0 is the empty start, so releases begin at instant 1. *)
-  Definition scenario := nat -> nat -> option Z.
+  Definition scenario := nat -> nat -> option job.
   Definition start : state :=
-    {| mode := 1; cursor := 0; slots := fun _ => Build_slot Nothing 0 0 0 false; windows := fun _ => O |}.
+    {| mode := 1; cursor := 0; slots := fun _ => Build_slot Nothing 0 0 0 [] false; windows := fun _ => O |}.
   Fixpoint run (jobs : scenario) (t : nat) : state :=
     match t with O => start | S before => step (jobs t) (run jobs before) end.
 End Step.

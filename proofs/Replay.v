@@ -1,21 +1,22 @@
 (** Runs listed jobs through [step], to hold it against the kernel. No theorem depends on this. *)
 From Modeshift Require Export Model.
 
-(** For each task, the release and the execution time of each job. Time 0 is instant 1. *)
-Definition listed (jobs : list (list (Z * Z))) : scenario :=
-  fun t => let time := Z.of_nat t - 1 in fun i => option_map snd (find (fun job => fst job =? time) (nth i jobs [])).
+(** For each task, each job with its release. Time 0 is instant 1. *)
+Definition listed (jobs : list (list (Z * job))) : scenario :=
+  fun t => let time := Z.of_nat t - 1 in fun i => option_map snd (find (fun one => fst one =? time) (nth i jobs [])).
 
 Definition of_tasks (m : Z) (tasks : list task) : cluster :=
-  {| processors := m; size := length tasks; task_of := fun i => nth i tasks (Build_task 0 0 0 [] [] [] []) |}.
+  {| processors := m; size := length tasks; task_of := fun i => nth i tasks (Build_task 0 0 0 [] [] [] [] []) |}.
 
 (** What the kernel shows of a task. *)
-Inductive seen := Absent | Waits | Runs | RemWaits | RemRuns | Lends.
+Inductive seen := Absent | Waits | Runs | RemWaits | RemRuns | LingersWaiting | LingersRunning | Lends.
 Scheme Boolean Equality for seen.
 
 Definition seen_of (x : slot) : seen :=
   match holds x, running x with
   | Job, false => Waits | Job, true => Runs
   | RemJob, false => RemWaits | RemJob, true => RemRuns
+  | Lingering, false => LingersWaiting | Lingering, true => LingersRunning
   | StandIn, true => Lends
   | _, _ => Absent
   end.
@@ -31,7 +32,7 @@ Definition same_view '(View l at_task tasks) '(View l' at_task' tasks') : bool :
   && forallb (fun pair => seen_beq (fst pair) (snd pair)) (combine tasks tasks').
 
 (** The first time at which the model shows something else than [expected], and what it shows. *)
-Definition first_difference (c : cluster) (p : protocol) (jobs : list (list (Z * Z))) (expected : list view) : option (nat * view) :=
+Definition first_difference (c : cluster) (p : protocol) (jobs : list (list (Z * job))) (expected : list view) : option (nat * view) :=
   (fix from time before expected :=
      match expected with
      | [] => None

@@ -196,6 +196,13 @@ impl Plan {
         lock.map_or(Ceiling::HIGHEST, |lock| self.ceilings[lock])
     }
 
+    /// The ceiling, the length with spinning and the count of each section that the analysis charges to the task.
+    #[doc(hidden)]
+    pub fn charged_sections(&self, task: usize) -> impl Iterator<Item = (Ceiling, Ticks, u64)> {
+        let stretches = self.system.stretches(task, self.system.spins()).into_iter();
+        stretches.map(|stretch| (self.ceiling(stretch.local_lock), Ticks(stretch.length), stretch.count))
+    }
+
     /// The position in the system of a task that the kernel of a global system names.
     #[inline]
     pub fn task(&self, row: TaskId) -> usize {

@@ -22,7 +22,7 @@ pub struct CertificateArguments {
     /// The policy that it must cover. `slack` has a certificate of its own, and the other safe ones share one
     #[arg(long, value_name = "POLICY", value_parser = named::<RemJobPolicy>(), requires = "certificate")]
     rem_jobs: Option<RemJobPolicy>,
-    /// The resume that it must cover. Every certificate covers them all
+    /// The resume that it must cover. A certificate covers all that the system allows
     #[arg(long, value_name = "POLICY", value_parser = named::<ResumePolicy>(), requires = "certificate")]
     resume: Option<ResumePolicy>,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use modeshift_kernel::{Level, RemJobPolicy, Ticks, Trigger};
+use modeshift_kernel::{Ceiling, Level, RemJobPolicy, Ticks, Trigger};
 use modeshift_trusted::analysis::{CarryIn, Evidence, LevelEvidence, Piece};
 use modeshift_trusted::diagnostic::printable;
 use modeshift_trusted::{ClusterPlan, Plan};
@@ -30,8 +30,9 @@ fn preface(plan: &Plan) -> Vec<String> {
         "Written by `modeshift check --certificate`. To confirm it, in modeshift's source tree:".to_owned(),
         "make -C proofs && coqc -Q proofs Modeshift THIS_FILE.v".to_owned(),
         String::new(),
-        format!("{times} Budgets include the overhead, and bounds count from the release."),
-        "The tasks of a cluster stand from the highest priority down.".to_owned(),
+        format!("{times} Budgets include overhead and spinning, and bounds count from the release."),
+        "The tasks of a cluster stand from the highest priority down, and ceilings count them from 0."
+            .to_owned(),
     ];
     comment::with_conditions(lines, system, plan.analysis().assumptions())
 }
@@ -43,11 +44,14 @@ fn write_cluster(
     cluster: &ClusterPlan,
     evidence: &Evidence,
 ) -> fmt::Result {
+    let has_sections = plan.system().has_sections();
     let (trigger, policies) = match (plan.protocol().trigger, plan.protocol().rem_jobs) {
         (Trigger::Window, _) => ("Window", "Drop; Naive; Background"),
         (_, RemJobPolicy::Slack) => ("Budget", "Slack"),
+        _ if has_sections => ("Budget", "Drop; Naive; Background"),
         _ => ("Budget", "Drop; Naive; Background; Wcet"),
     };
+    let resumes = if has_sections { "Never; Idle; Drain" } else { "Never; Idle; Chain; Drain" };
     let carry_in = if evidence.carry_in == CarryIn::Response { "ByResponse" } else { "ByOwnDeadline" };
     writeln!(f, "\n(* On CPUs {}. *)\nDefinition {name} : certificate := {{|", cluster.processors)?;
     let processors = cluster.processors.count();
@@ -62,7 +66,7 @@ fn write_cluster(
         writeln!(f, "         bounds := {} |}};", list(levels.iter().map(|level| level.bound.0)))?;
         writeln!(f, "       pieces := {} |}} ::", list(levels.iter().map(pieces)))?;
     }
-    writeln!(f, "    [] |}}.\n\nTheorem {name}_is_schedulable : certified {name} [{policies}].")?;
+    writeln!(f, "    [] |}}.\n\nTheorem {name}_is_schedulable : certified {name} [{policies}] [{resumes}].")?;
     writeln!(f, "Proof. apply by_check. vm_cast_no_check (eq_refl true). Qed.")?;
     writeln!(f, "Print Assumptions {name}_is_schedulable.")
 }
@@ -83,8 +87,12 @@ pub fn task(plan: &Plan, position: usize) -> String {
         Ticks(limit) => format!("Some {limit}"),
     };
     let limits = row.criticality().and_below().filter(|_| protocol.trigger == Trigger::Window).map(limit);
+    let sections = list(plan.charged_sections(position).map(|(Ceiling(highest), Ticks(length), count)| {
+        format!("{{| ceiling := {}; longest := {length}; times := {count} |}}", highest.index())
+    }));
     format!(
         "{{| period := {}; deadline := {}; jitter := {}; budgets := {budgets};\n            \
+         sections := {sections};\n            \
          enlarged_budgets := {enlarged}; planned_bounds := {}; window_limits := {} |}}",
         spec.period.0,
         spec.deadline.0,

@@ -11,7 +11,7 @@ use modeshift_trusted::analysis::{Analysis, Evidence};
 use modeshift_trusted::diagnostic::quoted;
 use modeshift_trusted::interrupt::unless_interrupted;
 use modeshift_trusted::model::System;
-use modeshift_trusted::{Diagnostic, Plan, Refusal, Result, validate_protocol};
+use modeshift_trusted::{Diagnostic, Plan, Refusal, Result, validate_protocol, validate_protocol_for};
 
 #[doc(hidden)]
 pub use self::coq::task as coq_task;
@@ -71,13 +71,13 @@ impl Certificate {
     /// The same, and a system that they do not cover. The error names each thing that is not, with a task that has it.
     pub fn refuse_uncovered(system: &System, analysis: &Analysis, protocol: Protocol) -> Result<()> {
         Certificate::refuse_uncovered_protocol(protocol)?;
+        validate_protocol_for(system, protocol)?;
         let (tasks, priorities) = (system.tasks(), analysis.priorities(system));
         let tie = analysis
             .orders()
             .flat_map(|order| order.windows(2))
             .find(|pair| priorities[pair[0]] == priorities[pair[1]]);
         let features = [
-            ("locks and non-preemptive code", tasks.iter().find(|task| task.has_sections())),
             ("a stated blocking", tasks.iter().find(|task| task.blocking > Ticks::ZERO)),
             ("a deadline above the period", tasks.iter().find(|task| task.deadline > task.period)),
             ("equal priorities", tie.map(|pair| &tasks[pair[1]])),

@@ -3,7 +3,7 @@
 use modeshift_core::analysis::{AnalysisOptions, CarryIn, Method, analyse, analyse_for};
 use modeshift_core::certificate::Certificate;
 use modeshift_core::formats::{LoadOptions, parse};
-use modeshift_core::model::{Section, System, SystemSpec, TaskSpec};
+use modeshift_core::model::{System, SystemSpec, TaskSpec};
 use modeshift_core::{Protocol, Refusal, RemJobPolicy, Ticks, examples};
 use modeshift_trusted::random::Random;
 
@@ -23,7 +23,7 @@ fn of_seed(seed: u64) -> String {
     let protocol =
         std::iter::repeat_with(|| systems::protocol(random)).find(|protocol| protocol.is_safe()).unwrap();
     loop {
-        let system = systems::system(random, if seed.is_multiple_of(2) { 1 } else { 1_000_000 });
+        let system = systems::system(random, if seed.is_multiple_of(2) { 1 } else { 1_000_000 }, protocol);
         match certify(&system, options, protocol) {
             Ok(source) => return source,
             Err(Refusal::Unschedulable(_)) => {}
@@ -74,7 +74,9 @@ fn what_the_analysis_accepts_passes_the_check() {
     for (source, passes) in sources.iter().zip(verdicts(&sources)) {
         assert!(passes, "{source}");
     }
-    for feature in ["Fixed", "Sliding", "Window", "[Slack]", "ByOwnDeadline", "Some "] {
+    for feature in
+        ["Fixed", "Sliding", "Window", "[Slack]", "ByOwnDeadline", "Some ", "ceiling := 0", "ceiling := 1"]
+    {
         let count = sources.iter().filter(|source| source.contains(feature)).count();
         println!("{count} with {feature}");
         assert!(count > 0, "none has {feature}");
@@ -141,11 +143,6 @@ fn what_the_proofs_do_not_cover_is_refused_by_name() {
     let (mut wcrt, mut on_request) = (Protocol::default(), Protocol::default());
     (wcrt.rem_jobs, on_request.resume_on_request) = (RemJobPolicy::Wcrt, true);
     for (tasks, protocol, expected) in [
-        (
-            vec![task("a").with_section(Section::non_preemptive(1))],
-            Protocol::default(),
-            "non-preemptive code, as in task `a`",
-        ),
         (
             vec![task("a").with_deadline(11), blocked],
             Protocol::default(),

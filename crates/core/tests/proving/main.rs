@@ -4,3 +4,4 @@ mod agreement;
 mod certificates;
 mod coqc;
 mod systems;
+mod view;

@@ -51,7 +51,7 @@ pub struct Evidence {
 impl Analysis {
     /// For each cluster, the evidence for the bounds that hold under `protocol`, if it is found.
     ///
-    /// `system` is the one that was analysed. It must pass, and have no sections, ties or deadlines above the period.
+    /// `system` is the one that was analysed. It must pass, and have no ties, stated blocking or deadlines above the period.
     #[doc(hidden)]
     pub fn evidence(&self, system: &System, protocol: Protocol) -> Option<Vec<Evidence>> {
         self.parts(system).map(|(set, cluster)| of_cluster(set, cluster, protocol)).collect()
