@@ -1,10 +1,7 @@
-(** Each of these must print "Closed under the global context". *)
+(** This must print "Closed under the global context": no theorem rests on an axiom or on anything admitted. *)
 From Modeshift Require Import Main Traps.
 
-Print Assumptions certificate_sound.
-Print Assumptions by_check.
-Print Assumptions wcrt_is_unsafe_on_one_processor.
-Print Assumptions wcrt_is_unsafe_on_two_processors.
-Print Assumptions steady_state_only_misses.
-Print Assumptions steady_state_only_is_rejected.
-Print Assumptions no_tick_to_spare.
+Definition every_theorem :=
+  (certificate_sound, by_check, wcrt_is_unsafe_on_one_processor, wcrt_is_unsafe_on_two_processors,
+   steady_state_only_misses, steady_state_only_is_rejected, no_tick_to_spare, rem_job_blocks).
+Print Assumptions every_theorem.

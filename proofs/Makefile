@@ -10,7 +10,7 @@ all: $(SOURCES:.v=.vo)
 Axioms.vo: Axioms.v
 	coqc $(COQ_PATH) -noglob $< >.assumptions
 	cat .assumptions
-	! grep -vx 'Closed under the global context' .assumptions
+	test "$$(cat .assumptions)" = 'Closed under the global context'
 
 .dependencies: $(SOURCES)
 	coqdep $(COQ_PATH) $^ >$@

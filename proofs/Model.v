@@ -170,10 +170,10 @@ Section Step.
   Definition release (l i : nat) (released : option job) x :=
     match released with
     | Some new =>
-      let admit h := Build_slot h 0 0 (execution new) (its_sections new) false in
+      let fresh h := Build_slot h 0 0 (execution new) (its_sections new) false in
       if has_work x then x
-      else if enabled l i then admit Job
-      else match rem_jobs p with Background => admit RemJob | _ => x end
+      else if enabled l i then fresh Job
+      else match rem_jobs p with Background => fresh RemJob | _ => x end
     | None => x
     end.
 

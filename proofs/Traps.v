@@ -1,39 +1,43 @@
 (** The theorem is not empty: the known traps miss in this semantics, and the check rejects what it should.
-    The systems are those of crates/trusted/tests/reference/traps.jsonl. *)
+    The systems are those of traps.jsonl and real-traps.jsonl in crates/trusted/tests/reference. *)
 From Modeshift Require Import Main Replay.
 
-(** The traps have no sections, so a job is a release and an execution time. *)
-Definition without_sections : list (list (Z * Z)) -> list (list (Z * job)) := map (map (fun '(release, time) => (release, Build_job time []))).
+Definition is_sporadic (c : cluster) (jobs : list (list (Z * job))) : bool :=
+  let apart i one other := (fst other <=? fst one) || (fst one + period (c i) <=? fst other) in
+  forallb (fun i => let own := nth i jobs [] in forallb (fun one => (0 <=? jitter (c i)) && forallb (apart i one) own) own)
+          (seq 0 (size c)).
 
-Definition is_legal (c : cluster) (jobs : list (list (Z * job))) : bool :=
-  forallb (fun i => let own := nth i jobs [] in forallb (fun '(release, Build_job time listed) =>
-    (0 <=? jitter (c i)) && (0 <=? section_work (c i)) && (length listed =? 0)%nat
-    && (1 <=? time) && (time <=? budget (c i) (criticality (c i)))
-    && forallb (fun other => (fst other <=? release) || (release + period (c i) <=? fst other)) own) own) (seq 0 (size c)).
-
-Lemma listed_job jobs t i time : listed jobs t i = Some time -> In (Z.of_nat t - 1, time) (nth i jobs []).
+Lemma listed_job jobs t i new : listed jobs t i = Some new -> In (Z.of_nat t - 1, new) (nth i jobs []).
 Proof.
   unfold listed. destruct (find _ _) as [[release ?]|] eqn:E; [intros [= <-]|discriminate].
   now apply find_some in E as [? <-%Z.eqb_eq].
 Qed.
 
-Lemma refuted c p times t i : let jobs := without_sections times in
-  is_legal c jobs && (i <? size c)%nat && misses c p (listed jobs) t i = true ->
-  forall bound, ~ guarantee c p bound.
+Definition refuted (cert : certificate) (p : protocol) : Prop := forall bound, ~ guarantee (certified_cluster cert) p bound.
+
+(** Task [i] misses at [time] in a legal run. *)
+Lemma by_miss cert p jobs time i : let c := certified_cluster cert in
+  is_sporadic c jobs && (i <? size c)%nat && misses c p (listed jobs) (S time) i = true ->
+  Forall (fun j => Forall (fun one => is_job_of (c j) (snd one)) (nth j jobs [])) (seq 0 (size c)) -> refuted cert p.
 Proof.
-  intros jobs [[all Hi%Nat.ltb_lt]%andb_prop missed]%andb_prop bound holds.
+  intros c [[all Hi%Nat.ltb_lt]%andb_prop missed]%andb_prop fitting bound holds.
   rewrite (no_miss _ _ _ bound) in missed; [discriminate|apply holds|exact Hi].
-  intros j Hj. exists Z.of_nat. intros u [time its] job%listed_job. unfold is_legal in all. rewrite forallb_forall in all.
-  specialize (all j ltac:(apply in_seq; lia)). cbv zeta in all. rewrite forallb_forall in all.
-  apply all, andb_prop in job as [? apart]. destruct its; [|cbn [length] in *; lia].
-  split; [repeat split; cbn [execution its_sections total fold_right]; lia|split; [lia|]]. intros later ? released.
-  destruct (listed jobs later j) eqn:E; [|congruence]. rewrite forallb_forall in apart.
-  apply listed_job, apart in E. cbn [fst] in E. lia.
+  intros j Hj. exists Z.of_nat. intros u new job%listed_job. assert (In j (seq 0 (size c))) as task by (apply in_seq; fold c in Hj; lia).
+  unfold is_sporadic in all. rewrite forallb_forall in all. specialize (all j task). cbv beta zeta in all. rewrite forallb_forall in all.
+  rewrite Forall_forall in fitting. specialize (fitting j task). rewrite Forall_forall in fitting. split; [exact (fitting _ job)|].
+  fold c. apply all, andb_prop in job as [? apart]. split; [lia|]. intros later ? released.
+  destruct (listed jobs later j) eqn:E; [|congruence]. rewrite forallb_forall in apart. apply listed_job, apart in E. cbn [fst] in E. lia.
 Qed.
 
-Definition plain (period deadline : Z) (budgets bounds : list Z) : entry :=
-  Build_entry (Build_bounded (Build_task period deadline 0 [] budgets budgets bounds []) bounds) [].
-Definition under (policy : rem_policy) : protocol := Build_protocol Budget policy ByDeadline Never Lowest.
+Ltac miss jobs time i := apply (by_miss _ _ jobs time i); [reflexivity|repeat constructor; discriminate].
+
+Definition runs_for (release time : Z) : Z * job := (release, Build_job time []).
+Infix "@" := (fun time release => runs_for release time) (at level 40, only parsing).
+
+Definition having (sections : list stated) (period deadline : Z) (budgets bounds : list Z) : entry :=
+  Build_entry (Build_bounded (Build_task period deadline 0 sections budgets budgets bounds []) bounds) [].
+Definition plain := having [].
+Definition under (policy : rem_policy) (resume : resume_policy) : protocol := Build_protocol Budget policy ByDeadline resume Lowest.
 Definition by_rtb (m : Z) (tasks : list entry) := Build_certificate m Budget ByResponse tasks.
 
 Definition wcrt_one_processor :=
@@ -42,26 +46,33 @@ Definition wcrt_two_processors :=
   by_rtb 2 [plain 4 1 [1; 1] [1; 1]; plain 6 1 [1; 1] [1; 1]; plain 8 2 [1; 1] [2; 2]; plain 4 3 [1; 2] [2; 3]; plain 10 10 [4] [7]].
 
 Definition breaks_wcrt_alone (cert : certificate) : Prop :=
-  certified cert [Drop; Naive; Background; Wcet] [Never; Idle; Chain; Drain]
-  /\ forall bound, ~ guarantee (certified_cluster cert) (under Wcrt) bound.
+  certified cert [Drop; Naive; Background; Wcet] [Never; Idle; Chain; Drain] /\ refuted cert (under Wcrt Never).
 
-(** The third task is unfinished at time 12. *)
+(** [3 @ 8] is a job that needs 3 and is released at 8. *)
 Theorem wcrt_is_unsafe_on_one_processor : breaks_wcrt_alone wcrt_one_processor.
-Proof. split; [now apply by_check|]. now apply (refuted _ _ [[(0, 3); (8, 3)]; [(4, 1)]; [(4, 4)]; [(0, 5)]] 13 2). Qed.
+Proof. split; [now apply by_check|]. miss [[3 @ 0; 3 @ 8]; [1 @ 4]; [4 @ 4]; [5 @ 0]] 12%nat 2%nat. Qed.
 
-(** The fourth task is unfinished at time 3. *)
 Theorem wcrt_is_unsafe_on_two_processors : breaks_wcrt_alone wcrt_two_processors.
-Proof. split; [now apply by_check|]. now apply (refuted _ _ [[(1, 1)]; [(2, 1)]; [(1, 1)]; [(0, 2)]; [(0, 4)]] 4 3). Qed.
+Proof. split; [now apply by_check|]. miss [[1 @ 1]; [1 @ 2]; [1 @ 1]; [2 @ 0]; [4 @ 0]] 3%nat 3%nat. Qed.
 
 Definition published (deadline low high : Z) :=
   by_rtb 1 [plain 2 2 [1] [1]; plain 10 10 [1; 5] [2; 6]; plain 100 deadline [4; 4] [low; high]].
 
 (** An analysis that leaves the first task out of level 2 accepts a deadline of 12, and the last task misses it. *)
-Theorem steady_state_only_misses : forall bound, ~ guarantee (certified_cluster (published 12 10 10)) (under Drop) bound.
-Proof. now apply (refuted _ _ [[(0, 1); (2, 1); (4, 1); (6, 1)]; [(6, 5)]; [(0, 4)]] 13 2). Qed.
+Theorem steady_state_only_misses : refuted (published 12 10 10) (under Drop Never).
+Proof. miss [[1 @ 0; 1 @ 2; 1 @ 4; 1 @ 6]; [5 @ 6]; [4 @ 0]] 12%nat 2%nat. Qed.
 
 Theorem steady_state_only_is_rejected : check (published 12 10 10) = false.
 Proof. reflexivity. Qed.
 
 Theorem no_tick_to_spare : map check [published 19 10 19; published 19 9 19; published 19 10 18] = [true; false; false].
 Proof. reflexivity. Qed.
+
+(** With only the tasks below as blockers, these bounds pass. But a rem-job of the second task blocks the third. *)
+Definition lock : stated := {| ceiling := 1; longest := 2; times := 1 |}.
+Definition textbook := by_rtb 1 [plain 7 4 [2; 3] [3; 4]; having [lock] 7 7 [4] [7]; having [Build_stated 0 1 1] 16 7 [1] [7]].
+
+Theorem rem_job_blocks : refuted textbook (under Background Drain) /\ check textbook = false.
+Proof.
+  split; [|reflexivity]. miss [[3 @ 0; 2 @ 7]; [(0, Build_job 4 [Build_section lock 2 4]); 4 @ 7]; [1 @ 6]] 13%nat 2%nat.
+Qed.

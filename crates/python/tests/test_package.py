@@ -255,6 +255,16 @@ def test_export_gives_source_and_refuses_a_system_that_fails():
         ms.export(system, timer="1MHz", call_time=0.5)
 
 
+def test_a_certificate_is_of_a_system_that_passes_and_is_covered():
+    system = ms.System([ms.Task("a", 10, [2, 4]), ms.Task("b", 50, 20)], processors=1)
+    assert " bounds := [26]" in ms.certificate(system)
+    assert "for_trigger := Window" in ms.certificate(system, trigger="window")
+    with pytest.raises(ms.ModeshiftError, match="do not cover a deadline above the period"):
+        ms.certificate(ms.System([ms.Task("a", 10, 2, deadline=11)], processors=1))
+    with pytest.raises(ms.ModeshiftError, match="only a system that passes"):
+        ms.certificate(ms.System([ms.Task("a", 10, 6), ms.Task("b", 10, 6)], processors=1))
+
+
 def test_measurements_come_in_any_shape():
     system = ms.System([ms.Task("a", 1000, [1, 1])], processors=1, unit="us", tick="1us")
     times = [10] * 396 + [50] * 4

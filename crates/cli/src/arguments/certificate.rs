@@ -69,9 +69,9 @@ impl CertificateArguments {
     ) -> Result<(), Failure> {
         let Some(path) = &self.certificate else { return Ok(()) };
         if verdict != Status::Good {
-            let message =
-                format!("{} was not written: only a system that passes has a certificate", path.display());
-            output.warn([Diagnostic::new(message)]);
+            let remains = if path.exists() { ", and is still the older file" } else { "" };
+            let reason = "only a system that passes, with no open assumption, has a certificate";
+            output.warn([Diagnostic::new(format!("{} was not written{remains}: {reason}", path.display()))]);
             return Ok(());
         }
         let certificate = Certificate::new(system, analysis.clone(), options.protocol.for_system(system))?;

@@ -4,6 +4,7 @@ mod assumptions;
 mod bad_input;
 mod batch;
 mod cases;
+mod certificate;
 mod export;
 mod main_job;
 mod manual;

@@ -14,9 +14,13 @@ pub(super) fn write(f: &mut fmt::Formatter<'_>, plan: &Plan, clusters: &[Evidenc
     let preface: Vec<String> = preface(plan).iter().map(|line| inert(line)).collect();
     writeln!(f, "(* {} *)", preface.join("\n   ").replace("\n   \n", "\n\n"))?;
     writeln!(f, "From Modeshift Require Import Main.")?;
-    (0..).zip(plan.clusters()).zip(clusters).try_for_each(|((number, cluster), evidence)| {
-        write_cluster(f, plan, &format!("cluster_{number}"), cluster, evidence)
-    })
+    let names: Vec<String> = (0..clusters.len()).map(|number| format!("cluster_{number}")).collect();
+    for ((name, cluster), evidence) in names.iter().zip(plan.clusters()).zip(clusters) {
+        write_cluster(f, plan, name, cluster, evidence)?;
+    }
+    // Once for all, since it takes seconds.
+    let theorems: Vec<String> = names.iter().map(|name| format!("{name}_is_schedulable")).collect();
+    writeln!(f, "\nDefinition every_cluster := ({}).\nPrint Assumptions every_cluster.", theorems.join(", "))
 }
 
 fn preface(plan: &Plan) -> Vec<String> {
@@ -29,6 +33,7 @@ fn preface(plan: &Plan) -> Vec<String> {
         format!("{}schedulable", title(system)),
         "Written by `modeshift check --certificate`. To confirm it, in modeshift's source tree:".to_owned(),
         "make -C proofs && coqc -Q proofs Modeshift THIS_FILE.v".to_owned(),
+        "That must print `Closed under the global context`. docs/proofs.md says what it proves.".to_owned(),
         String::new(),
         format!("{times} Budgets include overhead and spinning, and bounds count from the release."),
         "The tasks of a cluster stand from the highest priority down, and ceilings count them from 0."
@@ -67,8 +72,7 @@ fn write_cluster(
         writeln!(f, "       pieces := {} |}} ::", list(levels.iter().map(pieces)))?;
     }
     writeln!(f, "    [] |}}.\n\nTheorem {name}_is_schedulable : certified {name} [{policies}] [{resumes}].")?;
-    writeln!(f, "Proof. apply by_check. vm_cast_no_check (eq_refl true). Qed.")?;
-    writeln!(f, "Print Assumptions {name}_is_schedulable.")
+    writeln!(f, "Proof. apply by_check. vm_cast_no_check (eq_refl true). Qed.")
 }
 
 /// The task at this position in the system, with its row of the kernel's table, as a `task` of `proofs/Model.v`.

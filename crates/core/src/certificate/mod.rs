@@ -71,7 +71,6 @@ impl Certificate {
     /// The same, and a system that they do not cover. The error names each thing that is not, with a task that has it.
     pub fn refuse_uncovered(system: &System, analysis: &Analysis, protocol: Protocol) -> Result<()> {
         Certificate::refuse_uncovered_protocol(protocol)?;
-        validate_protocol_for(system, protocol)?;
         let (tasks, priorities) = (system.tasks(), analysis.priorities(system));
         let tie = analysis
             .orders()
@@ -87,7 +86,7 @@ impl Certificate {
             .filter_map(|(feature, task)| Some(format!("{feature}, as in task {}", quoted(&task?.name))))
             .collect();
         if uncovered.is_empty() {
-            return Ok(());
+            return validate_protocol_for(system, protocol);
         }
         Err(Diagnostic::new(format!("the proofs do not cover {}", uncovered.join("; nor ")))
             .with_help(STILL_DECIDES))

@@ -113,8 +113,8 @@ fn names_stay_text_and_each_cluster_has_a_theorem() {
         {"name": "c (", "period": 40, "wcet": 20, "affinity": [1, 2]}]}"#;
     let system = parse("system.json", file.as_bytes(), &LoadOptions::default()).unwrap().system;
     let source = certify(&system, Default::default(), Default::default()).unwrap();
-    let printed = coqc::run(&format!("{source}\nFail Check no.")).unwrap();
-    assert_eq!(printed.matches(CONFIRMED).count(), 2);
+    let printed = coqc::run(&format!("{source}\nFail Check no. Check every_cluster.")).unwrap();
+    assert_eq!((printed.matches(CONFIRMED).count(), printed.matches("certified").count()), (1, 2));
 }
 
 #[test]
