@@ -42,7 +42,8 @@ Section Shape.
     rewrite (periodic_at _ (q - 1) r) by lia. assert (T <= x) by nia. lia.
   Qed.
 
-  Lemma periodic_rises x y : x <= y -> 0 <= periodic T c x <= periodic T c y /\ periodic T c y <= periodic T c x + (y - x).
+  Lemma periodic_rises x y : x <= y -> 0 <= periodic T c x <= periodic T c y
+    /\ periodic T c y <= periodic T c x + (y - x).
   Proof.
     assert (gentle (periodic T c)) as G.
     { apply gentle_by_steps. intros z ?. destruct (divide T z) as (q & r & ? & ? & ?); try lia.

@@ -1,20 +1,7 @@
-(** The boolean check of a certificate. It solves nothing: it evaluates the inequality at the windows that it is given. *)
+(** The boolean check of a certificate. It solves nothing: it evaluates the inequality at the windows that it is
+    given. *)
 From Coq Require Import Mergesort Orders.
 From Modeshift Require Export Counting Equations.
-
-(** Pieces cover the offsets of [switch] in order, each up to its [latest]. In a [Fixed] one, one window passes for
-    all. In a [Sliding] one, an offset that is [d] earlier passes with a window that is [d] shorter. *)
-Inductive piece := Fixed (latest window : Z) | Sliding (latest window : Z).
-
-(** A level without pieces has the one of [rtb]: every offset, at the bound. *)
-Record entry := { task_with_bounds :> bounded; pieces : list (list piece) }.
-Record certificate := { on_processors : Z; for_trigger : trigger_kind; carrying : carry_in; entries : list entry }.
-
-Definition no_entry : entry := Build_entry (Build_bounded (Build_task 0 0 0 [] [] [] [] []) []) [].
-Definition entry_at (cert : certificate) (i : nat) : entry := nth i (entries cert) no_entry.
-Definition certified_cluster (cert : certificate) : cluster :=
-  cluster_of (on_processors cert) (length (entries cert)) (entry_at cert).
-Definition certified_bound (cert : certificate) (i : nat) : nat -> Z := bound (entry_at cert i).
 
 Module Descending <: TotalLeBool.
   Definition t := Z.
@@ -33,12 +20,14 @@ Section Check.
   Record setting := { own :> entry; highest : nat; blocked_for : Z; others : list (comparison * bounded) }.
   Definition setting_of (i : nat) : setting :=
     let c := certified_cluster cert in
-    Build_setting (entry_at cert i) (top c) (blocking c i) (map (fun j => ((j ?= i)%nat, entry_at cert j : bounded)) (seq 0 n)).
+    Build_setting (entry_at cert i) (top c) (blocking c i)
+      (map (fun j => ((j ?= i)%nat, entry_at cert j : bounded)) (seq 0 n)).
 
   (** For any [floor], no [m - 1] gains add up to more than [m - 1] floors and all that lies above the floor.
       With the [m]th largest as the floor that is exact, but the proof needs nothing of the sort. *)
   Definition fitsb (e : setting) (room : Z) (load : bool -> comparison -> bounded -> Z) : bool :=
-    let with_gain other := let plain := load false (fst other) (snd other) in (plain, load true (fst other) (snd other) - plain) in
+    let with_gain other := let plain :=
+      load false (fst other) (snd other) in (plain, load true (fst other) (snd other) - plain) in
     let loads := map with_gain (others e) in
     let floor := Z.max 0 (nth (Z.to_nat (m - 1)) (Largest.sort (map snd loads)) 0) in
     (m - 1) * floor + total (fun l => fst l + Z.max 0 (snd l - floor)) loads <? m * room.
@@ -47,6 +36,8 @@ Section Check.
       passes if it does at both ends. *)
   Definition line_start (first last width : Z) : Z := if last - first =? width then first else last.
 
+  (** Pieces cover the offsets of [switch] in order, each up to its [latest]. In a [Fixed] one, one window passes for
+      all. In a [Sliding] one, an offset that is [d] earlier passes with a window that is [d] shorter. *)
   Definition piece_passes (e : setting) (l : nat) (earliest : Z) (part : piece) : bool :=
     let load := load (for_trigger cert) (carrying cert) m (highest e) e l in
     let room x := x - (enlarged e l + blocked_for e) + 1 in
@@ -57,7 +48,8 @@ Section Check.
       let first := load (room (x - width)) (x - width) x earliest earliest in
       let last := load (room x) x x latest latest in
       (0 <? earliest) && (0 <? width) && (1 <=? room (x - width)) && (x <=? bound e l) && fitsb e (room x) last
-      && fitsb e (room (x - width)) (fun carries place t => line_start (first carries place t) (last carries place t) width)
+      && fitsb e (room (x - width))
+        (fun carries place t => line_start (first carries place t) (last carries place t) width)
     end.
 
   Fixpoint covers (e : setting) (l : nat) (earliest : Z) (parts : list piece) : bool :=
@@ -67,13 +59,15 @@ Section Check.
       (0 <=? earliest) && piece_passes e l earliest part && covers e l (latest + 1) rest
     end.
 
+  (** A level without pieces has the one of [rtb]: every offset, at the bound. *)
   Definition level_checks (e : setting) (l : nat) : bool :=
     let B := carried_bound (carrying cert) e l in
     (1 <=? budget e l) && (budget e l <=? enlarged e l) && (enlarged e l <=? bound e l)
     && (bound e l + jitter e <=? B) && (B <=? deadline e)
     && forallb (fun k => (budget e k <=? budget e l) && (enlarged e k <=? enlarged e l)) (seq 1 l)
     && match limit e l with Some z => bound e l <=? z | None => true end
-    && covers e l 0 match nth (l - 1) (pieces e) [] with [] => [Fixed (bound e (l - 1)) (bound e l)] | parts => parts end.
+    && covers e l 0 match nth (l - 1) (pieces e) [] with
+      [] => [Fixed (bound e (l - 1)) (bound e l)] | parts => parts end.
 
   Definition task_checks (i : nat) : bool :=
     let e := entry_at cert i in

@@ -39,17 +39,23 @@ Proof.
 Qed.
 
 Lemma count_above f i k : (i <= k)%nat -> count (fun j => (j <? i)%nat && f j) k = count f i.
-Proof. intros. unfold count. rewrite <- (sum_above _ i k) by auto. apply sum_eq. intros j _. now destruct (j <? i)%nat. Qed.
+Proof.
+  intros. unfold count. rewrite <- (sum_above _ i k) by auto. apply sum_eq. intros j _. now destruct (j <? i)%nat.
+Qed.
 
 Lemma sum_one f i k : (i < k)%nat -> sum (fun j => if (j =? i)%nat then f j else 0) k = f i.
 Proof.
   intros. pose proof (sum_above f i k). pose proof (sum_above f (S i) k) as next. cbn [sum] in next.
-  rewrite (sum_eq _ (fun j => (if (j <? i)%nat then f j else 0) + if (j =? i)%nat then f j else 0)), sum_add in next; [lia|].
+  rewrite (sum_eq _ (fun j => (if (j <? i)%nat then f j else 0) + if (j =? i)%nat then f j else 0)), sum_add in next;
+    [lia|].
   intros j _. destruct (j <? S i)%nat eqn:?, (j <? i)%nat eqn:?, (j =? i)%nat eqn:?; lia.
 Qed.
 
 Lemma sum_member f i k : (forall j, (j < k)%nat -> 0 <= f j) -> (i < k)%nat -> f i <= sum f k.
-Proof. intros H Hi. rewrite <- (sum_one f i k Hi). apply sum_le. intros j Hj. specialize (H j Hj). destruct (j =? i)%nat; lia. Qed.
+Proof.
+  intros H Hi. rewrite <- (sum_one f i k Hi). apply sum_le. intros j Hj. specialize (H j Hj).
+  destruct (j =? i)%nat; lia.
+Qed.
 
 Lemma sum_positive f k : (forall j, (j < k)%nat -> 0 <= f j) -> 0 <= sum f k.
 Proof. intros H. rewrite <- (count_none (fun _ => false) k) by auto. now apply sum_le. Qed.
@@ -58,11 +64,14 @@ Lemma sum_capped f room k : 0 <= room -> (forall j, (j < k)%nat -> 0 <= f j) ->
   Z.min room (sum f k) <= sum (fun j => Z.min room (f j)) k.
 Proof.
   intros ?. induction k; intros positive; cbn [sum]; [lia|]. pose proof (positive k).
-  pose proof (sum_positive f k (fun j _ => positive j ltac:(lia))). specialize (IHk (fun j _ => positive j ltac:(lia))). lia.
+  pose proof (sum_positive f k (fun j _ => positive j ltac:(lia))). specialize (IHk (fun j _ => positive j ltac:(lia))).
+  lia.
 Qed.
 
 Lemma count_some f i k : (i < k)%nat -> f i = true -> 1 <= count f k.
-Proof. intros Hi E. pose proof (count_grows f (S i) k Hi). pose proof (count_range f i). rewrite count_next in *. lia. Qed.
+Proof.
+  intros Hi E. pose proof (count_grows f (S i) k Hi). pose proof (count_range f i). rewrite count_next in *. lia.
+Qed.
 
 Lemma count_witness f k : 1 <= count f k -> exists j, (j < k)%nat /\ f j = true /\ count f j = 0.
 Proof.

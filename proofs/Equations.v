@@ -1,11 +1,5 @@
 (** The equations of docs/analysis.md and docs/sharing.md, and what it means for bounds to pass them. *)
-From Modeshift Require Export Guarantee.
-
-(** A task and its bounds [W(l)], which count from the release. The analysis charges the enlarged budgets. *)
-Record bounded := { timing :> task; bounds : list Z }.
-Definition bound (t : bounded) : nat -> Z := at_level (bounds t).
-
-Inductive carry_in := ByResponse | ByOwnDeadline.
+From Modeshift Require Export Certificate.
 
 Definition periodic (T c x : Z) : Z := let (jobs, rest) := Z.div_eucl (Z.max x 0) T in jobs * c + Z.min rest c.
 Definition NC (T J c x : Z) : Z := Z.min x c + periodic T c (x - (T - J)).
@@ -13,16 +7,14 @@ Definition CI (T B c x : Z) : Z :=
   let (jobs, rest) := Z.div_eucl (Z.max (x - c) 0) T in
   Z.min x (jobs * c + c + Z.max 0 (Z.min (rest - (T - B)) (c - 1))).
 
-Definition cluster_of (m : Z) (n : nat) (tasks : nat -> bounded) : cluster :=
-  {| processors := m; size := n; task_of := fun i => tasks i |}.
-
 Definition longest_of (listed : list stated) : Z := fold_right (fun s rest => Z.max (longest s) rest) 0 listed.
 
 (** On one processor, the longest section of a blocker of [i] with a ceiling at or above it. *)
 Definition blocking (c : cluster) (i : nat) : Z :=
   let highest := top c in
   let of_task j := if (i <? j)%nat || (criticality (c j) <? highest)%nat then sections (c j) else [] in
-  if processors c =? 1 then longest_of (filter (fun s => ceiling s <=? i)%nat (flat_map of_task (seq 0 (size c)))) else 0.
+  if processors c =? 1 then longest_of
+    (filter (fun s => ceiling s <=? i)%nat (flat_map of_task (seq 0 (size c)))) else 0.
 
 Section Equations.
   Variables (trigger : trigger_kind) (carry : carry_in) (m : Z).
@@ -100,7 +92,8 @@ Section Equations.
 
   Definition passes_at (i l : nat) (offset : Z) : Prop :=
     exists x span, let room := x - (enlarged (tasks i) l + blocking c i) + 1 in
-      1 <= room /\ x <= span /\ x <= bound (tasks i) l /\ fits i room (load (top c) (tasks i) l room x span offset offset).
+      1 <= room /\ x <= span /\ x <= bound (tasks i) l
+        /\ fits i room (load (top c) (tasks i) l room x span offset offset).
 
   (** A ceiling is that of a user of the lock. Several processors have only the highest. *)
   Definition ceilings_fit : Prop :=

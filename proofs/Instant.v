@@ -7,14 +7,16 @@ Section Instant.
   Notation L i := (criticality (c i)).
 
   (** The level of Schedule.v. The strain is what the mode would be if each overrun raised it too. *)
-  Definition level_of (mode cursor strain i : nat) : nat := if (i <? cursor)%nat then Nat.min (target p mode) strain else strain.
+  Definition level_of (mode cursor strain i : nat) : nat :=
+    if (i <? cursor)%nat then Nat.min (target p mode) strain else strain.
 
   Lemma fall_spec s : (forall l i, (i < n)%nat -> passes c p s l i = true -> clear c s i = true) ->
     forall rounds l at_task strain, (1 <= l)%nat -> (at_task = 0 \/ 1 < l)%nat ->
     let r := fall c p s rounds l at_task in
     (1 <= fst r <= l)%nat /\ (snd r = 0 \/ 1 < fst r)%nat
     /\ forall i, (i < n)%nat -> clear c s i = false ->
-       level_of (fst r) (snd r) (if fst r <? l then Nat.min strain (fst r) else strain)%nat i = level_of l at_task strain i.
+       level_of (fst r) (snd r)
+         (if fst r <? l then Nat.min strain (fst r) else strain)%nat i = level_of l at_task strain i.
   Proof.
     intros only_clear. induction rounds; intros l at_task strain ? ?; cbn [fall].
     { cbn [fst snd]. rewrite Nat.ltb_irrefl. auto. }
@@ -24,7 +26,8 @@ Section Instant.
     assert (forall i, (i < n)%nat -> clear c s i = false -> (i <? next) = (i <? at_task))%nat as stays.
     { intros i Hi ?. specialize (passed i). specialize (only_clear l i Hi). cbv beta in passed. lia. }
     destruct (next <? size c)%nat eqn:?.
-    - cbn [fst snd]. rewrite Nat.ltb_irrefl. repeat split; try lia. intros i Hi open. unfold level_of. now rewrite stays.
+    - cbn [fst snd]. rewrite Nat.ltb_irrefl. repeat split; try lia. intros i Hi open. unfold level_of.
+      now rewrite stays.
     - assert (1 <= target p l < l)%nat by (unfold target; destruct (resume_to p); lia).
       destruct (IHrounds (target p l) O (Nat.min strain (target p l))) as (? & ? & same); try lia.
       set (r := fall _ _ _ _ _ _) in *. repeat split; try lia. intros i Hi open.
@@ -68,14 +71,16 @@ Section Instant.
   Lemma pending_within_budget mode level i x l : timings_in_order -> (i < n)%nat -> slot_is_sound mode level i x ->
     is_pending x = true -> (1 <= l <= L i)%nat -> (level <= l)%nat \/ l = L i -> executed x < enlarged (c i) l.
   Proof.
-    intros ordered Hi [own job _ lent _ late] pending Hl ?. destruct (ordered i Hi) as (_ & _ & order). specialize (order l l).
+    intros ordered Hi [own job _ lent _ late] pending Hl ?. destruct (ordered i Hi) as (_ & _ & order).
+    specialize (order l l).
     unfold is_pending, claims, lingers, is_job, is_stand_in in *. destruct (holds x); try discriminate.
     - destruct (job eq_refl) as [? below]. specialize (below l). destruct (Nat.eq_dec l (L i)); [subst l|]; lia.
     - destruct (lent eq_refl) as [_ charged]. specialize (charged l). lia.
     - specialize (late eq_refl). assert (l = L i) as -> by lia. lia.
   Qed.
 
-  Lemma pending_accounts mode level i x : slot_is_sound mode level i x -> is_pending x = true -> 0 <= age x /\ 0 <= executed x.
+  Lemma pending_accounts mode level i x : slot_is_sound mode level i x -> is_pending x = true -> 0 <= age x
+    /\ 0 <= executed x.
   Proof. intros [own _ _ _ _ late]. unfold is_pending. lia. Qed.
 
   Variables (s : state) (strain : nat) (released : nat -> option job).
@@ -100,7 +105,8 @@ Section Instant.
   Proof. intros Hj H. now apply (lingers_suspended _ _ _ _ (slots_sound _ _ inv j Hj)). Qed.
 
   Definition sections_run : Prop := forall j, (j < n)%nat -> is_inside (slots s j) = true -> ceiling_of (slots s j) = O.
-  Notation "'by_dispatch' fact" := (fact c p (slots s) (dispatched _ _ inv) lingers_inside) (at level 0, fact at level 0, only parsing).
+  Notation "'by_dispatch' fact" :=
+    (fact c p (slots s) (dispatched _ _ inv) lingers_inside) (at level 0, fact at level 0, only parsing).
 
   Lemma crowded_unless_clear later i : sections_run -> goes_on s later -> (i < n)%nat -> clear c later i = false ->
     crowded c (slots s) i = true \/ is_pending (later i) = true.
@@ -115,22 +121,27 @@ Section Instant.
       pose proof (pending_accounts _ _ _ _ (slots_sound _ _ inv j ltac:(lia)) before). lia.
   Qed.
 
-  Lemma passes_only_clear l i : 1 <= processors c -> (i < n)%nat -> passes c p settled l i = true -> clear c settled i = true.
+  Lemma passes_only_clear l i : 1 <= processors c -> (i < n)%nat -> passes c p settled l i = true ->
+    clear c settled i = true.
   Proof.
     intros ? Hi. unfold passes. destruct (resume p) eqn:policy; auto; try discriminate.
     - intros idle. apply negb_true_iff in idle. pose proof (any_false _ _ idle) as none. cbv beta in none.
       apply clear_spec. rewrite count_none by (intros; apply none; lia). repeat split; [now apply none|lia|].
       intros j ?. rewrite none; [discriminate|lia].
     - destruct (enabled c l i); auto. intros ?. destruct (by_stages settled_completed i) as (? & before & ?); [lia|].
-      assert (has_sections c = false) as plain by (pose proof safe as known; unfold is_safe in known; rewrite policy in known; lia).
+      assert (has_sections c = false) as plain
+        by (pose proof safe as known; unfold is_safe in known; rewrite policy in known; lia).
       assert sections_run as highest by (intros j Hj; now rewrite (no_sections plain j Hj)).
-      destruct (clear c settled i) eqn:open; auto. apply (crowded_unless_clear _ _ highest (by_stages settled_goes_on) Hi) in open.
-      pose proof (by_dispatch runs_unless_crowded highest i) as runs. unfold competes in runs. rewrite (no_sections plain i Hi) in runs.
+      destruct (clear c settled i) eqn:open; auto.
+      apply (crowded_unless_clear _ _ highest (by_stages settled_goes_on) Hi) in open.
+      pose proof (by_dispatch runs_unless_crowded highest i) as runs. unfold competes in runs.
+      rewrite (no_sections plain i Hi) in runs.
       pose proof (claim_enabled _ _ _ _ (slots_sound _ _ inv i Hi) before). lia.
   Qed.
 
   Lemma mode_rises : (mode s <= high)%nat
-    /\ (strain <= overrun_level s strain <= raised_strain s strain /\ high <= raised_strain s strain <= Nat.max 1 (top c))%nat
+    /\ (strain <= overrun_level s strain <= raised_strain s strain
+      /\ high <= raised_strain s strain <= Nat.max 1 (top c))%nat
     /\ (trigger p = Budget -> raised_strain s strain = high).
   Proof.
     split; [apply rise_spec|split]; unfold raised_strain, overrun_level, Stages.high, raised_mode.
@@ -166,7 +177,8 @@ Section Instant.
   Qed.
 
   Lemma no_demand i l : trigger p = Window -> (i < n)%nat -> (high <= l < top c)%nat ->
-    (l <? L i)%nat && reaches (S (windows s i)) (limit (c i) l) && negb (clear c now i) || (l =? L i)%nat && is_due c i (now i) = false.
+    (l <? L i)%nat && reaches (S (windows s i)) (limit (c i) l) && negb (clear c now i)
+      || (l =? L i)%nat && is_due c i (now i) = false.
   Proof.
     intros E Hi Hl. destruct (rise_spec (exceeded c p s) (mode s) (top c)) as (_ & calm & _).
     specialize (calm l Hl). unfold exceeded in calm. rewrite E in calm. exact (any_false _ _ calm i Hi).
@@ -185,11 +197,13 @@ Section Instant.
       destruct (first_spec reach (cursor s) 0) as [? _]. destruct (resume p), (any reach (size c)); lia. }
     assert (waits = true -> watched = O) by (unfold Stages.watched; intros ->; now rewrite orb_true_r).
     unfold level_after, level_raised, next_strain. fold next. fold high.
-    pose (resumed := if negb waits && ((mode s <? high)%nat || any (fun i => completes (elapse (slots s i)) || lingers (slots s i)) n)
+    pose (resumed :=
+      if negb waits && ((mode s <? high)%nat || any (fun i => completes (elapse (slots s i)) || lingers (slots s i)) n)
                      then fall c p settled high high watched else (high, watched)).
     change (mode next) with (fst resumed). change (cursor next) with (snd resumed). unfold resumed.
     destruct (negb waits && _) eqn:?.
-    - destruct (fall_spec settled (fun l i => passes_only_clear l i has_processor) high high watched (raised_strain s strain))
+    - destruct (fall_spec settled (fun l i => passes_only_clear l i has_processor) high high watched
+        (raised_strain s strain))
         as (? & ? & ?); try lia. repeat split; auto; lia.
     - cbn [fst snd]. rewrite Nat.ltb_irrefl. repeat split; auto; lia.
   Qed.
@@ -218,7 +232,8 @@ Section Instant.
     destruct (by_stages now_job i is_a_job) as (before & _ & _ & same_job).
     destruct (job_in_budget _ _ _ _ (slots_sound _ _ inv i Hi) before) as [? below].
     split; [now rewrite same_job|]. intros l Hl low.
-    destruct (le_lt_dec (raised_strain s strain) l); [apply no_overrun; auto; clear passed; pose proof (proj1 (proj2 mode_rises)); lia|].
+    destruct (le_lt_dec (raised_strain s strain) l);
+      [apply no_overrun; auto; clear passed; pose proof (proj1 (proj2 mode_rises)); lia|].
     unfold level_raised, level_of in low. destruct (Nat.ltb_spec i watched) as [ahead|]; [|clear passed; lia].
     destruct (passed ahead Hi) as (steady & behind & short). clear passed. rewrite steady in low, short.
     assert (1 <= target p (mode s) <= l)%nat as between.
@@ -229,16 +244,20 @@ Section Instant.
     rewrite same_job in short |- *. cbn [elapse executed running] in short |- *. lia.
   Qed.
 
-  Lemma settled_stand_in_sound i : (i < n)%nat -> is_stand_in (settled i) = true -> (trigger p = Budget /\ has_sections c = false)
+  Lemma settled_stand_in_sound i : (i < n)%nat -> is_stand_in (settled i) = true ->
+    (trigger p = Budget /\ has_sections c = false)
     /\ forall l, (1 <= l <= L i)%nat -> (level_raised i <= l)%nat \/ l = L i -> needs (settled i) <= enlarged (c i) l.
   Proof.
     intros Hi standing. pose proof safe as known. unfold is_safe in known.
-    destruct (by_stages settled_stand_in i standing) as (is_waiting & [unsafe|(_ & [[before ->]|given])]); [now rewrite unsafe in known| |].
+    destruct (by_stages settled_stand_in i standing) as (is_waiting & [unsafe|(_ & [[before ->]|given])]);
+      [now rewrite unsafe in known| |].
     - clear known. destruct (stand_in_charged _ _ _ _ (slots_sound _ _ inv i Hi) before) as [? charged]. split; auto.
       pose proof (level_rises i Hi) as rises. unfold level_before in rises. intros. apply charged; lia.
     - assert (trigger p = Budget /\ has_sections c = false) as [E ?].
-      { destruct given as [[policy _]|[policy _]]; rewrite policy in known; destruct (trigger p), (has_sections c); auto; discriminate. }
-      clear known. split; auto. intros l ?. destruct resume_spec as ([? ?] & _ & waiting & _). unfold level_raised, level_of.
+      { destruct given as [[policy _]|[policy _]]; rewrite policy in known; destruct (trigger p), (has_sections c);
+          auto; discriminate. }
+      clear known. split; auto. intros l ?. destruct resume_spec as ([? ?] & _ & waiting & _).
+      unfold level_raised, level_of.
       rewrite (proj2 (waiting is_waiting)), (proj2 (proj2 mode_rises) E). cbn [Nat.ltb Nat.leb]. clear waiting.
       pose proof (by_stages settled_enabled i (stand_in_claims _ standing)). intros ?.
       destruct (ordered i Hi) as (_ & _ & order). destruct (order high l), given as [[_ ?]|[_ ?]]; lia.
@@ -247,7 +266,8 @@ Section Instant.
   Lemma settled_rem_job_sound i : (i < n)%nat -> is_rem_job (settled i) = true ->
     (L i < top c)%nat /\ ((L i < mode next)%nat \/ rem_jobs p = Background).
   Proof.
-    intros Hi is_rem. destruct (by_stages settled_rem_job i is_rem) as [counted origin]. destruct mode_rises as (? & ? & _).
+    intros Hi is_rem. destruct (by_stages settled_rem_job i is_rem) as [counted origin].
+    destruct mode_rises as (? & ? & _).
     assert ((L i < top c)%nat /\ ((L i < high)%nat \/ rem_jobs p = Background)) as [? [|]]; auto.
     { destruct (slots_sound _ _ inv i Hi) as [_ _ _ _ rem late]. destruct (ordered i Hi) as [? _].
       destruct origin as [[? [|]]%rem|[[? _]%late|]]; split; auto; lia. }
@@ -262,9 +282,11 @@ Section Instant.
   Proof.
     intros Hi late. assert (is_pending (settled i) = true) as pending by (unfold is_pending; lia).
     destruct (by_stages settled_lingers i late) as (counted & ? & ? & ? & origin). cbv zeta. rewrite level_kept by auto.
-    destruct resume_spec as (_ & _ & waiting & _). destruct waiting as [-> stopped]; [apply any_true; exists i; now rewrite counted|].
+    destruct resume_spec as (_ & _ & waiting & _).
+    destruct waiting as [-> stopped]; [apply any_true; exists i; now rewrite counted|].
     unfold level_raised, level_of. rewrite stopped. cbn [Nat.ltb Nat.leb]. destruct mode_rises as (? & ? & _).
-    destruct (by_stages settled_goes_on i pending) as (before & _ & ? & ?). pose proof (slots_sound _ _ inv i Hi) as sound.
+    destruct (by_stages settled_goes_on i pending) as (before & _ & ? & ?).
+    pose proof (slots_sound _ _ inv i Hi) as sound.
     pose proof (pending_accounts _ _ _ _ sound before).
     destruct origin as [?%(lingers_suspended _ _ _ _ sound)|[[? _]%(job_in_budget _ _ _ _ sound) ?]]; lia.
   Qed.
@@ -277,7 +299,8 @@ Section Instant.
     - intros is_a_job E below. rewrite (by_stages settled_job i is_a_job).
       pose proof (no_demand i (L i) E Hi (conj (by_stages settled_enabled i (job_claims _ is_a_job)) below)) as calm.
       now rewrite Nat.ltb_irrefl, Nat.eqb_refl in calm.
-    - intros standing. rewrite level_kept by auto using claim_is_pending, stand_in_claims. now apply settled_stand_in_sound.
+    - intros standing. rewrite level_kept by auto using claim_is_pending, stand_in_claims.
+      now apply settled_stand_in_sound.
     - now apply settled_rem_job_sound.
     - now apply settled_lingers_sound.
   Qed.
@@ -289,7 +312,8 @@ Section Instant.
     destruct (has_work _); auto. unfold enabled. destruct (mode next <=? L i)%nat eqn:?.
     - split; unfold is_due; cbn [claims is_job is_stand_in is_rem_job lingers holds age executed needs]; try lia.
       split; [lia|]. intros l ? _. specialize (order l l). lia.
-    - destruct (rem_jobs p) eqn:policy; auto. split; try discriminate. destruct resume_spec as [? _], mode_rises as (_ & ? & _).
+    - destruct (rem_jobs p) eqn:policy; auto. split; try discriminate.
+      destruct resume_spec as [? _], mode_rises as (_ & ? & _).
       split; auto. lia.
   Qed.
 
@@ -297,9 +321,11 @@ Section Instant.
   Proof.
     destruct resume_spec as (? & ? & _). destruct mode_rises as (? & ? & by_budget). split.
     - unfold next_strain. fold next. fold high. destruct (mode next <? high)%nat; lia.
-    - intros E. specialize (by_budget E). unfold next_strain. fold next. fold high. destruct (mode next <? high)%nat eqn:?; lia.
+    - intros E. specialize (by_budget E). unfold next_strain. fold next. fold high.
+      destruct (mode next <? high)%nat eqn:?; lia.
     - apply next_is_dispatched.
-    - intros i Hi. destruct (admitted_sound i Hi). destruct (by_stages next_slot i) as (runs & [->|[_ gone]]); [now split|].
+    - intros i Hi. destruct (admitted_sound i Hi).
+      destruct (by_stages next_slot i) as (runs & [->|[_ gone]]); [now split|].
       split; unfold claims, is_job, is_stand_in, is_rem_job, lingers; rewrite gone; discriminate.
   Qed.
 
@@ -317,29 +343,39 @@ Section Instant.
   Lemma stalled_unless_clear later i most : sections_run -> goes_on s later -> (i < n)%nat -> clear c later i = false ->
     (is_pending (later i) = true -> claims (later i) = true /\ executed (later i) < most) -> stalled i most.
   Proof.
-    intros highest goes Hi open short. unfold stalled. destruct (crowded_unless_clear later i highest goes Hi open) as [|pending]; auto.
-    destruct (goes i pending) as (before & ? & _ & ?). pose proof (by_dispatch runs_or_crowded highest i i ltac:(lia) before). lia.
+    intros highest goes Hi open short. unfold stalled.
+    destruct (crowded_unless_clear later i highest goes Hi open) as [|pending]; auto.
+    destruct (goes i pending) as (before & ? & _ & ?).
+    pose proof (by_dispatch runs_or_crowded highest i i ltac:(lia) before). lia.
   Qed.
 
   Theorem open_window_stalled i l : sections_run -> (i < n)%nat -> windows next i <> O -> (1 <= l <= L i)%nat ->
     (level_after i <= l)%nat -> stalled i (enlarged (c i) l).
   Proof.
-    intros ? Hi [open _]%(window_open i Hi) ? ?. apply (stalled_unless_clear settled); auto using (by_stages settled_goes_on).
+    intros ? Hi [open _]%(window_open i Hi) ? ?.
+    apply (stalled_unless_clear settled); auto using (by_stages settled_goes_on).
     intros pending. pose proof (settled_sound i Hi) as sound. split; [|eapply pending_within_budget; eauto].
     pose proof (lingers_suspended _ _ _ _ sound). unfold is_pending in pending. lia.
   Qed.
 
-  Lemma no_stand_in mode level i x : trigger p = Window \/ has_sections c = true -> slot_is_sound mode level i x -> is_stand_in x = false.
-  Proof. intros without [_ _ _ lent _ _]. destruct (is_stand_in x); auto. destruct (lent eq_refl) as [[] _], without; congruence. Qed.
+  Lemma no_stand_in mode level i x : trigger p = Window \/ has_sections c = true -> slot_is_sound mode level i x ->
+    is_stand_in x = false.
+  Proof.
+    intros without [_ _ _ lent _ _]. destruct (is_stand_in x); auto.
+    destruct (lent eq_refl) as [[] _], without; congruence.
+  Qed.
 
   Theorem carried_if_open i : processors c = 1 -> has_sections c = true -> (i < n)%nat -> windows next i <> O ->
     exists j, (j <= i)%nat /\ is_pending (slots next j) = true /\ 0 < age (slots next j).
   Proof.
-    intros one with_sections Hi [open _]%(window_open i Hi). destruct (pending_unless_clear _ _ _ one open) as (j & ? & pending). exists j.
+    intros one with_sections Hi [open _]%(window_open i Hi).
+    destruct (pending_unless_clear _ _ _ one open) as (j & ? & pending). exists j.
     destruct (by_stages settled_goes_on j pending) as (before & _ & ? & _).
     pose proof (pending_accounts _ _ _ _ (slots_sound _ _ inv j ltac:(lia)) before).
-    destruct (by_stages next_origin j) as [[idle _]|[runs ->]]; [exfalso|cbn [with_running age]; repeat split; auto; lia].
-    pose proof (no_stand_in _ _ _ _ (or_intror with_sections) (settled_sound j ltac:(lia))) as real. revert idle pending real. now slot_cases (settled j).
+    destruct (by_stages next_origin j) as [[idle _]|[runs ->]];
+      [exfalso|cbn [with_running age]; repeat split; auto; lia].
+    pose proof (no_stand_in _ _ _ _ (or_intror with_sections) (settled_sound j ltac:(lia))) as real.
+    revert idle pending real. now slot_cases (settled j).
   Qed.
 
   Theorem limits_hold i l : trigger p = Window -> (i < n)%nat -> (mode next <= l < L i)%nat ->
@@ -350,7 +386,8 @@ Section Instant.
       destruct (i <? cursor next)%nat; lia. }
     right. pose proof (below_top c i Hi). pose proof (no_demand i l E Hi ltac:(lia)). rewrite next_window.
     destruct (clear c settled i) eqn:open; auto. right. destruct (clear c now i) eqn:was_clear; [|lia].
-    assert (forall j, (j <= i)%nat -> is_pending (settled j) = true -> is_pending (now j) = true /\ executed (settled j) = executed (now j)) as same.
+    assert (forall j, (j <= i)%nat -> is_pending (settled j) = true -> is_pending (now j) = true
+      /\ executed (settled j) = executed (now j)) as same.
     { intros j ? [standing|]%(by_stages settled_from_now); auto.
       now rewrite (no_stand_in _ _ _ _ (or_introl E) (settled_sound j ltac:(lia))) in standing. }
     enough (clear c settled i = true) by congruence. apply clear_spec in was_clear as (? & few & started).
@@ -362,15 +399,20 @@ Section Instant.
 
   (** Without an overrun of level [l], what is pending after the completions is short of its budget of that level. *)
   Theorem short_in_calm j l : trigger p = Window -> (j < n)%nat -> (1 <= l)%nat -> (overrun_level s strain <= l)%nat ->
-    is_pending (now j) = true -> executed (now j) < enlarged (c j) (Nat.min l (L j)) /\ ((l <= L j)%nat -> claims (now j) = true).
+    is_pending (now j) = true -> executed (now j) < enlarged (c j) (Nat.min l (L j))
+      /\ ((l <= L j)%nat -> claims (now j) = true).
   Proof.
     intros E Hj ? ? pending. pose proof (slots_sound _ _ inv j Hj) as sound. destruct (ordered j Hj) as (? & _ & order).
-    specialize (order (Nat.min l (L j)) (Nat.min l (L j)) ltac:(lia) ltac:(lia)). pose proof (no_stand_in _ _ _ _ (or_introl E) sound).
+    specialize (order (Nat.min l (L j)) (Nat.min l (L j)) ltac:(lia) ltac:(lia)).
+    pose proof (no_stand_in _ _ _ _ (or_introl E) sound).
     destruct (by_stages now_pending j pending) as [is_a_job|[|[late ?]]]; [|congruence|].
-    - pose proof (no_overrun j l Hj is_a_job). destruct (by_stages now_job j is_a_job) as (before & ? & unfinished & same).
-      rewrite same in unfinished at 2. cbn [elapse needs] in unfinished. destruct (job_in_budget _ _ _ _ sound before) as [? _].
+    - pose proof (no_overrun j l Hj is_a_job).
+      destruct (by_stages now_job j is_a_job) as (before & ? & unfinished & same).
+      rewrite same in unfinished at 2. cbn [elapse needs] in unfinished.
+      destruct (job_in_budget _ _ _ _ sound before) as [? _].
       destruct (le_lt_dec (L j) l); [rewrite Nat.min_r in * by lia|rewrite Nat.min_l in * by lia]; lia.
-    - pose proof (lingers_suspended _ _ _ _ sound late). pose proof (mode_valid _ _ inv). destruct mode_rises as (_ & ? & _).
+    - pose proof (lingers_suspended _ _ _ _ sound late). pose proof (mode_valid _ _ inv).
+      destruct mode_rises as (_ & ? & _).
       rewrite Nat.min_r in * by lia. lia.
   Qed.
 
@@ -383,7 +425,8 @@ Section Instant.
     { intros pending. destruct (by_stages settled_goes_on i pending) as (before & _ & ? & _).
       pose proof (pending_accounts _ _ _ _ (slots_sound _ _ inv i Hi) before). lia. }
     cbv zeta. destruct (by_stages next_slot i) as (runs & [->|[standing _]]); [|exfalso; revert standing];
-      unfold Stages.admitted, release; rewrite E, is_enabled; revert old rem late is_enabled; generalize (mode next); intros ?;
+      unfold Stages.admitted, release; rewrite E, is_enabled; revert old rem late is_enabled; generalize (mode next);
+        intros ?;
       slot_cases (settled i); cbn; auto; try discriminate; [lia|].
     intros _ [_ [|]] _ ?; auto. lia.
   Qed.

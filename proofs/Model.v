@@ -56,7 +56,8 @@ Definition claims x := match holds x with Job | StandIn => true | _ => false end
 Definition lingers x := match holds x with Lingering => true | _ => false end.
 Definition is_pending x := claims x || lingers x.
 Definition has_work x := match holds x with Job | Lingering | RemJob => true | _ => false end.
-Definition has_entered (executed : Z) (ahead : list section) := match ahead with s :: _ => enters s <? executed | [] => false end.
+Definition has_entered (executed : Z) (ahead : list section) :=
+  match ahead with s :: _ => enters s <? executed | [] => false end.
 Definition is_inside x := has_work x && has_entered (executed x) (ahead x).
 Definition ceiling_of x : nat := match ahead x with s :: _ => ceiling s | [] => O end.
 Definition turn (h : holding) x := Build_slot h (age x) (executed x) (needs x) (ahead x) (running x).
@@ -122,7 +123,8 @@ Section Step.
     let now := after_completions s in
     match trigger p with
     | Budget => overruns now l
-    | Window => any (fun i => (l <? criticality (c i))%nat && reaches (S (windows s i)) (limit (c i) l) && negb (clear now i)
+    | Window => any
+      (fun i => (l <? criticality (c i))%nat && reaches (S (windows s i)) (limit (c i) l) && negb (clear now i)
                               || (l =? criticality (c i))%nat && is_due i (now i)) n
     end.
   Definition raised_mode (s : state) : nat := rise (exceeded s) (mode s) top.
@@ -166,7 +168,8 @@ Section Step.
     | O => (l, at_task)
     end.
 
-  (** 4. Releases. The kernel queues a job behind a late one. That takes a miss, and from there on this model says nothing. *)
+  (** 4. Releases. The kernel queues a job behind a late one. That takes a miss, and from there on this model says
+      nothing. *)
   Definition release (l i : nat) (released : option job) x :=
     match released with
     | Some new =>
@@ -195,16 +198,19 @@ Section Step.
     let '((a, b), (a', b')) := (rank j (s j), rank i (s i)) in
     (a <? a') || (a =? a') && ((b <? b') || (b =? b') && (j <? i)%nat).
 
-  (** Sections keep their processors unless something is above their ceiling. Claims take the others, and then rem-jobs. *)
+  (** Sections keep their processors unless something is above their ceiling. Claims take the others, and then
+      rem-jobs. *)
   Definition competes x := claims x && negb (is_inside x).
   Definition keeps (s : nat -> slot) (i : nat) : bool :=
     let outranks j := if is_inside (s j) then (ceiling_of (s j) <? ceiling_of (s i))%nat
                       else claims (s j) && (j <? ceiling_of (s i))%nat in
     if is_inside (s i) then negb (any outranks n) else false.
-  Definition granted (s : nat -> slot) (free : Z) (i : nat) : bool := competes (s i) && (count (fun j => competes (s j)) i <? free).
+  Definition granted (s : nat -> slot) (free : Z) (i : nat) : bool :=
+    competes (s i) && (count (fun j => competes (s j)) i <? free).
   Definition is_chosen (s : nat -> slot) (i : nat) : bool :=
     let free := m - count (keeps s) n in
-    let goes_before j := is_job (s j) && granted s free j || is_rem_job (s j) && negb (is_inside (s j)) && precedes s j i in
+    let goes_before j :=
+      is_job (s j) && granted s free j || is_rem_job (s j) && negb (is_inside (s j)) && precedes s j i in
     if is_inside (s i) then keeps s i else if is_rem_job (s i) then count goes_before n <? free else granted s free i.
   Definition with_running (runs : bool) x := Build_slot (holds x) (age x) (executed x) (needs x) (ahead x) runs.
   Definition dispatch (s : nat -> slot) (i : nat) : slot := with_running (is_chosen s i) (s i).
@@ -217,7 +223,8 @@ Section Step.
     let waits := waits_for_rem_jobs suspended in
     let settled := stored n (fun i => stand_in waits high i (suspended i)) in
     let watched := if has_risen || waits then O else watch settled high (cursor s) in
-    let may_resume := negb waits && (has_risen || any (fun i => completes (elapse (slots s i)) || lingers (slots s i)) n) in
+    let may_resume :=
+      negb waits && (has_risen || any (fun i => completes (elapse (slots s i)) || lingers (slots s i)) n) in
     let resumed := if may_resume then fall settled high high watched else (high, watched) in
     let admitted i := release (fst resumed) i (released i) (settled i) in
     {| mode := fst resumed;

@@ -25,14 +25,16 @@ Definition seen_of (x : slot) : seen :=
 Inductive view := View (mode cursor : nat) (tasks : list seen).
 
 Definition view_of (c : cluster) (s : state) : view :=
-  View (mode s) (first (enabled c (mode s)) (cursor s) (size c - cursor s)) (map (fun i => seen_of (slots s i)) (seq 0 (size c))).
+  View (mode s) (first (enabled c (mode s)) (cursor s) (size c - cursor s))
+    (map (fun i => seen_of (slots s i)) (seq 0 (size c))).
 
 Definition same_view '(View l at_task tasks) '(View l' at_task' tasks') : bool :=
   (l =? l')%nat && (at_task =? at_task')%nat && (length tasks =? length tasks')%nat
   && forallb (fun pair => seen_beq (fst pair) (snd pair)) (combine tasks tasks').
 
 (** The first time at which the model shows something else than [expected], and what it shows. *)
-Definition first_difference (c : cluster) (p : protocol) (jobs : list (list (Z * job))) (expected : list view) : option (nat * view) :=
+Definition first_difference (c : cluster) (p : protocol) (jobs : list (list (Z * job))) (expected : list view) :
+  option (nat * view) :=
   (fix from time before expected :=
      match expected with
      | [] => None

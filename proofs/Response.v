@@ -5,7 +5,8 @@
 From Modeshift Require Export Window.
 
 Section Response.
-  Context {trigger} {carry : carry_in} {m n tasks s} (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
+  Context {trigger} {carry :
+    carry_in} {m n tasks s} (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
   Context {blocked guarded work_left} (as_work : sections_are_work m n tasks s blocked guarded work_left).
   Set Default Proof Using "All".
   Notation L i := (criticality (tasks i)).
@@ -58,7 +59,8 @@ Section Response.
     Lemma sections_spend : @is_spent s j (guarded j) cap S_j (Z.of_nat t + x) t len.
     Proof.
       intros u ?. pose proof (guarded_has_work _ _ _ _ _ _ _ as_work u j Hj). pose proof (proj1 (stated (S u))).
-      unfold is_fresh, cap. split; [lia|]. destruct (work_is_spent _ _ _ _ _ _ _ as_work u j Hj); [left|right; split; auto]; lia.
+      unfold is_fresh, cap. split; [lia|].
+      destruct (work_is_spent _ _ _ _ _ _ _ as_work u j Hj); [left|right; split; auto]; lia.
     Qed.
 
     Lemma blocker_sections : ticks (guarded j) t len <= S_j + NC (period (tasks j)) (jitter (tasks j)) S_j x.
@@ -77,7 +79,8 @@ Section Response.
       unshelve epose proof (potential_afresh rules j Hj (sound j Hj) _ _ _ _ fitting t len sections_spend _) as most.
       - unfold is_fresh, cap. destruct (busy s t j) eqn:is_busy; [right|lia].
         split; [apply (just_released rules j Hj (sound j Hj) t is_busy new)|lia].
-      - unfold afresh, cap in most. rewrite (periodic_empty _ _ (period_positive rules j Hj (sound j Hj)) fitting) in most; lia.
+      - unfold afresh, cap in most.
+        rewrite (periodic_empty _ _ (period_positive rules j Hj (sound j Hj)) fitting) in most; lia.
     Qed.
   End SectionWork.
 
@@ -99,7 +102,8 @@ Section Response.
       assert (busy s t j = true) as is_busy by (unfold carried in is_carried; lia).
       split; [apply (budgets_hold _ _ _ _ _ rules); auto|]. pose proof (age_in_window rules ok t j Hj is_busy).
       pose proof (waited_in_window t j Hj is_busy) as waited. pose proof (orders rules ok j low Hj Hlow).
-      pose proof (since_start rules ok t j Hj). unfold carried in is_carried. pose proof little as earlier. clear start Hi.
+      pose proof (since_start rules ok t j Hj). unfold carried in is_carried. pose proof little as earlier.
+      clear start Hi.
       destruct t as [|u]; [lia|]. destruct (when_not_clear _ _ _ _ _ rules u j Hj) as (E & ?); [lia|].
       rewrite E, Nat.sub_succ in waited. specialize (earlier u (le_n _) j low). unfold Window.at_most in earlier. lia.
     Qed.
@@ -109,20 +113,24 @@ Section Response.
     Hypothesis prefix : (len <= S k)%nat /\ 0 < Z.of_nat len <= x.
 
     Lemma lower_task_work j : (j < i)%nat -> (L j < l)%nat -> ticks (runs s j) t len <=
-      workload carry (carried s t j) (tasks j) (L j) (Z.min x (active trigger (tasks i) (L j) x (Z.of_nat offset) + overstay m (tasks j))).
+      workload carry (carried s t j) (tasks j) (L j)
+        (Z.min x (active trigger (tasks i) (L j) x (Z.of_nat offset) + overstay m (tasks j))).
     Proof.
       intros above lower. pose proof (here open) as (? & Hl & _). assert (j < n)%nat as Hj by lia.
       pose proof (has_level _ _ (sound j Hj)). pose proof (overstay_positive m (tasks j)).
       pose proof (none_overstays _ _ _ _ _ _ _ as_work) as in_time.
       destruct (lower_task_stops rules ok open stop j x above lower) as [? ends]; [lia|].
       eapply Z.le_trans; [apply (work_in_band rules ok open j len (L j)); lia|].
-      apply (workload_bound rules j Hj (sound j Hj)); [lia|lia| |intros d ? is_busy; specialize (ends d); rewrite in_time in ends; lia].
-      pose proof (fun u is_busy => lower_tasks_stop _ _ _ _ _ rules u j i Hj Hi is_busy (in_time _ _) ltac:(lia)) as stops.
+      apply (workload_bound rules j Hj (sound j Hj));
+        [lia|lia| |intros d ? is_busy; specialize (ends d); rewrite in_time in ends; lia].
+      pose proof (fun u is_busy => lower_tasks_stop _ _ _ _ _ rules u j i Hj Hi is_busy (in_time _ _) ltac:(lia))
+        as stops.
       intros is_carried. pose proof (window_by_deadline _ _ _ _ _ ok) as by_deadline. clear ends.
       destruct (either trigger) as [E|E]; rewrite E in stops.
       - apply carry_in_bounded; auto. specialize (stops t). unfold carried in is_carried.
         pose proof (levels_descend _ _ _ _ _ rules t j i). repeat split; auto; lia.
-      - split; [now apply start|right]. intros u is_busy. rewrite (by_deadline E). cbn. specialize (stops u is_busy). lia.
+      - split; [now apply start|right]. intros u is_busy. rewrite (by_deadline E). cbn. specialize (stops u is_busy).
+        lia.
     Qed.
 
     Lemma steady_work j low : (j < i)%nat -> (1 <= low <= L j)%nat -> (level s (t + 0) i <= low)%nat ->
@@ -134,19 +142,22 @@ Section Response.
     Qed.
 
     Lemma work_within_load j : (j < i)%nat ->
-      ticks (runs s j) t len <= job_load trigger carry m (tasks i) l x (Z.of_nat offset) (Z.of_nat offset) (carried s t j) (tasks j).
+      ticks (runs s j) t len
+        <= job_load trigger carry m (tasks i) l x (Z.of_nat offset) (Z.of_nat offset) (carried s t j) (tasks j).
     Proof.
       intros above. unfold job_load. destruct (Nat.ltb_spec (L j) l) as [|higher]; [now apply lower_task_work|].
       pose proof (here open) as (_ & ? & _). destruct (inside rules ok open O) as [_ ?]; [lia|].
       pose proof (work_in_band rules ok open j len l). pose proof (steady_work j l above).
-      destruct (Z.leb_spec (Z.of_nat offset) 0); [lia|]. pose proof (calm_before _ stop O). pose proof (steady_work j (l - 1) above).
+      destruct (Z.leb_spec (Z.of_nat offset) 0); [lia|]. pose proof (calm_before _ stop O).
+      pose proof (steady_work j (l - 1) above).
       unshelve epose proof (switching_work rules ok open stop j x above len 0 higher _ _ _ _ (or_introl _)); lia.
     Qed.
 
     Lemma interference_within_load j span : (j < n)%nat -> x <= span -> x <= W i l ->
       ticks (fun u => (j <? i)%nat && runs s j u || guarded j u) t len <=
       match j ?= i with
-      | Lt => job_load trigger carry m (tasks i) l x (Z.of_nat offset) (Z.of_nat offset) ((j <? i) && carried s t j) (tasks j)
+      | Lt => job_load trigger carry m (tasks i) l x (Z.of_nat offset) (Z.of_nat offset) ((j <? i) && carried s t j)
+        (tasks j)
       | _ => 0%Z
       end%nat + section_load m (top c) (j ?= i)%nat (tasks j) span.
     Proof.
@@ -156,13 +167,17 @@ Section Response.
       pose proof (fun u => guarded_has_work _ _ _ _ _ _ _ as_work u j Hj) as works.
       pose proof (fun u => work_is_stated _ _ _ _ _ _ _ as_work u j Hj) as stated.
       assert (ticks (guarded j) t len <= section_load m (top c) (j ?= i)%nat (tasks j) span
-              \/ (j < i)%nat /\ all <= ticks (runs s j) t len /\ section_load m (top c) (j ?= i)%nat (tasks j) span = 0) as sections.
+              \/ (j < i)%nat /\ all <= ticks (runs s j) t len /\ section_load m (top c) (j ?= i)%nat (tasks j) span = 0)
+                as sections.
       { clear both jobs. unfold section_load. destruct (_ || _) eqn:none.
-        { left. unfold ticks. rewrite count_none; [lia|]. intros d _. specialize (works (t + d)%nat). specialize (stated (t + d)%nat). lia. }
+        { left. unfold ticks. rewrite count_none; [lia|]. intros d _. specialize (works (t + d)%nat).
+          specialize (stated (t + d)%nat). lia. }
         pose proof (blocker_sections j t len span Hj ltac:(lia)).
         destruct (Nat.ltb_spec (L j) (top c)), (Nat.compare_spec j i) as [->| |]; auto.
-        - left. pose proof (orders rules ok i l Hi ltac:(apply open)). apply (own_sections i t len x); try apply start; lia.
-        - right. repeat split; auto. apply count_le. intros d _. specialize (works (t + d)%nat). specialize (stated (t + d)%nat). lia. }
+        - left. pose proof (orders rules ok i l Hi ltac:(apply open)).
+          apply (own_sections i t len x); try apply start; lia.
+        - right. repeat split; auto. apply count_le. intros d _. specialize (works (t + d)%nat).
+          specialize (stated (t + d)%nat). lia. }
       clear works stated. destruct (Nat.compare_spec j i), (Nat.ltb_spec j i); cbn [andb]; lia.
     Qed.
   End Interference.
@@ -171,13 +186,16 @@ Section Response.
   Proof.
     induction u as [u earlier] using lt_wf_ind. intros short i l H. pose proof H as (Hi & Hl & _).
     pose proof (short u (le_n _) i l H). pose proof (blocking_positive c i).
-    destruct (window_of rules ok u i l short H) as (t & E & open). set (k := since s u i) in *. replace (u - k)%nat with t by lia.
+    destruct (window_of rules ok u i l short H) as (t & E & open). set (k := since s u i) in *.
+    replace (u - k)%nat with t by lia.
     assert (forall v, (v < t)%nat -> waits_little v) as little by (intros; apply earlier; [|intros; apply short]; lia).
-    clear earlier. pose proof (clear_at_start rules ok open) as start. destruct (some_offset rules ok open) as (offset & stop).
+    clear earlier. pose proof (clear_at_start rules ok open) as start.
+    destruct (some_offset rules ok open) as (offset & stop).
     destruct (offset_inside _ stop) as [_ ?].
     destruct (offsets_pass _ _ _ _ _ ok i l (Z.of_nat offset) Hi Hl) as (x & span & ? & ? & ? & passes); [lia|].
     set (room := x - _ + 1) in *. apply Z.nlt_ge. intros long.
-    destruct (count_reaches (fun d => blocked i (t + d)%nat) (S k) room) as (len & ? & before & full); [unfold ticks in long; lia|].
+    destruct (count_reaches (fun d => blocked i (t + d)%nat) (S k) room) as (len & ? & before & full);
+      [unfold ticks in long; lia|].
     fold (ticks (blocked i) t len) in before. fold (ticks (blocked i) t (S len)) in full.
     assert (Z.of_nat len <= ticks (blocked i) t len + C i l - 1).
     { apply mostly_blocked; auto; [lia|]. intros. apply (stalls_inside open little). lia. }
@@ -186,15 +204,18 @@ Section Response.
     - apply (ticks_shared (fun u j => (j <? i)%nat && runs s j u || guarded j u) (blocked i) m n).
       intros v. now apply (blocked_fills _ _ _ _ _ _ _ as_work).
     - apply sum_le. intros j Hj. apply Z.min_glb; [rewrite <- full; apply count_le; intros; lia|].
-      eapply Z.le_trans; [|apply (interference_within_load open little stop (S len) x); auto; lia]. apply count_le. intros. lia.
+      eapply Z.le_trans; [|apply (interference_within_load open little stop (S len) x); auto; lia]. apply count_le.
+      intros. lia.
   Qed.
 
-  Theorem closes_by_work u i l : (forall v, (v <= u)%nat -> window_short n tasks s v) -> at_most u i l -> stalls i l u ->
+  Theorem closes_by_work u i l : (forall v, (v <= u)%nat -> window_short n tasks s v) -> at_most u i l ->
+    stalls i l u ->
     Z.of_nat (S (since s u i)) < W i l.
   Proof.
     intros short H stalled. pose proof (waiting_bounded u short i l H) as little. pose proof (short u (le_n _) i l H).
     destruct (window_of rules ok u i l short H) as (t & E & open). set (k := since s u i) in *.
-    replace (u - k)%nat with t in little by lia. enough (Z.of_nat (S k) <= ticks (blocked i) t (S k) + C i l - 1) by lia.
+    replace (u - k)%nat with t in little by lia.
+    enough (Z.of_nat (S k) <= ticks (blocked i) t (S k) + C i l - 1) by lia.
     apply mostly_blocked; try apply H; [exact (clear_at_start rules ok open)|lia|].
     intros d ?. destruct (Nat.eq_dec d k); [congruence|]. apply (stalls_inside open); [|lia].
     intros v ?. apply waiting_bounded. intros. apply short. lia.

@@ -7,7 +7,8 @@
 From Modeshift Require Export Counting Equations.
 
 Record schedule := {
-  busy : nat -> nat -> bool;      (* the task has a job or a stand-in in that tick; on one processor, also one that lingers *)
+  busy : nat -> nat -> bool;
+         (* the task has a job or a stand-in in that tick; on one processor, also one that lingers *)
   ran : nat -> nat -> bool;
   claim_age : nat -> nat -> Z;
   served : nat -> nat -> Z;       (* what that had executed before the tick *)
@@ -90,7 +91,8 @@ Section Rules.
     (** [held_for t i] is what is left of the sections that block [i]. *)
     Record sections_block : Prop := {
       one_runs : forall t i j, (i < n)%nat -> (j < n)%nat -> runs i t = true -> runs j t = true -> i = j;
-      carried_unless_clear : forall t i, (i < n)%nat -> since s t i <> O -> exists j, (j <= i)%nat /\ carried t j = true;
+      carried_unless_clear : forall t i, (i < n)%nat -> since s t i <> O -> exists j, (j <= i)%nat
+        /\ carried t j = true;
       held_once : forall t i, (i < n)%nat -> 0 <= held_for t i /\ (since s t i = O -> held_for t i <= blocking c i);
       works_or_is_held : forall t j i, (j <= i < n)%nat -> busy s t j = true ->
         1 + held_for (S t) i <= count (fun k => runs k t) (S i) + held_for t i;

@@ -10,7 +10,8 @@ Section Workload.
   Notation J := (jitter (tasks j)).
 
   Lemma claim_was_released t : busy s t j = true ->
-    0 <= served s t j <= claim_age s t j /\ exists r, (r <= t)%nat /\ releases s r j /\ claim_age s t j = Z.of_nat t - Z.of_nat r.
+    0 <= served s t j <= claim_age s t j /\ exists r, (r <= t)%nat /\ releases s r j
+      /\ claim_age s t j = Z.of_nat t - Z.of_nat r.
   Proof.
     induction t; intros H; [pose proof (starts_empty _ _ _ _ _ rules j); lia|].
     destruct (claims_go_on _ _ _ _ _ rules t j Hj H) as [(? & ? & ?)|(before & ? & ?)].
@@ -60,10 +61,12 @@ Section Workload.
         destruct (spaced r earlier) as [? after]. specialize (after u ltac:(lia) now). lia. }
       clear origin. revert t next spent later. induction k; intros t next spent later.
       { rewrite Nat.add_0_r. specialize (rises (last - next) (last - next)). cbn. lia. }
-      rewrite ticks_first, <- Nat.add_succ_comm. specialize (fun next => IHk (S t) next (fun u _ => spent u ltac:(lia))).
+      rewrite ticks_first, <- Nat.add_succ_comm.
+      specialize (fun next => IHk (S t) next (fun u _ => spent u ltac:(lia))).
       destruct (spent t) as [? [|[now ?]]]; [lia|specialize (IHk next (fun u _ => later u ltac:(lia))); lia|].
       destruct (spaced _ now) as [? after]. specialize (IHk _ after). specialize (later _ (le_n _) now).
-      rewrite (periodic_unroll T c HT width (last - next)). specialize (rises (last - (arrival (S t) + T)) (last - next - T)). lia.
+      rewrite (periodic_unroll T c HT width (last - next)).
+      specialize (rises (last - (arrival (S t) + T)) (last - next - T)). lia.
     Qed.
 
     Lemma potential_afresh t k : is_spent t k -> cap t <= 0 \/ is_fresh t ->
@@ -71,7 +74,8 @@ Section Workload.
     Proof.
       pose proof (periodic_rises T c period_positive width) as rises. unfold afresh.
       assert (forall t k, is_spent t k -> is_fresh t ->
-        ticks counted t k + cap (t + k)%nat <= Z.max 0 (Z.min c (last - Z.of_nat t)) + periodic T c (last - Z.of_nat t - (T - J))) as released.
+        ticks counted t k + cap (t + k)%nat
+          <= Z.max 0 (Z.min c (last - Z.of_nat t)) + periodic T c (last - Z.of_nat t - (T - J))) as released.
       { intros u len spent [now ?]. pose proof (potential u len (Z.of_nat u - J + T) spent ltac:(eauto)).
         specialize (rises (last - (Z.of_nat u - J + T)) (last - Z.of_nat u - (T - J))). lia. }
       revert t. induction k; intros t spent [empty|]; auto.
@@ -132,9 +136,11 @@ Section Workload.
 
   (** The claim of tick [t] could execute [more] in the band. *)
   Definition could_add (low high last more : Z) (t : nat) : Prop :=
-    more <= 0 \/ busy s t j = true /\ Z.max low (served s t j) + more <= Z.min high (last - (Z.of_nat t - claim_age s t j)).
+    more <= 0 \/ busy s t j = true
+      /\ Z.max low (served s t j) + more <= Z.min high (last - (Z.of_nat t - claim_age s t j)).
 
-  Lemma band_and_more low high last more t k : 0 <= low /\ 0 <= high - low <= T -> could_add low high last more (t + k) ->
+  Lemma band_and_more low high last more t k : 0 <= low /\ 0 <= high - low <= T ->
+    could_add low high last more (t + k) ->
     (forall u, (t <= u < t + k)%nat -> busy s u j = true -> Z.of_nat u - claim_age s u j + served s u j < last) ->
     ticks (band low high) t k + more <=
       if carried s t j then high - low + periodic T (high - low) (last - (Z.of_nat t - claim_age s t j - J + T))
@@ -150,15 +156,18 @@ Section Workload.
     split; [auto|]. destruct (claim_was_released u is_busy) as (_ & r & _ & _ & ?). lia.
   Qed.
 
-  Lemma work_afresh c x more t k : 0 <= c <= T -> 0 <= x -> carried s t j = false -> could_add 0 c (Z.of_nat t + x) more (t + k) ->
-    (forall u, (t <= u < t + k)%nat -> busy s u j = true -> Z.of_nat u - claim_age s u j + served s u j < Z.of_nat t + x) ->
+  Lemma work_afresh c x more t k : 0 <= c <= T -> 0 <= x -> carried s t j = false ->
+    could_add 0 c (Z.of_nat t + x) more (t + k) ->
+    (forall u, (t <= u < t + k)%nat -> busy s u j = true ->
+      Z.of_nat u - claim_age s u j + served s u j < Z.of_nat t + x) ->
     ticks (band 0 c) t k + more <= NC T J c x.
   Proof.
     intros ? ? new could inside. pose proof (band_and_more 0 c _ more t k ltac:(lia) could inside) as most.
     rewrite new, Z.sub_0_r, Z.add_simpl_l in most. unfold afresh, NC in *. lia.
   Qed.
 
-  Lemma within_age u last : Z.of_nat u < last -> busy s u j = true -> Z.of_nat u - claim_age s u j + served s u j < last.
+  Lemma within_age u last : Z.of_nat u < last -> busy s u j = true ->
+    Z.of_nat u - claim_age s u j + served s u j < last.
   Proof. intros ? [? _]%claim_was_released. lia. Qed.
 
   Lemma band_young low high t k u : (u < t + k)%nat -> band low high u = true -> claim_age s u j < Z.of_nat (t + k).
@@ -184,7 +193,8 @@ Section Workload.
     assert (ticks (band 0 c) t k <= x).
     { apply ticks_before; auto. intros d ? in_band. apply inside; auto. unfold band, runs in in_band. lia. }
     assert (forall due, (forall u, (u < t + k)%nat -> band 0 c u = true -> claim_age s u j < due) ->
-      forall u, (t <= u < t + k)%nat -> band 0 c u = true -> Z.of_nat u < Z.of_nat t + x /\ claim_age s u j < due) as within.
+      forall u, (t <= u < t + k)%nat -> band 0 c u = true -> Z.of_nat u < Z.of_nat t + x /\ claim_age s u j < due)
+        as within.
     { intros due young u ? in_band. split; [|apply young; auto; lia]. specialize (inside (u - t)%nat).
       replace (t + (u - t))%nat with u in inside by lia. unfold band, runs in in_band. lia. }
     pose proof (fun due young => band_bound 0 c due _ ltac:(lia) t k (within due young)) as most.
@@ -199,8 +209,10 @@ Section Workload.
           + specialize (young t). unfold carried in is_carried. cbv zeta. lia. }
       specialize (most due young). set (w := Z.max 0 _) in *. clearbody w. clear little young.
       pose proof (CI_covers T c HT Hc B w x).
-      pose proof (periodic_rises T c HT Hc (Z.of_nat t + x - (Z.of_nat t - claim_age s t j - J + T)) (x - T + B - w)). lia.
-    - specialize (most _ (band_young 0 c t k)). rewrite Z.add_simpl_l in most. unfold afresh, NC in *. clear little. lia.
+      pose proof (periodic_rises T c HT Hc (Z.of_nat t + x - (Z.of_nat t - claim_age s t j - J + T)) (x - T + B - w)).
+      lia.
+    - specialize (most _ (band_young 0 c t k)). rewrite Z.add_simpl_l in most. unfold afresh, NC in *. clear little.
+      lia.
   Qed.
 
   Lemma excess_positive l rest : (2 <= l <= criticality (tasks j))%nat -> 0 <= excess carry (tasks j) l rest.

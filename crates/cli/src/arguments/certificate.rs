@@ -40,10 +40,10 @@ impl CertificateArguments {
             (self.rem_jobs, self.resume.unwrap_or_default());
         if !is_module_name(path) {
             return Err(Diagnostic::new(format!(
-                "`--certificate`: `coqc` cannot read a file named {}",
+                "`--certificate`: {} is no plain name of a Coq file",
                 path.display()
             ))
-            .with_help("use a letter, then letters, digits or `_`, and then `.v`, as in `certificate.v`"));
+            .with_help("use an ASCII letter, then letters, digits or `_`, and then `.v`, as in `certificate.v`"));
         }
         Certificate::refuse_uncovered_protocol(options.protocol.into())
     }
@@ -82,6 +82,6 @@ impl CertificateArguments {
 /// Coq names a module after its file.
 fn is_module_name(path: &Path) -> bool {
     let stem = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".v")).unwrap_or_default();
-    stem.starts_with(char::is_alphabetic)
-        && stem.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+    stem.starts_with(|first: char| first.is_ascii_alphabetic())
+        && stem.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }

@@ -74,10 +74,10 @@ fn only_a_good_verdict_has_a_certificate() {
 #[test]
 fn a_file_that_would_not_serve_is_refused_first() {
     let folder = Folder::with_system(ONE_TASK);
-    for name in ["my-system.v", "2.v", "out.txt", "a.b.v", "s.toml"] {
+    for name in ["my-system.v", "2.v", "out.txt", "a.b.v", "x².v", "s.toml"] {
         folder
             .run(&format!("check s.toml --certificate {name}"))
-            .assert_refused(&["`coqc` cannot read a file named"]);
+            .assert_refused(&["is no plain name of a Coq file"]);
     }
     folder.run("check s.toml --certificate missing/out.v").assert_refused(&["missing"]);
     folder.run("check s.toml --certificate out.v --html out.v").assert_refused(&["--certificate", "--html"]);
