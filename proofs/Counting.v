@@ -2,6 +2,9 @@
 From Coq Require Export Lia ZifyBool.
 From Modeshift Require Export Model.
 
+(** Each boolean in the context can double the time that [lia] takes. *)
+Ltac by_numbers := repeat match goal with H : context [@eq bool] |- _ => clear H end; lia.
+
 Lemma sum_le f g k : (forall j, (j < k)%nat -> f j <= g j) -> sum f k <= sum g k.
 Proof. induction k; intros H; simpl; [lia|]. pose proof (H k). enough (sum f k <= sum g k) by lia. auto. Qed.
 

@@ -175,14 +175,24 @@ Section Dispatch.
       intros nested Ha Hb runs_a runs_b.
       assert (forall r, running (s r) = true -> inside r = true -> keeps c s r = true) as kept.
       { intros r. rewrite dispatched. unfold is_chosen. now destruct (inside r). }
-      pose proof (fun H => keeper_is_highest a b (kept a runs_a H) Hb).
-      pose proof (fun H => keeper_is_highest b a (kept b runs_b H) Ha).
-      pose proof (fun H => entrant_is_highest a b runs_a H Hb).
-      pose proof (fun H => entrant_is_highest b a runs_b H Ha).
-      specialize (nested a b Ha Hb). pose proof (own_ceiling a Ha). pose proof (own_ceiling b Hb).
-      destruct (inside a) eqn:out_a, (inside b) eqn:out_b; try lia.
-      destruct (runner_outside a runs_a out_a) as [_ [[]|[rem_a after_a]]], (runner_outside b runs_b out_b)
-        as [_ [[]|[rem_b after_b]]]; try lia.
+      assert (forall r other, (r < n)%nat -> (other < n)%nat -> running (s r) = true -> running (s other) = true ->
+        inside r = true -> inside other = true) as both_inside.
+      { intros r other Hr Hother runs also is_in. destruct (inside other) eqn:out; auto.
+        destruct (runner_outside other also out) as [none _]. pose proof (count_some _ r n Hr (kept r runs is_in)).
+        by_numbers. }
+      destruct (Nat.eq_dec a b) as [|differ]; auto.
+      destruct (inside a) eqn:out_a; [|destruct (inside b) eqn:out_b; [now rewrite (both_inside b a) in out_a|]].
+      { pose proof (both_inside a b Ha Hb runs_a runs_b out_a) as in_b.
+        destruct (keeper_is_highest a b (kept a runs_a out_a) Hb) as (_ & _ & a_higher & _). specialize (a_higher in_b).
+        destruct (keeper_is_highest b a (kept b runs_b in_b) Ha) as (_ & _ & b_higher & _). specialize (b_higher out_a).
+        pose proof (own_ceiling a Ha out_a). pose proof (own_ceiling b Hb in_b).
+        destruct (nested a b Ha Hb differ out_a in_b) as [[]|[]]; by_numbers. }
+      pose proof (proj1 (entrant_is_highest a b runs_a out_a Hb)) as a_first.
+      pose proof (proj1 (entrant_is_highest b a runs_b out_b Ha)) as b_first.
+      destruct (runner_outside a runs_a out_a) as [_ [[[also ?]%b_first _]|[rem_a after_a]]].
+      { destruct (a_first also). by_numbers. }
+      destruct (runner_outside b runs_b out_b) as [_ [[competing_b _]|[rem_b after_b]]].
+      { destruct (after_a b Hb). congruence. }
       destruct (after_a b Hb) as [_ one_way], (after_b a Ha) as [_ other_way]. rewrite rem_b, out_b in one_way.
       rewrite rem_a, out_a in other_way.
       clear - one_way other_way. unfold precedes in *. destruct (rank c p a (s a)), (rank c p b (s b)). lia.

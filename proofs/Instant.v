@@ -270,9 +270,10 @@ Section Instant.
     destruct mode_rises as (? & ? & _).
     assert ((L i < top c)%nat /\ ((L i < high)%nat \/ rem_jobs p = Background)) as [? [|]]; auto.
     { destruct (slots_sound _ _ inv i Hi) as [_ _ _ _ rem late]. destruct (ordered i Hi) as [? _].
-      destruct origin as [[? [|]]%rem|[[? _]%late|]]; split; auto; lia. }
+      destruct origin as [[? [|]]%rem|[[? _]%late|]]; split; auto; by_numbers. }
     assert (waits = true \/ rem_jobs p = Background) as [is_waiting|]; auto.
-    { unfold Stages.waits, waits_for_rem_jobs. destruct (rem_jobs p); auto; left; apply any_true; exists i; lia. }
+    { unfold Stages.waits, waits_for_rem_jobs.
+      destruct (rem_jobs p); auto; left; apply any_true; exists i; now rewrite counted, orb_true_r. }
     destruct resume_spec as (_ & _ & waiting & _). destruct (waiting is_waiting) as [-> _]. auto.
   Qed.
 
@@ -288,7 +289,8 @@ Section Instant.
     destruct (by_stages settled_goes_on i pending) as (before & _ & ? & ?).
     pose proof (slots_sound _ _ inv i Hi) as sound.
     pose proof (pending_accounts _ _ _ _ sound before).
-    destruct origin as [?%(lingers_suspended _ _ _ _ sound)|[[? _]%(job_in_budget _ _ _ _ sound) ?]]; lia.
+    destruct origin as [(? & _ & ?)%(lingers_suspended _ _ _ _ sound)|[[? _]%(job_in_budget _ _ _ _ sound) ?]];
+      repeat split; auto; by_numbers.
   Qed.
 
   Lemma settled_sound i : (i < n)%nat -> slot_is_sound (mode next) (level_after i) i (settled i).
@@ -406,11 +408,12 @@ Section Instant.
     specialize (order (Nat.min l (L j)) (Nat.min l (L j)) ltac:(lia) ltac:(lia)).
     pose proof (no_stand_in _ _ _ _ (or_introl E) sound).
     destruct (by_stages now_pending j pending) as [is_a_job|[|[late ?]]]; [|congruence|].
-    - pose proof (no_overrun j l Hj is_a_job).
+    - pose proof (no_overrun j l Hj is_a_job). clear pending.
       destruct (by_stages now_job j is_a_job) as (before & ? & unfinished & same).
       rewrite same in unfinished at 2. cbn [elapse needs] in unfinished.
       destruct (job_in_budget _ _ _ _ sound before) as [? _].
-      destruct (le_lt_dec (L j) l); [rewrite Nat.min_r in * by lia|rewrite Nat.min_l in * by lia]; lia.
+      destruct (le_lt_dec (L j) l); [rewrite Nat.min_r in * by lia|rewrite Nat.min_l in * by lia];
+        (split; [by_numbers|auto]).
     - pose proof (lingers_suspended _ _ _ _ sound late). pose proof (mode_valid _ _ inv).
       destruct mode_rises as (_ & ? & _).
       rewrite Nat.min_r in * by lia. lia.

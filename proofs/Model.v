@@ -123,9 +123,9 @@ Section Step.
     let now := after_completions s in
     match trigger p with
     | Budget => overruns now l
-    | Window => any
-      (fun i => (l <? criticality (c i))%nat && reaches (S (windows s i)) (limit (c i) l) && negb (clear now i)
-                              || (l =? criticality (c i))%nat && is_due i (now i)) n
+    | Window =>
+      any (fun i => (l <? criticality (c i))%nat && reaches (S (windows s i)) (limit (c i) l) && negb (clear now i)
+                    || (l =? criticality (c i))%nat && is_due i (now i)) n
     end.
   Definition raised_mode (s : state) : nat := rise (exceeded s) (mode s) top.
 
@@ -168,8 +168,7 @@ Section Step.
     | O => (l, at_task)
     end.
 
-  (** 4. Releases. The kernel queues a job behind a late one. That takes a miss, and from there on this model says
-      nothing. *)
+  (** 4. Releases. The kernel queues a job behind a late one. That takes a miss, and there this model ends. *)
   Definition release (l i : nat) (released : option job) x :=
     match released with
     | Some new =>
@@ -198,8 +197,7 @@ Section Step.
     let '((a, b), (a', b')) := (rank j (s j), rank i (s i)) in
     (a <? a') || (a =? a') && ((b <? b') || (b =? b') && (j <? i)%nat).
 
-  (** Sections keep their processors unless something is above their ceiling. Claims take the others, and then
-      rem-jobs. *)
+  (** Sections keep their processors unless something is above their ceiling. Then come claims, then rem-jobs. *)
   Definition competes x := claims x && negb (is_inside x).
   Definition keeps (s : nat -> slot) (i : nat) : bool :=
     let outranks j := if is_inside (s j) then (ceiling_of (s j) <? ceiling_of (s i))%nat

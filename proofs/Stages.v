@@ -87,7 +87,8 @@ Section Stages.
     match goal with |- context [complete p ?x] => stage (complete p x) end;
     match goal with |- context [suspend c p l i ?x] => stage (suspend c p l i x) end;
     match goal with |- context [stand_in c p w l i ?x] => stage (stand_in c p w l i x) end;
-    cbn [is_pending is_inside has_work lingers executed ahead claims is_job is_completed is_stand_in is_rem_job holds orb andb] in *; try discriminate.
+    cbn [is_pending is_inside has_work lingers executed ahead claims is_job is_completed is_stand_in is_rem_job
+         holds orb andb] in *; try discriminate.
 
   Lemma settled_goes_on : goes_on settled.
   Proof. intros i. settled_cases i; auto. Qed.

@@ -43,7 +43,9 @@ impl CertificateArguments {
                 "`--certificate`: {} is no plain name of a Coq file",
                 path.display()
             ))
-            .with_help("use an ASCII letter, then letters, digits or `_`, and then `.v`, as in `certificate.v`"));
+            .with_help(
+                "use an ASCII letter, then letters, digits or `_`, and then `.v`, as in `certificate.v`",
+            ));
         }
         Certificate::refuse_uncovered_protocol(options.protocol.into())
     }
