@@ -2,7 +2,7 @@
 //!
 //! Data flows one way. [`formats`] reads a file into a [`model::System`], whose tasks [`placement`] may pin.
 //! [`analysis`] gives it priorities and bounds. A [`Plan`] adds a [`Protocol`] and holds the kernel's table.
-//! [`simulate`] drives the kernel with it, and [`report`] shows the results.
+//! [`simulate`] drives the kernel with it, and [`report`] shows the results. A [`certificate`] lets Coq confirm a verdict.
 //!
 //! ```
 //! use modeshift_core::compare::compare;

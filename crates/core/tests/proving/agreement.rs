@@ -107,8 +107,11 @@ fn the_step_function_and_the_kernel_agree_at_every_tick() {
     }
     let mut counts: BTreeMap<&str, u64> = BTreeMap::new();
     cases.iter().flat_map(|case| &case.happened).for_each(|what| *counts.entry(what).or_default() += 1);
-    println!("{} ticks, with {counts:?}", cases.iter().map(|case| case.views.len()).sum::<usize>());
-    // Three causes of a raise, three resumes that fall, three policies that lend, two cursors, and three things of sections.
+    let ticks: usize = cases.iter().map(|case| case.views.len()).sum();
+    println!("{ticks} ticks, with {counts:?}");
+    assert!(ticks * 10 > cases.len() * TICKS as usize * 9, "too many runs were cut short");
+    // Three causes of a raise, three resumes that fall, three policies that lend, two cursors,
+    // lingering, spinning, and a preempted section.
     assert_eq!(counts.len(), 14, "{counts:?}");
 }
 
