@@ -64,7 +64,7 @@ def check(system: System, **options: Unpack[CheckOptions]) -> Analysis:
 
 
 def certificate(system: System, **options: Unpack[CertificateOptions]) -> str:
-    """Coq source that proves the verdict. It is an error if the system fails, or the proofs do not cover it."""
+    """Coq source that proves the verdict. It is an error if the system fails, or is not covered."""
     return call("certificate", _request(system, options))[1]
 
 
