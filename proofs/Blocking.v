@@ -6,8 +6,8 @@
 From Modeshift Require Export Window.
 
 Section Blocking.
-  Context {trigger} {carry :
-    carry_in} {m n tasks s} (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
+  Context {trigger} {carry : carry_in} {m n tasks s}
+    (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
   Context {held_for section_left} (as_blocking : sections_block m n tasks s held_for section_left) (one : m = 1).
   Set Default Proof Using "All".
   Notation L i := (criticality (tasks i)).

@@ -5,8 +5,8 @@
 From Modeshift Require Export Window.
 
 Section Response.
-  Context {trigger} {carry :
-    carry_in} {m n tasks s} (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
+  Context {trigger} {carry : carry_in} {m n tasks s}
+    (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
   Context {blocked guarded work_left} (as_work : sections_are_work m n tasks s blocked guarded work_left).
   Set Default Proof Using "All".
   Notation L i := (criticality (tasks i)).

@@ -30,8 +30,8 @@ Lemma blocking_positive c i : 0 <= blocking c i.
 Proof. unfold blocking. destruct (_ =? 1); [apply longest_positive|lia]. Qed.
 
 Section Window.
-  Context {trigger} {carry :
-    carry_in} {m n tasks s} (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
+  Context {trigger} {carry : carry_in} {m n tasks s}
+    (rules : follows_rules trigger m n tasks s) (ok : accepted trigger carry m n tasks).
   Set Default Proof Using "All".
   Notation L i := (criticality (tasks i)).
   Notation C i := (enlarged (tasks i)).

@@ -9,9 +9,8 @@ timeout 280 cargo test --locked --quiet --test proving -- --ignored
 out=target/proofs
 rm -rf $out
 mkdir -p $out
-confirm() { coqc -noglob -Q proofs Modeshift "$1"; }
 target/debug/modeshift check examples/locks.toml --certificate $out/locks.v >/dev/null
-[ "$(confirm $out/locks.v)" = 'Closed under the global context' ]
+[ "$(coqc -noglob -Q proofs Modeshift $out/locks.v)" = 'Closed under the global context' ]
 
 # The search for axioms must be able to fail: on a copy in which one theorem is admitted.
 cp -a proofs $out/control

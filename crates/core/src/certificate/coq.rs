@@ -1,11 +1,11 @@
-//! Writes a certificate in the terms of `proofs/Check.v`.
+//! Writes a certificate in the terms of `proofs/Certificate.v`.
 
 use std::fmt::{self, Display};
 
-use modeshift_kernel::{Ceiling, Level, RemJobPolicy, Ticks, Trigger};
+use modeshift_kernel::{Ceiling, Level, Protocol, RemJobPolicy, ResumePolicy, Ticks, Trigger};
 use modeshift_trusted::analysis::{CarryIn, Evidence, LevelEvidence, Piece};
 use modeshift_trusted::diagnostic::printable;
-use modeshift_trusted::{ClusterPlan, Plan};
+use modeshift_trusted::{ClusterPlan, Plan, validate_protocol_for};
 
 use crate::report::comment;
 use crate::report::words::title;
@@ -49,20 +49,13 @@ fn write_cluster(
     cluster: &ClusterPlan,
     evidence: &Evidence,
 ) -> fmt::Result {
-    let has_sections = plan.system().has_sections();
-    let (trigger, policies) = match (plan.protocol().trigger, plan.protocol().rem_jobs) {
-        (Trigger::Window, _) => ("Window", "Drop; Naive; Background"),
-        (_, RemJobPolicy::Slack) => ("Budget", "Slack"),
-        _ if has_sections => ("Budget", "Drop; Naive; Background"),
-        _ => ("Budget", "Drop; Naive; Background; Wcet"),
-    };
-    let resumes = if has_sections { "Never; Idle; Drain" } else { "Never; Idle; Chain; Drain" };
+    let (trigger, covered) = (plan.protocol().trigger, covered_protocols(plan));
     let carry_in = if evidence.carry_in == CarryIn::Response { "ByResponse" } else { "ByOwnDeadline" };
     writeln!(f, "\n(* On CPUs {}. *)\nDefinition {name} : certificate := {{|", cluster.processors)?;
     let processors = cluster.processors.count();
     writeln!(
         f,
-        "  on_processors := {processors}; for_trigger := {trigger}; carrying := {carry_in};\n  entries :="
+        "  on_processors := {processors}; for_trigger := {trigger:?}; carrying := {carry_in};\n  entries :="
     )?;
     for (&position, levels) in cluster.tasks.iter().zip(&evidence.tasks) {
         let pieces = |level: &LevelEvidence| list(level.pieces.iter().map(piece));
@@ -71,8 +64,25 @@ fn write_cluster(
         writeln!(f, "         bounds := {} |}};", list(levels.iter().map(|level| level.bound.0)))?;
         writeln!(f, "       pieces := {} |}} ::", list(levels.iter().map(pieces)))?;
     }
-    writeln!(f, "    [] |}}.\n\nTheorem {name}_is_schedulable : certified {name} [{policies}] [{resumes}].")?;
+    writeln!(f, "    [] |}}.\n\nTheorem {name}_is_schedulable : certified {name} {covered}.")?;
     writeln!(f, "Proof. apply by_check. vm_cast_no_check (eq_refl true). Qed.")
+}
+
+/// The rem-job policies that have the plan's bounds, and the resumes, as far as the system allows them.
+/// The model in Coq names them as the kernel does.
+fn covered_protocols(plan: &Plan) -> String {
+    use RemJobPolicy::{Background, Drop, Naive, Slack, Wcet};
+    use ResumePolicy::{Chain, Drain, Idle, Never};
+
+    let Protocol { trigger, rem_jobs, resume, .. } = plan.protocol();
+    let allows = |rem_jobs, resume| {
+        validate_protocol_for(plan.system(), Protocol::new(trigger, rem_jobs, resume)).is_ok()
+    };
+    let alike: &[_] = if rem_jobs == Slack { &[Slack] } else { &[Drop, Naive, Background, Wcet] };
+    let policies = alike.iter().filter(|&&policy| allows(policy, resume));
+    let resumes = [Never, Idle, Chain, Drain].into_iter().filter(|&resume| allows(rem_jobs, resume));
+    let policies = list(policies.map(|policy| format!("{policy:?}")));
+    format!("{policies} {}", list(resumes.map(|resume| format!("{resume:?}"))))
 }
 
 /// The task at this position in the system, with its row of the kernel's table, as a `task` of `proofs/Model.v`.

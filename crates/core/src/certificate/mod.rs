@@ -71,15 +71,11 @@ impl Certificate {
     /// The same, and a system that they do not cover. The error names each thing that is not, with a task that has it.
     pub fn refuse_uncovered(system: &System, analysis: &Analysis, protocol: Protocol) -> Result<()> {
         Certificate::refuse_uncovered_protocol(protocol)?;
-        let (tasks, priorities) = (system.tasks(), analysis.priorities(system));
-        let tie = analysis
-            .orders()
-            .flat_map(|order| order.windows(2))
-            .find(|pair| priorities[pair[0]] == priorities[pair[1]]);
+        let tasks = system.tasks();
         let features = [
             ("a stated blocking", tasks.iter().find(|task| task.blocking > Ticks::ZERO)),
             ("a deadline above the period", tasks.iter().find(|task| task.deadline > task.period)),
-            ("equal priorities", tie.map(|pair| &tasks[pair[1]])),
+            ("equal priorities", analysis.first_tied_task(system).map(|task| &tasks[task])),
         ];
         let uncovered: Vec<String> = features
             .into_iter()

@@ -248,10 +248,16 @@ impl Analysis {
 
     /// Whether two tasks of one cluster have the same priority. The kernel runs the earlier in the system first.
     pub fn has_ties(&self, system: &System) -> bool {
+        self.first_tied_task(system).is_some()
+    }
+
+    /// The first task that has the priority of the one above it.
+    #[doc(hidden)]
+    pub fn first_tied_task(&self, system: &System) -> Option<usize> {
         let priorities = self.priorities(system);
         self.orders()
             .flat_map(|order| order.windows(2))
-            .any(|pair| priorities[pair[0]] == priorities[pair[1]])
+            .find_map(|pair| (priorities[pair[0]] == priorities[pair[1]]).then_some(pair[1]))
     }
 
     /// `system`, which is the one that was analysed, with these priorities written into it.
